@@ -1,0 +1,1 @@
+"""Built-in networks and the readers of users' files."""

@@ -1,0 +1,117 @@
+"""From tables to a network, with the checks that are the same for every file format."""
+
+import math
+
+import numpy as np
+
+from roadwright.errors import InputError
+from roadwright.instances.table import Table
+from roadwright.network.arrays import Floats, Integers
+from roadwright.network.model import Demand, Links, Network, Nodes, Provenance
+from roadwright.wording import count, figure, suggestion
+
+
+def assemble(name: str, links: Table, demand: Table, nodes: Table | None) -> Network:
+    if not len(links):
+        raise InputError(f"{links.path}: there are no links. List one in each {links.unit}.")
+    tables = [links, demand] if nodes is None else [links, demand, nodes]
+    warnings = [*links.warnings, *(nodes.warnings if nodes is not None else ())]
+    ends = [end for both in zip(links.ids("from"), links.ids("to"), strict=True) for end in both]
+    listed = [] if nodes is None else nodes.unique_ids("id")
+    ids = tuple(dict.fromkeys([*listed, *ends]))
+    if nodes is not None and (unlisted := ids[len(listed) :]) and "x" in nodes.columns:
+        warnings.append(
+            f"{nodes.path} lacks {count(len(unlisted), 'node')} that links use, such as "
+            f"{unlisted[0]}. They are taken as ordinary junctions, with no coordinates."
+        )
+    all_nodes = _nodes(ids, nodes)
+    return Network(
+        name=name,
+        nodes=all_nodes,
+        links=_links(links, all_nodes),
+        demand=assemble_demand(demand, all_nodes),
+        provenance=Provenance(name, tuple(table.path.resolve() for table in tables)),
+        warnings=tuple(warnings),
+    )
+
+
+def _nodes(ids: tuple[str, ...], table: Table | None) -> Nodes:
+    """`ids` begins with the table's nodes, in its order."""
+    x, y = np.full((2, len(ids)), math.nan)
+    through = np.ones(len(ids), dtype=np.bool_)
+    if table is not None:
+        x[: len(table)] = table.numbers("x", math.nan)
+        y[: len(table)] = table.numbers("y", math.nan)
+        through[: len(table)] = table.flags("through")
+    return Nodes(ids, x, y, through)
+
+
+def _positions(cells: list[str], nodes: Nodes) -> Integers:
+    """Each id's place among the nodes, or -1."""
+    position = {node: k for k, node in enumerate(nodes.id)}
+    return np.array([position.get(cell, -1) for cell in cells], dtype=np.int64)
+
+
+def _links(table: Table, nodes: Nodes) -> Links:
+    numbered = [str(k + 1) for k in range(len(table))]
+    return Links(
+        id=tuple(table.unique_ids("id") if "id" in table.columns else numbered),
+        tail=_positions(table.columns["from"], nodes),
+        head=_positions(table.columns["to"], nodes),
+        free_flow_time=table.amounts("free_flow_time"),
+        capacity=table.amounts("capacity", zero=False),
+        b=table.amounts("b", 0.15),
+        power=table.amounts("power", 4.0),
+        length=table.amounts("length", math.nan),
+        toll=table.amounts("toll", 0.0),
+        expand_cost=table.amounts("expand_cost", math.nan),
+        expand_power=table.amounts("expand_power", 1.0, zero=False),
+        expand_max=table.amounts("expand_max", math.nan),
+        build_cost=table.amounts("build_cost", math.nan),
+    )
+
+
+def assemble_demand(table: Table, nodes: Nodes) -> Demand:
+    """The pairs with trips. A warning accounts for whatever is left out or added up."""
+    trips = table.amounts("demand")
+    origin = _zones(table, "origin", trips, nodes)
+    destination = _zones(table, "destination", trips, nodes)
+    warnings = list(table.warnings)
+    if within := trips[origin == destination].sum():
+        warnings.append(
+            f"{table.path}: {figure(within)} trips start and end in the same zone. They use no "
+            "link and are left out."
+        )
+    records = np.flatnonzero((trips > 0) & (origin != destination))
+    if not len(records):
+        raise InputError(f"{table.path}: there are no trips between two zones. Add some demand.")
+    keys = origin[records] * len(nodes) + destination[records]
+    _, first, pair = np.unique(keys, return_index=True, return_inverse=True)
+    if repeats := np.flatnonzero(first[pair] != np.arange(len(records))).tolist():
+        again = records[repeats[0]]
+        warnings.append(
+            f"{table.place} {table.rows[again]}: the pair {nodes.id[origin[again]]} to "
+            f"{nodes.id[destination[again]]} is listed again ({count(len(repeats), 'repeat')} in "
+            "all). Repeated pairs are added up."
+        )
+    named = np.concatenate([origin, destination])
+    return Demand(
+        origin=origin[records[first]],
+        destination=destination[records[first]],
+        trips=np.bincount(pair, trips[records]).astype(np.float64),
+        zones=np.flatnonzero(np.bincount(named[named >= 0])),
+        place=table.place,
+        row=np.array(table.rows, dtype=np.int64)[records[first]],
+        warnings=tuple(warnings),
+    )
+
+
+def _zones(table: Table, column: str, trips: Floats, nodes: Nodes) -> Integers:
+    """An unknown zone is let pass only where it has no trips, so that nothing is lost."""
+    cells = table.ids(column)
+    zones = _positions(cells, nodes)
+    if unknown := np.flatnonzero((zones < 0) & (trips > 0)).tolist():
+        zone = cells[unknown[0]]
+        problem = f"zone {zone} is not a node of the network{suggestion(zone, nodes.id)}"
+        table.fail(unknown, problem, f"Correct the {column}, or add a link to that node.")
+    return zones

@@ -1,0 +1,98 @@
+"""Cells as text, with where they came from. Every reader hands over tables of this kind."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NoReturn
+
+import numpy as np
+
+from roadwright.errors import InputError
+from roadwright.network.arrays import Flags, Floats
+from roadwright.wording import count
+
+_TRUE = {"true", "yes", "y", "1", "1.0", ""}
+_FALSE = {"false", "no", "n", "0", "0.0"}
+
+
+@dataclass(frozen=True)
+class Table:
+    path: Path
+    unit: str  # "row" or "line"
+    rows: Sequence[int]  # each record's number in the file, from 1
+    columns: dict[str, list[str]]
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    @property
+    def place(self) -> str:
+        return f"{self.path}, {self.unit}"
+
+    def fail(self, records: Sequence[int], problem: str, remedy: str) -> NoReturn:
+        """Report the first of the records that share a fault, and point to the others."""
+        message = f"{self.place} {self.rows[records[0]]}: {problem}. {remedy}"
+        if others := [str(self.rows[record]) for record in records[1:7]]:
+            shown = ", ".join(others[:5]) + (", ..." if len(others) > 5 else "")
+            message += f" Likewise {count(len(records) - 1, 'more ' + self.unit)}: {shown}."
+        raise InputError(message)
+
+    def refuse(self, column: str, faulty: Flags | list[bool], cause: str, remedy: str) -> None:
+        """Fail if any cell of the column is `faulty`."""
+        if records := np.flatnonzero(faulty).tolist():
+            cell = self.columns[column][records[0]]
+            problem = f"{column} is {cell[:40]!r}, {cause}" if cell else f"{column} is empty"
+            self.fail(records, problem, remedy)
+
+    def ids(self, column: str) -> list[str]:
+        cells = self.columns[column]
+        self.refuse(column, [not cell for cell in cells], "", "Fill in the id.")
+        return cells
+
+    def unique_ids(self, column: str) -> list[str]:
+        first: dict[str, int] = {}
+        cells = self.ids(column)
+        repeated = [k for k, cell in enumerate(cells) if first.setdefault(cell, k) != k]
+        if repeated:
+            cell = cells[repeated[0]]
+            problem = f"{column} {cell} is already used in {self.unit} {self.rows[first[cell]]}"
+            self.fail(repeated, problem, "Give each its own id.")
+        return cells
+
+    def numbers(self, column: str, default: float | None = None) -> Floats:
+        """Finite numbers. An empty cell or absent column is `default`; with none, an error."""
+        if column not in self.columns and default is not None:
+            return np.full(len(self), default)
+        cells = self.columns[column]
+        values = np.array([_number(cell) for cell in cells], dtype=np.float64)
+        faulty = ~np.isfinite(values)
+        if default is not None:
+            empty = np.array([not cell for cell in cells], dtype=np.bool_)
+            values[empty], faulty[empty] = default, False
+        self.refuse(column, faulty, "not a finite number", "Write a plain number, such as 12.5.")
+        return values
+
+    def amounts(self, column: str, default: float | None = None, *, zero: bool = True) -> Floats:
+        """Numbers that are not negative and, unless `zero` allows it, not zero either."""
+        values = self.numbers(column, default)
+        remedy = "It must be 0 or more." if zero else "It must be above 0."
+        self.refuse(column, values < 0, "which is negative", remedy)
+        if not zero:
+            self.refuse(column, values == 0, "which is zero", remedy)
+        return values
+
+    def flags(self, column: str) -> Flags:
+        """True or false, and true where nothing is said."""
+        cells = [cell.casefold() for cell in self.columns.get(column, [""] * len(self))]
+        unknown = [cell not in _TRUE | _FALSE for cell in cells]
+        self.refuse(column, unknown, "neither true nor false", "Write true or false.")
+        return np.array([cell in _TRUE for cell in cells], dtype=np.bool_)
+
+
+def _number(cell: str) -> float:
+    try:
+        return math.nan if "_" in cell else float(cell)  # Python would read 1_2 as 12
+    except ValueError:
+        return math.nan

@@ -1,0 +1,1 @@
+"""The data: nodes, links, demand, delay curves and their checks. No files and no solver."""

@@ -1,0 +1,103 @@
+"""The immutable network. Nodes and links are positions in arrays; their ids are text."""
+
+from dataclasses import dataclass
+from pathlib import Path
+
+import numpy as np
+
+from roadwright.network.arrays import Flags, Floats, FrozenArrays, Integers
+from roadwright.wording import count
+
+
+@dataclass(frozen=True, eq=False)
+class Nodes(FrozenArrays):
+    """One entry a node."""
+
+    id: tuple[str, ...]
+    x: Floats  # NaN where unknown, as is y
+    y: Floats
+    through: Flags  # false for a centroid: trips start and end there, but none passes
+
+    def __len__(self) -> int:
+        return len(self.id)
+
+
+@dataclass(frozen=True, eq=False)
+class Links(FrozenArrays):
+    """One entry a directed link, in input order. NaN stands for a cell that was left empty."""
+
+    id: tuple[str, ...]
+    tail: Integers
+    head: Integers
+    free_flow_time: Floats
+    capacity: Floats
+    b: Floats
+    power: Floats
+    length: Floats
+    toll: Floats
+    expand_cost: Floats
+    expand_power: Floats
+    expand_max: Floats
+    build_cost: Floats
+
+    def __len__(self) -> int:
+        return len(self.id)
+
+    @property
+    def open(self) -> Flags:
+        """Whether a link exists today. One with a `build_cost` is absent until built."""
+        return np.isnan(self.build_cost)
+
+
+@dataclass(frozen=True, eq=False)
+class Demand(FrozenArrays):
+    """One entry a pair of distinct nodes with trips, sorted by origin and then destination."""
+
+    origin: Integers
+    destination: Integers
+    trips: Floats
+    zones: Integers  # every node that the input names, with trips or without
+    place: str  # how messages cite the input, such as "demand.csv, row"
+    row: Integers  # where the input first lists each pair
+    warnings: tuple[str, ...] = ()
+
+    def __len__(self) -> int:
+        return len(self.trips)
+
+
+@dataclass(frozen=True)
+class Provenance:
+    """What to pass to `load` to get the same network again, and the files that it read."""
+
+    network: str
+    files: tuple[Path, ...] = ()
+    demand: str | None = None
+    demand_scale: float = 1.0
+    no_through_zones: bool = False
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Network:
+    """A road network and its demand. Get one from `roadwright.load`.
+
+    Drivers choose routes by cost: time + `length_weight` × length + `toll_weight` × toll.
+    """
+
+    name: str
+    nodes: Nodes
+    links: Links
+    demand: Demand
+    provenance: Provenance
+    length_weight: float = 0.0
+    toll_weight: float = 0.0
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def fixed_cost(self) -> Floats:
+        """The part of each link's cost that is not time."""
+        length = np.nan_to_num(self.links.length)
+        return self.length_weight * length + self.toll_weight * self.links.toll
+
+    def __repr__(self) -> str:
+        sizes = {"node": self.nodes, "link": self.links, "pair": self.demand}
+        return f"<Network {self.name}: {', '.join(count(len(v), k) for k, v in sizes.items())}>"

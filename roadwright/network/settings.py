@@ -1,0 +1,34 @@
+"""Checks on the values that a caller passes. Messages use the command line's spelling."""
+
+import math
+import numbers
+from collections.abc import Collection
+
+from roadwright.errors import InputError
+
+
+def flag(keyword: str) -> str:
+    return "--" + keyword.replace("_", "-")
+
+
+def amount(keyword: str, value: object, *, positive: bool = False) -> float:
+    """`value` as a finite number that is not negative, or above zero if `positive`."""
+    try:
+        number = math.nan if isinstance(value, bool) else float(value)  # type: ignore[arg-type]
+    except (TypeError, ValueError):
+        number = math.nan
+    if not math.isfinite(number) or number < 0 or (positive and number == 0):
+        allowed = "above 0" if positive else "of 0 or more"
+        raise InputError(f"{flag(keyword)} is {value!r}. Give a number {allowed}.")
+    return number
+
+
+def whole(keyword: str, value: object, *, least: int = 1) -> int:
+    if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
+        raise InputError(f"{flag(keyword)} is {value!r}. Give a whole number of {least} or more.")
+    return int(value)
+
+
+def check_choice(keyword: str, value: object, allowed: Collection[str]) -> None:
+    if not isinstance(value, str) or value not in allowed:
+        raise InputError(f"{flag(keyword)} is {value!r}. Choose from: {', '.join(allowed)}.")
