@@ -21,8 +21,10 @@ class Reach:
         for near, far in zip(*(end[links.open].tolist() for end in ends), strict=True):
             self.neighbours[near].append(far)
 
-    def starting_at(self, starts: Iterable[int], *, pass_centroids: bool = False) -> Flags:
-        """The starts, and the nodes that they reach. A walk ends at the first centroid."""
+    def starting_at(
+        self, starts: Iterable[int], *, end: int = -1, pass_centroids: bool = False
+    ) -> Flags:
+        """The starts, and the nodes that they reach. A walk stops at a centroid, or at `end`."""
         pending = list(starts)
         seen = np.zeros(len(self._through), dtype=np.bool_)
         found = set(pending)
@@ -30,7 +32,7 @@ class Reach:
             for node in self.neighbours[pending.pop()]:
                 if node not in found:
                     found.add(node)
-                    if pass_centroids or self._through[node]:
+                    if node != end and (pass_centroids or self._through[node]):
                         pending.append(node)
         seen[list(found)] = True
         return seen

@@ -1,0 +1,66 @@
+"""What every engine offers, and the one measure of how near equilibrium its flows are."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Protocol
+
+from roadwright.equilibrium.paths import Paths, link_flows
+from roadwright.equilibrium.projection import Load, load_at
+from roadwright.equilibrium.router import Round, Router
+from roadwright.network.arrays import Floats, dot
+from roadwright.network.delay import Curves
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium:
+    """Flows that carry every trip, and how far they are from equilibrium on these curves."""
+
+    curves: Curves
+    paths: Paths
+    load: Load
+    total_cost: float  # Σ flow × cost
+    excess: float  # `total_cost` − Σ trips × least cost
+    iterations: int
+
+    @property
+    def flow(self) -> Floats:
+        return self.load.flow
+
+    @property
+    def relative_gap(self) -> float:
+        return self.excess / self.total_cost if self.total_cost else 0.0
+
+
+# Called after each iteration with its number and the relative gap, if known. True means stop.
+Watch = Callable[[int, float | None], bool]
+
+
+def never(iteration: int, relative_gap: float | None) -> bool:
+    return False
+
+
+class Engine(Protocol):
+    """Solves one model on one network, for any capacities."""
+
+    router: Router
+
+    def solve(
+        self,
+        gap: float,
+        capacity: Floats | None = None,
+        start: Paths | None = None,
+        watch: Watch = never,
+    ) -> Equilibrium:
+        """Flows within the relative `gap`, or the last ones if it is stopped or gives up."""
+        ...
+
+
+def measure(
+    router: Router, curves: Curves, paths: Paths, iterations: int
+) -> tuple[Equilibrium, Round]:
+    """Score path flows from scratch, so that no rounding carries over from earlier steps."""
+    load = load_at(curves, link_flows(paths, len(curves.base)))
+    found = router.search(load.cost, paths)
+    total = dot(load.flow, load.cost)
+    excess = max(total - dot(router.pairs.trips, found.least), 0.0)
+    return Equilibrium(curves, paths, load, total, excess, iterations), found

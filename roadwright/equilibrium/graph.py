@@ -1,0 +1,132 @@
+"""A network as flat arrays, and shortest-path trees on it."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roadwright.equilibrium.compiler import inline, kernel
+from roadwright.network.arrays import Flags, Floats, Integers
+from roadwright.network.model import Network
+
+# Unsigned, so that compiled code does not test each index for wrapping around.
+Indices = NDArray[np.uint32]
+
+
+class Graph(NamedTuple):
+    """The open links that leave node n are `out_link[first_out[n]:first_out[n + 1]]`."""
+
+    first_out: Indices
+    out_link: Indices
+    out_head: Indices
+    tail: Indices
+    through: Flags
+
+
+class Pairs(NamedTuple):
+    """The pairs of the k-th origin are those from `first[k]` up to `first[k + 1]`."""
+
+    origins: Integers
+    first: Integers
+    destination: Integers
+    trips: Floats
+
+
+class Tree(NamedTuple):
+    """Least costs from one origin, and the room that the search needs."""
+
+    distance: Floats
+    last_link: Indices
+    heap_key: Floats
+    heap_node: Indices
+
+
+def build_graph(network: Network) -> Graph:
+    links = network.links
+    usable = np.flatnonzero(links.open)
+    order = usable[np.argsort(links.tail[usable], kind="stable")]
+    first_out = np.searchsorted(links.tail[order], np.arange(len(network.nodes) + 1))
+    return Graph(
+        first_out.astype(np.uint32),
+        order.astype(np.uint32),
+        links.head[order].astype(np.uint32),
+        links.tail.astype(np.uint32),
+        network.nodes.through.copy(),
+    )
+
+
+def build_pairs(network: Network) -> Pairs:
+    demand = network.demand
+    first = np.flatnonzero(np.diff(demand.origin, prepend=-1, append=-1))
+    return Pairs(
+        demand.origin[first[:-1]],
+        first,
+        demand.destination.copy(),
+        demand.trips.copy(),
+    )
+
+
+def new_tree(graph: Graph) -> Tree:
+    # With no negative cost a link adds to the heap at most once, and the origin makes one more.
+    nodes, room = len(graph.through), len(graph.tail) + 2
+    return Tree(
+        np.empty(nodes), np.zeros(nodes, np.uint32), np.empty(room), np.empty(room, np.uint32)
+    )
+
+
+@kernel
+def grow_tree(graph: Graph, cost: Floats, origin: int, tree: Tree) -> None:
+    """Dijkstra's method with a binary heap. A centroid is reached, but never left."""
+    distance, last_link, keys, nodes = tree
+    distance[:] = np.inf
+    distance[origin] = 0.0
+    keys[1], nodes[1], size = 0.0, origin, 1
+    while size:
+        reached, node = keys[1], nodes[1]
+        size -= 1
+        _sift_down(keys, nodes, size)
+        if reached > distance[node]:
+            continue
+        for slot in range(graph.first_out[node], graph.first_out[node + 1]):
+            link, head = graph.out_link[slot], graph.out_head[slot]
+            offer = reached + cost[link]
+            if offer < distance[head]:
+                distance[head], last_link[head] = offer, link
+                if graph.through[head]:
+                    size += 1
+                    _sift_up(keys, nodes, size, offer, head)
+
+
+@inline
+def _sift_up(keys: Floats, nodes: Indices, hole: int, key: float, node: int) -> None:
+    while hole > 1 and keys[hole >> 1] > key:
+        keys[hole], nodes[hole] = keys[hole >> 1], nodes[hole >> 1]
+        hole >>= 1
+    keys[hole], nodes[hole] = key, node
+
+
+@inline
+def _sift_down(keys: Floats, nodes: Indices, size: int) -> None:
+    """Refill the root, which is entry 1, with the entry that has just dropped off the end."""
+    key, node = keys[size + 1], nodes[size + 1]
+    hole, child = 1, 2
+    while child <= size:
+        child += keys[child + 1] < keys[child]
+        if keys[child] >= key:
+            break
+        keys[hole], nodes[hole] = keys[child], nodes[child]
+        hole, child = child, 2 * child
+    keys[hole], nodes[hole] = key, node
+
+
+@inline
+def trace(graph: Graph, tree: Tree, origin: int, node: int, links: Indices, start: int) -> int:
+    """Write the tree's path to a node that it reaches into `links`, and return where it ends."""
+    end = start
+    while node != origin:
+        links[end] = tree.last_link[node]
+        node = graph.tail[links[end]]
+        end += 1
+    for step in range((end - start) // 2):
+        links[start + step], links[end - 1 - step] = links[end - 1 - step], links[start + step]
+    return end

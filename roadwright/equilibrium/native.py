@@ -1,0 +1,49 @@
+"""The default engine: rounds of shortest paths, with many cheap sweeps between them."""
+
+import itertools
+import math
+
+from roadwright.equilibrium.engine import Equilibrium, Watch, measure, never
+from roadwright.equilibrium.paths import Paths, merge
+from roadwright.equilibrium.projection import balance
+from roadwright.equilibrium.router import Router
+from roadwright.network.arrays import Floats
+from roadwright.network.delay import Model, cost_curves
+from roadwright.network.model import Network
+
+_SHRINK = 0.02  # sweeps aim at this share of the last round's gap
+_SWEEPS = 200  # at most, between two rounds
+_PATIENCE = 100  # rounds with no new best gap, after which rounding is taken to be the limit
+
+
+class NativeEngine:
+    """Path-based gradient projection."""
+
+    def __init__(self, network: Network, model: Model = "ue", threads: int = 1) -> None:
+        self.router = Router(network, threads)
+        self._network = network
+        self._model = model
+
+    def solve(
+        self,
+        gap: float,
+        capacity: Floats | None = None,
+        start: Paths | None = None,
+        watch: Watch = never,
+    ) -> Equilibrium:
+        curves = cost_curves(self._network, self._model, capacity)
+        paths = self.router.all_or_nothing(curves.base) if start is None else start
+        best_gap, best_round = math.inf, 0
+        for iteration in itertools.count():
+            state, found = measure(self.router, curves, paths, iteration)
+            if state.relative_gap < best_gap:
+                best_gap, best_round = state.relative_gap, iteration
+            stuck = iteration - best_round > _PATIENCE
+            if state.relative_gap <= gap or watch(iteration, state.relative_gap) or stuck:
+                break
+            keep = paths.flow > 0
+            keep[found.known[found.known >= 0]] = True
+            paths, _ = merge(paths, keep, found.new)
+            target = max(_SHRINK * state.excess, 0.2 * gap * state.total_cost)
+            paths = balance(paths, curves, state.load, target, _SWEEPS)
+        return state
