@@ -1,0 +1,1 @@
+"""Pyomo formulations, and the one adapter to the solvers. Import them only to build a model."""
