@@ -22,7 +22,7 @@ from roadwright.wording import suggestion
 
 Source = str | os.PathLike[str] | Network
 
-_BUILT_IN = Path(__file__).parent / "builtin"
+BUILT_IN = Path(__file__).parent / "builtin"
 
 
 class LoadOptions(TypedDict, total=False):
@@ -121,14 +121,14 @@ def _locate(source: object) -> Path:
     """The file that lists the links. A path that exists wins over a built-in of its name."""
     if not isinstance(source, str | os.PathLike) or not os.fspath(source):
         raise InputError(f"The network is {source!r}. Give a built-in name, a file or a folder.")
-    path, built_ins = Path(source), [folder.name for folder in files_in(_BUILT_IN)]
+    path, built_ins = Path(source), [folder.name for folder in files_in(BUILT_IN)]
     if not os.path.exists(path):  # noqa: PTH110  (Path.exists raises on a name that is too long)
         if source not in built_ins:
             raise InputError(
                 f"{path}: no such file, folder or built-in network"
                 f"{suggestion(str(path), built_ins)}. The built-in ones are {', '.join(built_ins)}."
             )
-        path = _BUILT_IN / path
+        path = BUILT_IN / path
     if not path.is_dir():
         return path
     if links := csv_folder.find(path, "links.csv"):

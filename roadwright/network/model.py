@@ -99,5 +99,5 @@ class Network:
         return self.length_weight * length + self.toll_weight * self.links.toll
 
     def __repr__(self) -> str:
-        sizes = {"node": self.nodes, "link": self.links, "pair": self.demand}
-        return f"<Network {self.name}: {', '.join(count(len(v), k) for k, v in sizes.items())}>"
+        sizes = {"node": len(self.nodes), "link": len(self.links), "pair": len(self.demand)}
+        return f"<Network {self.name}: {', '.join(count(n, noun) for noun, n in sizes.items())}>"

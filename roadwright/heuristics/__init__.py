@@ -1,0 +1,1 @@
+"""Searches over a problem that they are handed, and the rules that stop them."""

@@ -1,0 +1,86 @@
+"""Which links can be widened, by how much, and at what cost."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from roadwright.errors import InputError
+from roadwright.network.arrays import Floats, FrozenArrays, Integers
+from roadwright.network.delay import time_curves
+from roadwright.network.model import Links, Network
+from roadwright.wording import count
+
+
+@dataclass(frozen=True, eq=False)
+class Expansion(FrozenArrays):
+    """One entry a candidate link. Adding y to its capacity costs `price × y ** power`."""
+
+    link: Integers
+    price: Floats
+    power: Floats
+    most: Floats
+    doubling_cost: float  # of every link that has a price: what a budget in percent refers to
+    defaults: tuple[str, ...]  # what was assumed, in words
+
+    def __len__(self) -> int:
+        return len(self.link)
+
+    def costs(self, added: Floats) -> Floats:
+        return self.price * added**self.power
+
+    def investment(self, added: Floats) -> float:
+        return float(self.costs(added).sum())
+
+    def by_link(self, values: Floats, links: int) -> Floats:
+        """One value a candidate as one value a link, with 0 for the others."""
+        spread = np.zeros(links)
+        spread[self.link] = values
+        return spread
+
+    def convex(self) -> "Expansion":
+        """The greatest convex costs that are nowhere above these: a chord for each concave one."""
+        price = np.where(self.power < 1, self.costs(self.most) / self.most, self.price)
+        return replace(self, price=price, power=np.maximum(self.power, 1.0))
+
+
+def find_expansion(network: Network) -> Expansion:
+    """The network's candidates, with the stated defaults where its data is silent."""
+    links = network.links
+    defaults: list[str] = []
+    price, power = links.expand_cost, links.expand_power
+    if np.isnan(price).all():
+        price, defaults = _default_prices(links)
+    priced = ~np.isnan(price) & links.open
+    unlimited = priced & np.isnan(links.expand_max)
+    most = np.where(unlimited, links.capacity, links.expand_max)
+    if unlimited.any():
+        which = "each link" if (unlimited == priced).all() else "a link that has none"
+        defaults.append(f"With no expand_max, {which} can at most double its capacity.")
+    useful = np.flatnonzero(priced & (most > 0) & (time_curves(links).rise > 0))
+    if not len(useful):
+        raise InputError(
+            f"{network.provenance.network}: there is nothing to expand. A candidate link needs an "
+            "expand_cost, an expand_max above 0, and a time that rises with its flow "
+            "(free_flow_time, b and power above 0)."
+        )
+    doubling_cost = float((price * links.capacity**power)[priced].sum())
+    return Expansion(
+        useful, price[useful], power[useful], most[useful], doubling_cost, tuple(defaults)
+    )
+
+
+def _default_prices(links: Links) -> tuple[Floats, list[str]]:
+    has_lengths = bool((links.length > 0).any())
+    price = links.length if has_lengths else links.free_flow_time
+    measure = "length" if has_lengths else "free-flow time (there are no lengths)"
+    notes = [f"No link has an expand_cost, so a unit of capacity costs the link's {measure}."]
+    if missing := int(np.isnan(price).sum()):
+        notes.append(
+            f"With no length to price them by, {count(missing, 'link')} cannot be widened."
+        )
+    if (links.capacity == 1).all():
+        notes.append(
+            "Every capacity is 1, so the real ones are probably folded into b. Added capacity and "
+            "its cost then have no physical meaning: supply real capacities before you use a plan."
+        )
+    return price, notes

@@ -1,0 +1,1 @@
+"""The user's questions, one a file, and what they share."""

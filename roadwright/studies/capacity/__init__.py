@@ -1,0 +1,1 @@
+"""Continuous capacity design: the problem, its bound, and the methods that solve it."""

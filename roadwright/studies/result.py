@@ -1,0 +1,70 @@
+"""What a study returns: figures and tables, with no way of showing them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, Literal
+
+from roadwright.equilibrium.paths import Paths
+from roadwright.network.model import Network
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+Status = Literal["optimal", "converged", "limit", "interrupted"]
+
+# A table, column by column. Plain lists keep pandas, and its import time, off the command line.
+Columns = Mapping[str, list[Any]]
+
+
+def relative_distance(objective: float, bound: float) -> float:
+    larger = max(abs(objective), abs(bound))
+    return abs(objective - bound) / larger if larger else 0.0
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class Answer:
+    """The data of a `roadwright.Result`. A figure that the study does not have is None."""
+
+    study: str
+    network: Network
+    status: Status
+    objective: float
+    bound: float | None
+    seconds: float
+    evaluations: int
+    total_time: float
+    relative_gap: float
+    investment: float | None = None
+    total_time_before: float | None = None
+    settings: Mapping[str, Any]
+    warnings: tuple[str, ...]
+    sweep: tuple["Answer", ...] = ()
+    _tables: Mapping[str, Columns] = field(default_factory=dict)
+    _paths: Paths | None = None
+
+    @property
+    def gap(self) -> float | None:
+        """The distance between `objective` and `bound`, over the larger of the two."""
+        return None if self.bound is None else relative_distance(self.objective, self.bound)
+
+    @cached_property
+    def links(self) -> "pd.DataFrame":
+        """One row a link, in input order."""
+        return _frame(self._tables["links"])
+
+    @cached_property
+    def pairs(self) -> "pd.DataFrame | None":
+        """The time between each pair, if `assign` was asked for `pairs`."""
+        return _frame(self._tables["pairs"]) if "pairs" in self._tables else None
+
+    @cached_property
+    def paths(self) -> "pd.DataFrame | None":
+        """The used paths, if `assign` was asked for `paths`."""
+        return _frame(self._tables["paths"]) if "paths" in self._tables else None
+
+
+def _frame(columns: Columns) -> "pd.DataFrame":
+    import pandas as pd
+
+    return pd.DataFrame(dict(columns))

@@ -1,0 +1,79 @@
+"""The course of one solve: its clock, its time limit, Ctrl-C, and its reports of progress."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Literal, Self
+
+from roadwright.studies.result import relative_distance
+
+
+@dataclass(frozen=True, kw_only=True)
+class Progress:
+    """What a study's `progress` callback is given. A figure that is not known yet is None."""
+
+    stage: str
+    seconds: float
+    evaluations: int | None = None
+    objective: float | None = None  # of the best answer so far
+    bound: float | None = None
+    relative_gap: float | None = None  # of the equilibrium
+
+    @property
+    def gap(self) -> float | None:
+        if self.objective is None or self.bound is None:
+            return None
+        return relative_distance(self.objective, self.bound)
+
+
+class Run:
+    """Inside `with`, a first Ctrl-C only asks the study to stop. A second one raises as usual."""
+
+    def __init__(
+        self, time_limit: float | None, progress: Callable[[Progress], None] | None
+    ) -> None:
+        self.time_limit = math.inf if time_limit is None else time_limit
+        self.interrupted = False
+        self._progress = progress
+        self._handling = False
+        self.start_clock()
+
+    def __enter__(self) -> Self:
+        # Only the main thread may set a handler, and one that the caller has set is theirs.
+        on_main_thread = threading.current_thread() is threading.main_thread()
+        if on_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+            signal.signal(signal.SIGINT, self._interrupt)
+            self._handling = True
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        if self._handling:
+            signal.signal(signal.SIGINT, signal.default_int_handler)
+
+    def _interrupt(self, *_: object) -> None:
+        if self.interrupted:
+            raise KeyboardInterrupt
+        self.interrupted = True
+
+    def start_clock(self) -> None:
+        self._started = time.perf_counter()
+
+    @property
+    def seconds(self) -> float:
+        return time.perf_counter() - self._started
+
+    @property
+    def stopped(self) -> Literal["interrupted", "limit"] | None:
+        if self.interrupted:
+            return "interrupted"
+        return "limit" if self.seconds >= self.time_limit else None
+
+    def report(self, stage: str, **figures: Any) -> None:
+        if self._progress is not None:
+            try:
+                self._progress(Progress(stage=stage, seconds=self.seconds, **figures))
+            except KeyboardInterrupt:
+                self._interrupt()

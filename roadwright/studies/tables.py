@@ -1,0 +1,93 @@
+"""The tables and settings that results have in common."""
+
+import itertools
+from typing import Any
+
+import numpy as np
+
+from roadwright.equilibrium.engine import Equilibrium
+from roadwright.network.arrays import Floats, Integers
+from roadwright.network.model import Network
+from roadwright.studies.result import Columns
+from roadwright.version import __version__
+
+
+def run_settings(network: Network, **own: Any) -> dict[str, Any]:
+    """The version, and the keywords that repeat a run."""
+    provenance = network.provenance
+    return {
+        "version": __version__,
+        "network": provenance.network,
+        **own,
+        "demand": provenance.demand,
+        "demand_scale": provenance.demand_scale,
+        "length_weight": network.length_weight,
+        "toll_weight": network.toll_weight,
+        "no_through_zones": provenance.no_through_zones,
+    }
+
+
+def data_warnings(network: Network) -> list[str]:
+    return [*network.warnings, *network.demand.warnings]
+
+
+def link_table(network: Network, state: Equilibrium, time: Floats, **more: Floats) -> Columns:
+    links = network.links
+    figures = {
+        "flow": state.flow,
+        **_time_and_cost(network, time),
+        "capacity": state.curves.capacity,
+    }
+    return {
+        "id": list(links.id),
+        "from": _node_ids(network, links.tail),
+        "to": _node_ids(network, links.head),
+        **{name: column.tolist() for name, column in (figures | more).items()},
+    }
+
+
+def pair_table(network: Network, state: Equilibrium, time: Floats) -> Columns:
+    """A pair's time is the mean over its trips. At user equilibrium all of them pay the same."""
+    demand, paths = network.demand, state.paths
+    return {
+        "origin": _node_ids(network, demand.origin),
+        "destination": _node_ids(network, demand.destination),
+        "demand": demand.trips.tolist(),
+        **{
+            name: (
+                np.bincount(paths.pair, paths.flow * paths.totals(column)) / demand.trips
+            ).tolist()
+            for name, column in _time_and_cost(network, time).items()
+        },
+    }
+
+
+def path_table(network: Network, state: Equilibrium, time: Floats) -> Columns:
+    demand, links, paths = network.demand, network.links, state.paths
+    used = paths.flow > 0
+    pair = paths.pair[used]
+    spans = itertools.compress(itertools.pairwise(paths.first_link.tolist()), used)
+    routes = [paths.links[start:end].tolist() for start, end in spans]
+    tails, heads = _node_ids(network, links.tail), _node_ids(network, links.head)
+    return {
+        "origin": _node_ids(network, demand.origin[pair]),
+        "destination": _node_ids(network, demand.destination[pair]),
+        "flow": paths.flow[used].tolist(),
+        **{
+            name: paths.totals(column)[used].tolist()
+            for name, column in _time_and_cost(network, time).items()
+        },
+        "nodes": [[tails[route[0]], *(heads[link] for link in route)] for route in routes],
+        "links": [[links.id[link] for link in route] for route in routes],
+    }
+
+
+def _time_and_cost(network: Network, time: Floats) -> dict[str, Floats]:
+    """Cost gets a column only where a weight can make it differ from time."""
+    if network.length_weight or network.toll_weight:
+        return {"time": time, "cost": time + network.fixed_cost}
+    return {"time": time}
+
+
+def _node_ids(network: Network, nodes: Integers) -> list[str]:
+    return [network.nodes.id[node] for node in nodes.tolist()]
