@@ -1,1 +1,49 @@
+"""Road network design with proven bounds.
 
+    import roadwright as rw
+
+    plan = rw.expand(rw.load("harker-friesz"))
+    plan.save("plan.html")
+
+The names here are the whole public interface. The modules below them may change.
+"""
+
+import importlib
+from typing import TYPE_CHECKING
+
+from roadwright.errors import InputError, SolverError
+from roadwright.version import __version__
+
+__all__ = [
+    "InputError",
+    "Network",
+    "Progress",
+    "Result",
+    "SolverError",
+    "__version__",
+    "assign",
+    "expand",
+    "load",
+]
+
+if TYPE_CHECKING:
+    from roadwright.api import Result, assign, expand
+    from roadwright.instances.load import load
+    from roadwright.network.model import Network
+    from roadwright.studies.run import Progress
+else:
+    # Imported on first use, so that `roadwright --help` does not wait for NumPy and Numba.
+    _HOMES = {
+        "Network": "network.model",
+        "Progress": "studies.run",
+        "load": "instances.load",
+        **dict.fromkeys(["Result", "assign", "expand"], "api"),
+    }
+
+    def __getattr__(name: str) -> object:
+        if name not in _HOMES:
+            raise AttributeError(f"module 'roadwright' has no attribute {name!r}")
+        return getattr(importlib.import_module(f"roadwright.{_HOMES[name]}"), name)
+
+    def __dir__() -> list[str]:
+        return list(__all__)

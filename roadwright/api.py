@@ -1,0 +1,71 @@
+"""Joins the studies to the reports: their answers become results that can show themselves."""
+
+import functools
+import inspect
+import os
+from collections.abc import Callable
+from dataclasses import fields
+from pathlib import Path
+from typing import ParamSpec
+
+from roadwright.report import files
+from roadwright.report.records import as_json
+from roadwright.report.text import as_text
+from roadwright.studies import assign as assign_study
+from roadwright.studies import expand as expand_study
+from roadwright.studies.result import Answer
+
+Keywords = ParamSpec("Keywords")
+
+
+class Result(Answer):
+    """The answer of any study.
+
+    Attributes:
+        status: `optimal`, `converged`, `limit` or `interrupted`.
+        objective: The answer's value.
+        bound: A proven limit on the best possible value.
+        gap: The distance between the two, over the larger.
+        total_time: The sum of flow × time.
+        links: A DataFrame with a row for each link, in input order.
+        settings: The version, and the keywords that repeat the run.
+        warnings: What was assumed, left out or not reached.
+        sweep: A result for each value, where a list of values was given.
+    """
+
+    sweep: tuple["Result", ...]
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the result as `.html`, `.json` or `.csv`, whole or not at all."""
+        files.save(self, [Path(path)])
+
+    def to_json(self) -> str:
+        """What `--json` prints."""
+        return as_json(self)
+
+    def __repr__(self) -> str:
+        return "\n".join([as_text(self), *(f"Note: {warning}" for warning in self.warnings)])
+
+    def _repr_html_(self) -> str:
+        from roadwright.report.page import as_notebook_cell  # Jinja is slow to import
+
+        return as_notebook_cell(self)
+
+
+def _result(answer: Answer) -> Result:
+    values = {field.name: getattr(answer, field.name) for field in fields(answer)}
+    values["sweep"] = tuple(map(_result, answer.sweep))
+    return Result(**values)
+
+
+def _public(study: Callable[Keywords, Answer]) -> Callable[Keywords, Result]:
+    @functools.wraps(study, assigned=("__name__", "__qualname__", "__doc__"))
+    def run(*args: Keywords.args, **keywords: Keywords.kwargs) -> Result:
+        return _result(study(*args, **keywords))
+
+    vars(run)["__signature__"] = inspect.signature(study).replace(return_annotation=Result)
+    return run
+
+
+assign = _public(assign_study.assign)
+expand = _public(expand_study.expand)

@@ -1,0 +1,51 @@
+"""The flags that commands share."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+from typer import Argument, Option
+
+
+def option(name: str, metavar: str | None, text: str) -> Any:
+    return Option(name, metavar=metavar, help=text)
+
+
+NetworkName = Annotated[
+    str,
+    Argument(
+        metavar="NETWORK",
+        help="A CSV folder, a TNTP _net file or its folder, or a built-in: braess, harker-friesz, "
+        "nguyen-dupuis, two-route.",
+    ),
+]
+Json = Annotated[bool, option("--json", None, "Print the result as one JSON object.")]
+Out = Annotated[
+    list[Path] | None, option("--out", "FILE", "Save as .html, .json or .csv. May be repeated.")
+]
+Engine = Annotated[
+    str, option("--engine", "NAME", "native, fw (conjugate Frank-Wolfe), fw-plain or pyomo.")
+]
+Solver = Annotated[
+    str | None, option("--solver", "NAME", "For --engine pyomo: a solver in place of Ipopt.")
+]
+TimeLimit = Annotated[
+    float | None, option("--time-limit", "SECONDS", "Stop then, with the best answer so far.")
+]
+Evaluations = Annotated[
+    int | None, option("--evaluations", "N", "Make at most this many equilibrium solves.")
+]
+Seed = Annotated[int, option("--seed", "N", "For random choices. One seed gives one result.")]
+Threads = Annotated[int | None, option("--threads", "N", "By default, all cores.")]
+Demand = Annotated[
+    Path | None, option("--demand", "FILE", "Trips (CSV or TNTP) in place of the network's own.")
+]
+DemandScale = Annotated[float, option("--demand-scale", "X", "Multiply all trips by this.")]
+LengthWeight = Annotated[
+    float | None, option("--length-weight", "X", "The time that a unit of length is worth.")
+]
+TollWeight = Annotated[
+    float | None, option("--toll-weight", "X", "The time that a unit of toll is worth.")
+]
+NoThroughZones = Annotated[
+    bool, option("--no-through-zones", None, "Close the zones to through traffic.")
+]

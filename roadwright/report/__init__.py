@@ -1,0 +1,1 @@
+"""Results as text, data files and pages. Nothing here prints or solves."""

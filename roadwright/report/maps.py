@@ -1,0 +1,117 @@
+"""The page's maps as shapes, ready for the template to write as SVG."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwright.network.arrays import Floats, Integers
+from roadwright.network.model import Network
+from roadwright.report.positions import has_coordinates, linked_nodes, positions
+from roadwright.report.summary import cell_text, link_columns
+from roadwright.studies.result import Answer
+
+_SIZE, _MARGIN = 560.0, 26.0
+_MOST_LABELLED = 80  # nodes
+_GREY = "#c3c9d1"
+
+
+class Scale(NamedTuple):
+    """Colours for classes of a value. They darken in order, so they hold without colour vision."""
+
+    limits: tuple[float, ...]  # each class takes the values up to its limit
+    colours: tuple[str, ...]
+    labels: tuple[str, ...]
+
+
+_LOAD = Scale(
+    (0.5, 0.8, 1.0, 1.5),
+    (_GREY, "#f2b950", "#ea7d2b", "#c22f2f", "#5a0f3c"),
+    ("up to 50%", "to 80%", "to 100%", "to 150%", "more"),
+)
+_GROWTH = Scale(
+    (0.0, 0.1, 0.25, 0.5),
+    (_GREY, "#7cc1e4", "#3b92cf", "#1c5aa6", "#0b2559"),
+    ("none", "up to 10%", "to 25%", "to 50%", "more"),
+)
+
+
+class Stroke(NamedTuple):
+    path: str
+    shift: tuple[float, float]  # to the driver's right, so that the two directions lie apart
+    width: float
+    colour: str
+    tip: str
+
+
+class Map(NamedTuple):
+    title: str
+    key: str
+    scale: Scale
+    strokes: list[Stroke]
+
+
+class Atlas(NamedTuple):
+    """Maps of one network, which share a frame and their node labels."""
+
+    width: float
+    height: float
+    nodes: list[tuple[str, list[float]]]  # none where there are too many to label
+    schematic: bool
+    maps: list[Map]
+
+
+def draw(answer: Answer) -> Atlas:
+    network, links = answer.network, link_columns(answer)
+    linked = linked_nodes(network)
+    points = positions(network) * [1, -1]
+    points -= points[linked].min(axis=0)
+    points = _MARGIN + points * (_SIZE - 2 * _MARGIN) / points[linked].max()
+    width, height = points[linked].max(axis=0) + _MARGIN
+    points[:, 0] += (_SIZE - width) / 2
+
+    shown = [name for name in ("flow", "capacity", "added", "time") if name in links]
+    tips = [
+        f"Link {link}, {links['from'][row]} to {links['to'][row]}: "
+        + ", ".join(f"{name} {cell_text(links[name][row])}" for name in shown)
+        for row, link in enumerate(links["id"])
+    ]
+
+    def make(title: str, key: str, scale: Scale, value: Floats, size: Floats) -> Map:
+        classes = np.searchsorted(scale.limits, value)
+        return Map(title, key, scale, _strokes(network, points, size, classes, scale, tips))
+
+    maps, title = [], "Load"
+    if "added" in links:
+        added, title = np.array(links["added"]), "Load with the plan"
+        key = "Width: capacity added. Colour: as a share of today's."
+        maps.append(make("Added capacity", key, _GROWTH, added / network.links.capacity, added))
+    key = "Width: flow. Colour: flow over capacity."
+    maps.append(make(title, key, _LOAD, np.array(links["load"]), np.array(links["flow"])))
+    labelled = np.flatnonzero(linked).tolist() if linked.sum() <= _MOST_LABELLED else []
+    nodes = [(network.nodes.id[node], points[node].round(1).tolist()) for node in labelled]
+    return Atlas(_SIZE, round(height), nodes, not has_coordinates(network), maps)
+
+
+def _strokes(
+    network: Network, points: Floats, size: Floats, classes: Integers, scale: Scale, tips: list[str]
+) -> list[Stroke]:
+    """The open links, with the darkest last so that they lie on top."""
+    links = network.links
+    widest = float(np.clip(70 / len(links) ** 0.35 - 1, 2.5, 8))
+    widths = widest * (0.14 + 0.86 * np.sqrt(size / (size.max() or 1)))
+    taken: dict[tuple[int, int], float] = defaultdict(lambda: 0.1 * widest)
+    strokes = []
+    for link in sorted(np.flatnonzero(links.open).tolist(), key=classes.__getitem__):
+        ends = (links.tail[link], links.head[link])
+        start, end = points[ends[0]], points[ends[1]]
+        dx, dy = (end - start) / (np.hypot(*(end - start)) or 1)
+        offset = taken[ends] + widths[link] / 2
+        taken[ends] += widths[link] + 0.3 * widest  # a parallel link lies further out
+        corners = (start, start + 0.58 * (end - start), end)  # the middle one takes the arrow
+        path = "M" + " ".join(f"{x:.2f},{y:.2f}" for x, y in corners)
+        shift = (round(-dy * offset, 2), round(dx * offset, 2))
+        strokes.append(
+            Stroke(path, shift, round(widths[link], 2), scale.colours[classes[link]], tips[link])
+        )
+    return strokes

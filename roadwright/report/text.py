@@ -1,0 +1,26 @@
+"""A result as plain text."""
+
+from roadwright.report.summary import Excerpt, cell_text, excerpts, figures, headline
+from roadwright.studies.result import Answer
+from roadwright.wording import printable
+
+
+def as_text(answer: Answer) -> str:
+    shown = figures(answer)
+    width = max(map(len, shown))
+    lines = [f"{answer.network.name}: {headline(answer)}", ""]
+    lines += [f"  {label:<{width}}  {value}" for label, value in shown.items()]
+    for excerpt in excerpts(answer):
+        lines += ["", excerpt.caption, *_table(excerpt)]
+    return "\n".join(map(printable, lines))
+
+
+def _table(excerpt: Excerpt) -> list[str]:
+    """Numbers are set to the right and text to the left. No cell is ever cut to fit."""
+    columns = []
+    for name, values in excerpt.columns.items():
+        cells = [name, *(printable(cell_text(value)) for value in values)]
+        pad = str.rjust if isinstance(values[0], float) else str.ljust
+        width = max(map(len, cells))
+        columns.append([pad(cell, width) for cell in cells])
+    return [("  " + "  ".join(row)).rstrip() for row in zip(*columns, strict=True)]
