@@ -1,8 +1,8 @@
 """Small phrases that messages and reports share."""
 
 import difflib
-import math
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
+from decimal import ROUND_CEILING, ROUND_HALF_EVEN, Decimal
 
 
 def count(number: int, noun: str) -> str:
@@ -10,20 +10,20 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
-def figure(value: float, digits: int = 6, rounding: Callable[[float], int] = round) -> str:
+def figure(value: float, digits: int = 6, rounding: str = ROUND_HALF_EVEN) -> str:
     """A number for people: about `digits` significant digits, and every digit of a large one.
 
     A bound is rounded down and a gap up, so that what is printed is still proved.
     """
-    if value == 0 or not 1e-4 <= abs(value) < 1e15:
-        return f"{value + 0.0:.3g}"
-    decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
-    text = f"{rounding(value * 10**decimals) / 10**decimals:,.{decimals}f}"
-    return text.rstrip("0").rstrip(".") if decimals else text
+    number = Decimal(repr(float(value) + 0.0))
+    plain = value == 0 or 1e-4 <= abs(value) < 1e15
+    last = number.adjusted() + 1 - digits
+    number = number.quantize(Decimal(1).scaleb(min(last, 0) if plain else last), rounding)
+    return format(number.normalize(), ",f" if plain else "e")
 
 
 def percent_up(share: float) -> str:
-    return f"{figure(max(100 * share, 1e-4), 3, math.ceil)}%"
+    return f"{figure(max(100 * share, 1e-4), 3, ROUND_CEILING)}%"
 
 
 def printable(text: str) -> str:

@@ -1,8 +1,8 @@
 """Progress on standard error: one live line in a terminal, a line now and then in a log."""
 
-import math
 import sys
 import time
+from decimal import ROUND_FLOOR
 from typing import TYPE_CHECKING, Self
 
 from roadwright.wording import count, figure, percent_up
@@ -57,7 +57,7 @@ def describe(progress: "Progress") -> str:
     if progress.objective is not None:
         parts.append(f"best {figure(progress.objective)}")
     if progress.bound is not None:
-        parts.append(f"bound {figure(progress.bound, rounding=math.floor)}")
+        parts.append(f"bound {figure(progress.bound, rounding=ROUND_FLOOR)}")
     if progress.gap is not None:
         parts.append(f"gap {percent_up(progress.gap)}")
     if progress.relative_gap is not None:

@@ -6,12 +6,11 @@ import jinja2
 
 from roadwright.report.maps import draw
 from roadwright.report.summary import (
-    Excerpt,
+    all_links,
     cell_text,
     excerpts,
     figures,
     headline,
-    link_columns,
     sweep_table,
 )
 from roadwright.studies.result import Answer
@@ -33,7 +32,7 @@ def _templates() -> jinja2.Environment:
 
 def as_page(answer: Answer) -> str:
     others = [table for table in excerpts(answer) if "origin" in table.columns]
-    tables = [*sweep_table(answer), Excerpt("Links", link_columns(answer)), *others]
+    tables = [*sweep_table(answer), all_links(answer), *others]
     page = _templates().get_template("page.html")
     return page.render(answer=answer, atlas=draw(answer), tables=tables)
 

@@ -1,6 +1,6 @@
 """What a result says first, in the same words in the terminal, a notebook and the page."""
 
-import math
+from decimal import ROUND_FLOOR
 from typing import Any, NamedTuple
 
 from roadwright.studies.result import Answer, Columns
@@ -24,8 +24,8 @@ def headline(answer: Answer) -> str:
     else:
         saved = 1 - answer.total_time / answer.total_time_before
         plan = (
-            f"Widen {count(widened, 'link')} for {figure(answer.investment or 0)}, which cuts "
-            f"total travel time by {figure(100 * saved, 3)}%."
+            f"Widen {count(widened, 'link')} at a cost of {figure(answer.investment or 0)}, which "
+            f"cuts total travel time by {figure(100 * saved, 3)}%."
         )
     return f"{plan} No plan can beat this one by more than {percent_up(answer.gap or 0)}."
 
@@ -47,7 +47,7 @@ def figures(answer: Answer) -> dict[str, str]:
     if answer.study == "assign":
         shown["Relative gap"] = f"{answer.relative_gap:.1e}"
     elif answer.bound is not None:
-        shown["Proven bound"] = figure(answer.bound, 8, math.floor)
+        shown["Proven bound"] = figure(answer.bound, 8, ROUND_FLOOR)
         shown["Gap"] = percent_up(answer.gap or 0)
     shown["Total time"] = figure(answer.total_time, 8)
     if answer.total_time_before is not None:
@@ -86,6 +86,15 @@ def excerpts(answer: Answer) -> list[Excerpt]:
             columns = {key: cells for key, cells in answer._tables[name].items() if key != "links"}
             found.append(_greatest(name.capitalize(), columns, by))
     return [*sweep_table(answer), *found]
+
+
+def all_links(answer: Answer) -> Excerpt:
+    """The whole link table, with any widened links first."""
+    links = link_columns(answer)
+    if "investment" in links:
+        spent = links["investment"]
+        links = dict(_pick(links, sorted(range(len(spent)), key=lambda row: -spent[row])))
+    return Excerpt("Links", links)
 
 
 def sweep_table(answer: Answer) -> list[Excerpt]:

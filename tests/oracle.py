@@ -1,0 +1,73 @@
+"""Scores the rows of a small case by listing every path. It shares no code with the package."""
+
+import networkx as nx
+import numpy as np
+from scipy.optimize import minimize
+
+
+class Oracle:
+    def __init__(self, case, toll_weight=0.0, length_weight=0.0):
+        self.links = case["links"]
+        self.trips = np.array([row["demand"] for row in case["demand"]])
+        self.fixed = toll_weight * self.column("toll") + length_weight * self.column("length")
+        closed = {row["id"] for row in case.get("nodes", []) if not row["through"]}
+        graph = nx.MultiDiGraph()
+        for k, link in enumerate(self.links):
+            graph.add_edge(link["from"], link["to"], key=k)
+        routes = [
+            (pair, [key for _, _, key in path])
+            for pair, row in enumerate(case["demand"])
+            for path in nx.all_simple_edge_paths(graph, row["origin"], row["destination"])
+            if not any(tail in closed for tail, _, _ in path[1:])
+        ]
+        self.serves = np.array([[p == pair for p, _ in routes] for pair in range(len(self.trips))])
+        self.uses = np.array([[k in path for _, path in routes] for k in range(len(self.links))])
+
+    def column(self, name, default=0.0):
+        return np.array([link.get(name, default) for link in self.links], dtype=float)
+
+    def delay(self, flow, added=0.0):
+        load = np.maximum(flow, 0) / (self.column("capacity") + added)
+        return self.column("free_flow_time") * self.column("b") * load ** self.column("power")
+
+    def time(self, flow, added=0.0):
+        return self.column("free_flow_time") + self.delay(flow, added)
+
+    def cost(self, flow, added=0.0, model="ue"):
+        external = self.column("power") * self.delay(flow, added) if model == "so" else 0
+        return self.time(flow, added) + self.fixed + external
+
+    def beckmann(self, flow, added=0.0):
+        mean_delay = self.delay(flow, added) / (self.column("power") + 1)
+        return flow @ (self.column("free_flow_time") + self.fixed + mean_delay)
+
+    def investment(self, added):
+        return self.column("expand_cost") @ added ** self.column("expand_power", 1)
+
+    def relative_gap(self, flow, added=0.0, model="ue"):
+        cost = self.cost(flow, added, model)
+        least = np.where(self.serves, cost @ self.uses, np.inf).min(axis=1)
+        return 1 - self.trips @ least / (flow @ cost) if flow @ cost else 0.0
+
+    def equilibrium(self, added=0.0):
+        """Link flows, by a general solver on the path flows."""
+        start = (self.trips / self.serves.sum(axis=1)) @ self.serves
+        unit = self.beckmann(self.uses @ start, added) / 100
+        found = minimize(
+            lambda f: self.beckmann(self.uses @ f, added) / unit,
+            start,
+            jac=lambda f: self.cost(self.uses @ f, added) @ self.uses / unit,
+            method="SLSQP",
+            bounds=[(0, None)] * len(start),
+            constraints={
+                "type": "eq",
+                "fun": lambda f: self.serves @ f - self.trips,
+                "jac": lambda f: self.serves.astype(float),
+            },
+            options={"ftol": 1e-14, "maxiter": 500},
+        )
+        return self.uses @ found.x
+
+    def total_time(self, added=0.0):
+        flow = self.equilibrium(added)
+        return flow @ self.time(flow, added)

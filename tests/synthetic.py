@@ -1,0 +1,68 @@
+"""Seeded synthetic networks, as the rows of a CSV folder."""
+
+import itertools
+
+import numpy as np
+
+
+def random_case(seed, nodes=5, extra_links=7, pairs=4, awkward=False):
+    """A ring with chords and one centroid. `awkward` adds the oddities of real data."""
+    rng = np.random.default_rng(seed)
+    ring = [f"n{k}" for k in range(nodes)]
+    ends = list(itertools.pairwise([*ring, ring[0]]))
+    ends += [tuple(rng.choice(ring, 2, replace=awkward)) for _ in range(extra_links)]
+    ends += [("zone", ring[0]), (ring[1], "zone"), ("zone", ring[-2])]
+    powers = [0, 0.5, 1, 2, 3.7, 4, 4, 8] if awkward else [1, 2, 4, 4]
+    links = [
+        {
+            "from": tail,
+            "to": head,
+            "free_flow_time": 0 if awkward and rng.random() < 0.15 else rng.uniform(1, 10),
+            "capacity": rng.uniform(2, 10),
+            "b": 0 if awkward and rng.random() < 0.15 else rng.uniform(0.1, 2),
+            "power": rng.choice(powers),
+            "length": rng.uniform(1, 5),
+            "toll": rng.choice([0, 0, 3]),
+        }
+        for tail, head in ends
+    ]
+    chosen = rng.permutation(list(itertools.permutations([*ring, "zone"], 2)))[:pairs]
+    return {
+        "links": links,
+        "demand": [{"origin": o, "destination": d, "demand": rng.uniform(1, 9)} for o, d in chosen],
+        "nodes": [{"id": node, "through": node != "zone"} for node in [*ring, "zone"]],
+    }
+
+
+def with_candidates(case, chosen, seed, powers=(0.5, 1, 1, 1.5, 2)):
+    rng = np.random.default_rng(seed)
+    for link in chosen:
+        case["links"][link].update(
+            expand_cost=rng.uniform(0.2, 4),
+            expand_power=rng.choice(powers),
+            expand_max=rng.uniform(2, 12),
+        )
+    return case
+
+
+def grid_case(side, seed=0):
+    """A two-way grid, with trips between all the nodes on every other row and column."""
+    rng = np.random.default_rng(seed)
+    cells = list(itertools.product(range(side), repeat=2))
+    links = [
+        {
+            "from": f"{x}-{y}",
+            "to": f"{x + dx}-{y + dy}",
+            "free_flow_time": rng.uniform(1, 2),
+            "capacity": rng.uniform(10, 30) * side,
+        }
+        for x, y in cells
+        for dx, dy in ((1, 0), (-1, 0), (0, 1), (0, -1))
+        if 0 <= x + dx < side and 0 <= y + dy < side
+    ]
+    zones = [f"{x}-{y}" for x, y in cells if x % 2 == y % 2 == 0]
+    demand = [
+        {"origin": o, "destination": d, "demand": rng.uniform(0, 3000) / side**2}
+        for o, d in itertools.permutations(zones, 2)
+    ]
+    return {"links": links, "demand": demand}
