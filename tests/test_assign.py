@@ -56,8 +56,15 @@ def test_native_flows_are_an_equilibrium_over_all_paths(folder, seed, model, wei
     assert result.objective == pytest.approx(objective)
 
 
+@given(seeds, models)
+def test_native_converges_under_extreme_congestion(folder, seed, model):
+    case = random_case(seed, nodes=15, extra_links=45, pairs=45, awkward=True)
+    result = rw.assign(folder(**case), model=model, gap=1e-10, demand_scale=30)
+    assert result.status == "converged"
+
+
 @pytest.mark.parametrize("seed", range(12))
-@pytest.mark.parametrize(("engine", "gap"), [("pyomo", 1e-7), ("fw", 1e-4), ("fw-plain", 1e-3)])
+@pytest.mark.parametrize(("engine", "gap"), [("pyomo", 1e-9), ("fw", 1e-4), ("fw-plain", 1e-3)])
 def test_engines_agree(folder, seed, engine, gap):
     case = random_case(seed, awkward=True)
     model = ("ue", "so")[seed % 2]

@@ -62,14 +62,23 @@ def test_ways_of_saving_read_the_same(folder, content):
 @pytest.mark.parametrize(
     ("files", "message"),
     [
-        ({"links": LINKS.replace("capacity", "cap")}, "links.csv, row 1: the header has no column 'capacity'"),
-        ({"links": LINKS.replace("800", "lots")}, "links.csv, row 3: capacity is 'lots', not a finite"),
+        (
+            {"links": LINKS.replace("capacity", "cap")},
+            "links.csv, row 1: the header has no column 'capacity'",
+        ),
+        (
+            {"links": LINKS.replace("800", "lots")},
+            "links.csv, row 3: capacity is 'lots', not a finite",
+        ),
         ({"links": LINKS.replace("800", "nan")}, "row 3: capacity is 'nan'"),
         ({"links": LINKS.replace("800", "8_00")}, "row 3: capacity is '8_00'"),
         ({"links": LINKS.replace("800", "")}, "row 3: capacity is empty"),
         ({"links": LINKS.replace("800", "-800")}, "row 3: capacity is '-800', which is negative"),
         ({"links": LINKS.replace("800", "0")}, "row 3: capacity is '0', which is zero"),
-        ({"links": LINKS.replace("1.5", "-1.5")}, "row 2: free_flow_time is '-1.5', which is negative"),
+        (
+            {"links": LINKS.replace("1.5", "-1.5")},
+            "row 2: free_flow_time is '-1.5', which is negative",
+        ),
         ({"links": LINKS.replace("1.5", "1,5")}, "row 2: there are more cells"),
         ({"links": LINKS.replace("1200", '"1,200"')}, "row 2: capacity is '1,200', which could be"),
         ({"links": LINKS.replace("B,", "A,")}, "row 3: id A is already used in row 2"),
@@ -78,19 +87,26 @@ def test_ways_of_saving_read_the_same(folder, content):
         ({"links": LINKS.replace("id,", "to,")}, "'to' appears twice"),
         ({"links": LINKS.split("\n")[0]}, "links.csv: there are no links"),
         ({"links": ""}, "links.csv: there is no header row"),
-        ({"demand": DEMAND + "31,13,5\n"}, "demand.csv, row 3: zone 31 is not a node of the network (did you mean 13?)"),
+        (
+            {"demand": DEMAND + "31,13,5\n"},
+            "demand.csv, row 3: zone 31 is not a node of the network (did you mean 13?)",
+        ),
         ({"demand": DEMAND + "13,007,-5\n"}, "demand.csv, row 3: demand is '-5'"),
         ({"demand": DEMAND.replace("450", "0")}, "demand.csv: there are no trips"),
-        ({"demand": "origin;destination;demand\n007;13;1.200\n"}, "could be a fraction or thousands"),
+        (
+            {"demand": "origin;destination;demand\n007;13;1.200\n"},
+            "could be a fraction or thousands",
+        ),
         (
             {"demand": DEMAND + "13,007,20\n13,Köln,1\n"},
-            "demand.csv, row 3: No route from 13 to 007 (20 trips) and for 1 more pair: node 13 has no outgoing link.",
+            "demand.csv, row 3: No route from 13 to 007 (20 trips) and for 1 more pair: "
+            "node 13 has no outgoing link.",
         ),
         ({"nodes": "id,through\nKöln,false\n"}, "every way leads through a centroid"),
         ({"nodes": "id,through\nKöln,maybe\n"}, "nodes.csv, row 2: through is 'maybe'"),
         ({"nodes": "id,x,y\nKöln,east,1\n"}, "nodes.csv, row 2: x is 'east'"),
     ],
-)  # fmt: skip
+)
 def test_errors_name_the_place_and_the_cause(folder, files, message):
     with pytest.raises(rw.InputError, match=re.escape(message)):
         rw.load(folder(**{"links": LINKS, "demand": DEMAND, **files}))

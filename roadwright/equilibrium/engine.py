@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Protocol
 
+from roadwright.equilibrium.loading import Load, load_at
 from roadwright.equilibrium.paths import Paths, link_flows
-from roadwright.equilibrium.projection import Load, load_at
 from roadwright.equilibrium.router import Round, Router
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.delay import Curves

@@ -8,13 +8,12 @@ import itertools
 
 import numpy as np
 
-from roadwright.equilibrium.compiler import kernel
 from roadwright.equilibrium.engine import Equilibrium, Watch, measure, never
+from roadwright.equilibrium.loading import Load, line_search
 from roadwright.equilibrium.paths import Paths, link_flows, merge
-from roadwright.equilibrium.projection import Load, load_at, set_flow
 from roadwright.equilibrium.router import Round, Router
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.delay import Curves, Model, cost_curves
+from roadwright.network.delay import Model, cost_curves
 from roadwright.network.model import Network
 
 # The method's tail is so slow that it may never reach a tight gap. It gives up after this many
@@ -57,7 +56,7 @@ class FrankWolfeEngine:
                 memory = _conjugate_share(state.load, last, direction)
                 target = memory * previous + (1 - memory) * target
                 direction = memory * last + (1 - memory) * direction
-            step = _line_search(curves, state.flow, direction, load_at(curves, state.flow))
+            step = line_search(curves, state.flow, direction)
             paths = paths._replace(flow=(1 - step) * paths.flow + step * target)
         return state
 
@@ -85,22 +84,3 @@ def _conjugate_share(load: Load, last: Floats, direction: Floats) -> float:
     share = dot(bent, direction) / denominator if denominator else 0.0
     # Cutting a share near 1 down to the limit would repeat a spent direction: restart instead.
     return share if 0 < share <= _MOST_MEMORY else 0.0
-
-
-@kernel
-def _line_search(curves: Curves, flow: Floats, direction: Floats, scratch: Load) -> float:
-    """The step from 0 to 1 at which Beckmann's objective stops falling, by bisection."""
-    low, high, step = 0.0, 1.0, 1.0
-    for _ in range(60):
-        derivative = 0.0
-        for link in range(len(flow)):
-            set_flow(curves, scratch, link, max(flow[link] + step * direction[link], 0.0))
-            derivative += scratch.cost[link] * direction[link]
-        if derivative <= 0.0:
-            low = step
-        else:
-            high = step
-        if high - low <= 1e-9 * low:
-            break
-        step = 0.5 * (low + high)
-    return low

@@ -3,16 +3,19 @@
 import itertools
 import math
 
+from roadwright.equilibrium.choices import find_choices
 from roadwright.equilibrium.engine import Equilibrium, Watch, measure, never
+from roadwright.equilibrium.newton import newton_step
 from roadwright.equilibrium.paths import Paths, merge
-from roadwright.equilibrium.projection import balance
+from roadwright.equilibrium.projection import sweep
 from roadwright.equilibrium.router import Router
 from roadwright.network.arrays import Floats
 from roadwright.network.delay import Model, cost_curves
 from roadwright.network.model import Network
 
 _SHRINK = 0.02  # sweeps aim at this share of the last round's gap
-_SWEEPS = 200  # at most, between two rounds
+_SWEEPS = 15  # in a batch; a Newton step follows each batch that falls short
+_BATCHES = 10  # at most, between two rounds
 _PATIENCE = 100  # rounds with no new best gap, after which rounding is taken to be the limit
 
 
@@ -45,5 +48,18 @@ class NativeEngine:
             keep[found.known[found.known >= 0]] = True
             paths, _ = merge(paths, keep, found.new)
             target = max(_SHRINK * state.excess, 0.2 * gap * state.total_cost)
-            paths = balance(paths, curves, state.load, target, _SWEEPS)
+            paths = _balance(paths, state, target)
         return state
+
+
+def _balance(paths: Paths, state: Equilibrium, target: float) -> Paths:
+    """Bring the stored paths near equilibrium among themselves. It uses up `state.load`."""
+    choices, chosen = find_choices(paths, len(state.flow))
+    load = state.load
+    for _ in range(_BATCHES):
+        if sweep(choices, state.curves, load, target, _SWEEPS):
+            break
+        choices, load = newton_step(choices, state.curves, load)
+    flow = paths.flow.copy()
+    flow[chosen] = choices.flow
+    return paths._replace(flow=flow)

@@ -1,68 +1,23 @@
 """Gradient projection: move each pair's flow from its dearer paths to its cheapest one."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from roadwright.equilibrium.choices import find_choices, links_only_in
+from roadwright.equilibrium.choices import links_only_in
 from roadwright.equilibrium.compiler import inline, kernel
 from roadwright.equilibrium.graph import Indices
+from roadwright.equilibrium.loading import Load, set_flow
 from roadwright.equilibrium.paths import Paths, path_cost
-from roadwright.network.arrays import Flags, Floats
+from roadwright.network.arrays import Flags
 from roadwright.network.delay import Curves
 
-# A power below 1 has no finite slope at zero flow. Below this load, the curve is taken as a line.
-_LEAST_LOAD = 1e-12
 
+def sweep(choices: Paths, curves: Curves, load: Load, target: float, sweeps: int) -> bool:
+    """Go over the pairs until the cost paid above their cheapest paths is `target` or less.
 
-class Load(NamedTuple):
-    """Each link's flow, with its cost and the cost's slope at that flow."""
-
-    flow: Floats
-    cost: Floats
-    slope: Floats
-
-
-def load_at(curves: Curves, flow: Floats) -> Load:
-    load = Load(flow.copy(), np.empty(len(flow)), np.empty(len(flow)))
-    _price_all(curves, load)
-    return load
-
-
-def balance(paths: Paths, curves: Curves, load: Load, target: float, sweeps: int) -> Paths:
-    """Sweep over the pairs with a choice, until the cost paid above their cheapest is `target`."""
-    links = len(load.flow)
-    choices, chosen = find_choices(paths, links)
-    _sweep(
-        choices, curves, load, target, sweeps, np.zeros(links, np.bool_), np.empty(links, np.uint32)
-    )
-    flow = paths.flow.copy()
-    flow[chosen] = choices.flow
-    return paths._replace(flow=flow)
-
-
-@inline
-def set_flow(curves: Curves, load: Load, link: int, flow: float) -> None:
-    power, inverse = curves.power[link], 1.0 / curves.capacity[link]
-    ratio = flow * inverse
-    if power == 4.0:
-        lower = ratio * ratio * ratio
-    elif power == 1.0:
-        lower = 1.0
-    elif power == 2.0:
-        lower = ratio
-    else:
-        lower = max(ratio, _LEAST_LOAD) ** (power - 1.0)
-    lower *= curves.rise[link]
-    load.flow[link] = flow
-    load.cost[link] = curves.base[link] + lower * ratio
-    load.slope[link] = lower * power * inverse
-
-
-@kernel
-def _price_all(curves: Curves, load: Load) -> None:
-    for link in range(len(load.flow)):
-        set_flow(curves, load, link, load.flow[link])
+    Changes the flows of `choices` and `load`, and returns whether the target was met.
+    """
+    marks, differing = np.zeros(len(load.flow), np.bool_), np.empty(len(load.flow), np.uint32)
+    return _sweep(choices, curves, load, target, sweeps, marks, differing)
 
 
 @kernel
@@ -74,7 +29,7 @@ def _sweep(
     sweeps: int,
     marks: Flags,
     differing: Indices,
-) -> None:
+) -> bool:
     for _ in range(sweeps):
         excess = 0.0
         for pair in range(len(choices.first_path) - 1):
@@ -98,7 +53,8 @@ def _sweep(
                     choices.flow[path] -= moved
                     choices.flow[best] += moved
         if excess <= target:
-            return
+            return True
+    return False
 
 
 @inline

@@ -13,7 +13,11 @@ from roadwright.errors import InputError, SolverError
 from roadwright.models.derivatives import Derivatives
 
 _IPOPT_OPTIONS = {
-    "tol": 1e-12,
+    "tol": 1e-13,
+    "mu_min": 1e-15,
+    # Models come scaled. Ipopt would rescale by the slopes at the start, which on steep curves
+    # loosens its tolerance by many digits.
+    "nlp_scaling_method": "none",
     "acceptable_tol": 1e-10,
     "bound_relax_factor": 0.0,  # a flow below zero has no fractional power
     "mu_strategy": "adaptive",
