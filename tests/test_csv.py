@@ -41,6 +41,7 @@ def test_a_network_cannot_be_changed(clone):
     [
         LINKS.encode("utf-8-sig"),
         LINKS.encode("utf-16"),
+        LINKS.replace("ö", "o\u0308").encode(),
         LINKS.replace("\n", "\r\n").encode(),
         LINKS.replace("\n", "\r").encode(),
         LINKS.replace(",", "\t").encode(),
@@ -141,6 +142,16 @@ def test_no_demand_is_dropped_in_silence(folder):
 def test_a_misspelt_optional_column_is_pointed_out(folder):
     network = rw.load(folder(links=LINKS.replace("capacity", "capacity,powr"), demand=DEMAND))
     assert "powr (did you mean power?)" in network.warnings[0]
+
+
+def test_a_misspelt_centroid_is_pointed_out(folder):
+    network = rw.load(folder(links=LINKS, demand=DEMAND, nodes="id,through\nKoln,false\n"))
+    assert "no link touches the centroid Koln (did you mean Köln?)" in network.warnings[0]
+
+
+def test_a_value_that_slipped_into_an_empty_column_is_pointed_out(folder):
+    links = "from,to,free_flow_time,capacity,toll\n007,13,1,900,2\n007,13,1,5,900,\n"
+    assert "row 3: there are 6 cells" in rw.load(folder(links=links, demand=DEMAND)).warnings[0]
 
 
 def test_other_demand_and_closed_zones(folder):

@@ -57,6 +57,7 @@ def assign(
     engine: common.Engine = "native",
     solver: common.Solver = None,
     time_limit: common.TimeLimit = None,
+    evaluations: common.Evaluations = None,
     seed: common.Seed = 0,
     threads: common.Threads = None,
     demand: common.Demand = None,
@@ -100,12 +101,12 @@ def expand(
     gap: Annotated[
         float, option("--gap", "X", "The proven gap within which a plan is called optimal.")
     ] = 0.01,
-    evaluations: common.Evaluations = None,
     json: common.Json = False,
     out: common.Out = None,
     engine: common.Engine = "native",
     solver: common.Solver = None,
     time_limit: common.TimeLimit = None,
+    evaluations: common.Evaluations = None,
     seed: common.Seed = 0,
     threads: common.Threads = None,
     demand: common.Demand = None,

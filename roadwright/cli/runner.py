@@ -1,8 +1,8 @@
 """One command from start to exit code: read, check the outputs, solve, show and save."""
 
 import io
+import os
 import sys
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -46,12 +46,18 @@ def _solve_and_show(
         result: api.Result = getattr(api, study)(loaded, progress=display.update, **flags)
     for warning in result.warnings:
         _tell(f"Note: {warning}")
-    with suppress(BrokenPipeError):  # a reader such as `head` may leave early; save all the same
-        sys.stdout.write((result.to_json() if json else as_text(result)) + "\n")
-        sys.stdout.flush()
+    _show(result.to_json() if json else as_text(result))
     for path in save(result, out or []):
         _tell(f"Saved {path}")
     return INTERRUPTED if result.status == "interrupted" else ANSWER
+
+
+def _show(text: str) -> None:
+    try:
+        sys.stdout.write(text + "\n")
+        sys.stdout.flush()
+    except BrokenPipeError:  # a reader such as `head` has left; the files are still to be saved
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
 
 
 def _tell(message: str) -> None:

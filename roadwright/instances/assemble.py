@@ -25,6 +25,8 @@ def assemble(name: str, links: Table, demand: Table, nodes: Table | None) -> Net
             f"{unlisted[0]}. They are taken as ordinary junctions, with no coordinates."
         )
     all_nodes = _nodes(ids, nodes)
+    if nodes is not None:
+        warnings += _idle_centroids(nodes, all_nodes, set(ends))
     return Network(
         name=name,
         nodes=all_nodes,
@@ -44,6 +46,16 @@ def _nodes(ids: tuple[str, ...], table: Table | None) -> Nodes:
         y[: len(table)] = table.numbers("y", math.nan)
         through[: len(table)] = table.flags("through")
     return Nodes(ids, x, y, through)
+
+
+def _idle_centroids(table: Table, nodes: Nodes, linked: set[str]) -> list[str]:
+    """A centroid's id that is misspelt would leave the real one open to through traffic."""
+    idle = [k for k in np.flatnonzero(~nodes.through).tolist() if nodes.id[k] not in linked]
+    return [
+        f"{table.place} {table.rows[k]}: no link touches the centroid {nodes.id[k]}"
+        f"{suggestion(nodes.id[k], sorted(linked))}. The file has {len(idle):,} like it in all."
+        for k in idle[:1]
+    ]
 
 
 def _positions(cells: list[str], nodes: Nodes) -> Integers:

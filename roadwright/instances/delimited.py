@@ -38,6 +38,7 @@ def read_table(path: Path, layout: Layout) -> Table:
     _check_header(f"{path}, row {header_row}", names, layout)
     places = {name: names.index(name) for name in layout.known if name in names}
     rows: list[int] = []
+    widths: list[int] = []
     columns: dict[str, list[str]] = {name: [] for name in places}
     for row, cells in records:
         if not any(cells):
@@ -48,12 +49,19 @@ def read_table(path: Path, layout: Layout) -> Table:
                 f"every column, and put quotes around any cell that holds a {separator!r}."
             )
         rows.append(row)
+        widths.append(len(cells))
         for name, place in places.items():
             columns[name].append(cells[place] if place < len(cells) else "")
     absent = [name for name in layout.optional if name not in names]
     unused = [name + suggestion(name, absent) for name in names if name and name not in places]
-    warnings = (f"{path}: these columns are not used: {', '.join(unused)}.",) if unused else ()
-    table = Table(path, "row", rows, columns, warnings)
+    warnings = [f"{path}: these columns are not used: {', '.join(unused)}."] if unused else []
+    if len(set(widths)) > 1:
+        odd = next(k for k, width in enumerate(widths) if width != len(names))
+        warnings.append(
+            f"{path}, row {rows[odd]}: there are {widths[odd]} cells, and the header has "
+            f"{len(names)}. Check that in such rows no value has slipped into the next column."
+        )
+    table = Table(path, "row", rows, columns, tuple(warnings))
     return with_decimal_points(
         table, [name for name in places if name not in layout.text], separator
     )

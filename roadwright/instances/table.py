@@ -35,7 +35,7 @@ class Table:
         """Report the first of the records that share a fault, and point to the others."""
         message = f"{self.place} {self.rows[records[0]]}: {problem}. {remedy}"
         if others := [str(self.rows[record]) for record in records[1:7]]:
-            shown = ", ".join(others[:5]) + (", ..." if len(others) > 5 else "")
+            shown = ", ".join(others[:5]) + (" and on" if len(others) > 5 else "")
             message += f" Likewise {count(len(records) - 1, 'more ' + self.unit)}: {shown}."
         raise InputError(message)
 

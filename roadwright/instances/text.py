@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from pathlib import Path
 
 from roadwright.errors import InputError
@@ -29,11 +30,12 @@ def read_text(path: Path) -> str:
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{path}, line {line}: this is not {encoding.upper()} text. Save the file as UTF-8 "
-            "(in Excel: CSV UTF-8)."
+            f"{path}, line {line}: this is not {encoding.upper()} text. Save the file as UTF-8"
+            + (" (in Excel: CSV UTF-8)." if path.suffix.casefold() == ".csv" else ".")
         ) from None
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text.")
+    text = unicodedata.normalize("NFC", text)  # an accent may be saved apart from its letter
     # A byte-order mark may lead the file, and an end-of-file mark from DOS may close it.
     return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
 

@@ -11,10 +11,10 @@ from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network.arrays import dot
 from roadwright.network.delay import Model, time_curves
 from roadwright.network.model import Network
-from roadwright.network.settings import amount, check_choice, whole
+from roadwright.network.settings import amount, check_choice
 from roadwright.studies.engines import make_engine, warm_up
 from roadwright.studies.result import Answer, Status
-from roadwright.studies.run import Progress, Run
+from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.tables import (
     data_warnings,
     link_table,
@@ -35,6 +35,7 @@ def assign(
     pairs: bool = False,
     paths: bool = False,
     start: Answer | None = None,
+    evaluations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
@@ -52,20 +53,20 @@ def assign(
         pairs: Also give the time between each pair.
         paths: Also give the used paths.
         start: An earlier result for the same links and pairs, whose paths are a warm start.
+        evaluations: Taken by every study. An assignment is one evaluation.
         seed: Taken by every study. Assignment draws no random numbers.
         threads: For shortest paths. By default all cores; the result does not depend on it.
         progress: Called with a `Progress` after each iteration.
         **inputs: The keywords of `load`.
     """
     check_choice("model", model, ("ue", "so"))
-    gap, seed = amount("gap", gap, positive=True), whole("seed", seed, least=0)
-    time_limit = None if time_limit is None else amount("time_limit", time_limit)
-    threads = None if threads is None else whole("threads", threads)
+    gap = amount("gap", gap, positive=True)
+    controls = Controls.checked(time_limit, evaluations, seed, threads)
     network = load(network, **inputs)
     warm = None if start is None else _warm_start(network, start)
-    chosen = make_engine(engine, network, model, threads, solver)
+    chosen = make_engine(engine, network, model, controls.threads, solver)
 
-    with Run(time_limit, progress) as run:
+    with Run(controls.time_limit, progress) as run:
         warm_up()
         run.start_clock()
 
@@ -78,7 +79,7 @@ def assign(
         status: Status = "converged" if reached and not run.interrupted else run.stopped or "limit"
         warnings = data_warnings(network)
         if not reached:
-            cause = "The run was stopped" if run.stopped else f"The {engine} engine got no further"
+            cause = "The run was stopped" if run.stopped else f"The {engine} engine gave up"
             warnings.append(
                 f"{cause} at a relative gap of {state.relative_gap:.1e}, short of {gap:g}."
                 + ("" if run.stopped else " Ask for a wider --gap, or try another --engine.")
@@ -108,11 +109,9 @@ def assign(
             engine=engine,
             solver=solver,
             gap=gap,
-            time_limit=time_limit,
             pairs=bool(pairs),
             paths=bool(paths),
-            seed=seed,
-            threads=threads,
+            **controls._asdict(),
         ),
         warnings=tuple(warnings),
         _tables={name: build(network, state, time) for name, (on, build) in wanted.items() if on},

@@ -17,7 +17,7 @@ from roadwright.studies.capacity.relaxation import relax
 from roadwright.studies.capacity.scorer import Scorer, Stop
 from roadwright.studies.engines import make_engine, warm_up
 from roadwright.studies.result import Answer, Status, relative_distance
-from roadwright.studies.run import Progress, Run
+from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.sweep import listed, sweep
 from roadwright.studies.tables import data_warnings, link_table, run_settings
 
@@ -70,25 +70,28 @@ def expand(
     check_choice("method", method, ("gradient",))
     check_choice("objective", objective, ("travel-time",))
     check_choice("model", model, ("ue",))
-    gap, seed = amount("gap", gap), whole("seed", seed, least=0)
-    time_limit = None if time_limit is None else amount("time_limit", time_limit)
-    evaluations = None if evaluations is None else whole("evaluations", evaluations)
-    threads = None if threads is None else whole("threads", threads)
+    gap = amount("gap", gap)
+    controls = Controls.checked(time_limit, evaluations, seed, threads)
     network = load(network, **inputs)
     starts = gradient.default_starts(network, engine) if starts is None else whole("starts", starts)
     problems = _problems(network, budget, cost_weight)
-    judge = make_engine("native", network, "ue", threads)
-    drivers = make_engine(engine, network, "ue", threads, solver)
-    planner = make_engine(engine, relax(problems[0]).network, "so", threads, solver)
+    judge = make_engine("native", network, "ue", controls.threads)
+    drivers = make_engine(engine, network, "ue", controls.threads, solver)
+    planner = make_engine(engine, relax(problems[0]).network, "so", controls.threads, solver)
     settings = {
-        **{"method": method, "objective": objective, "model": model, "engine": engine},
-        **{"solver": solver, "starts": starts, "gap": gap, "time_limit": time_limit},
-        **{"evaluations": evaluations, "seed": seed, "threads": threads},
+        "method": method,
+        "objective": objective,
+        "model": model,
+        "engine": engine,
+        "solver": solver,
+        "starts": starts,
+        "gap": gap,
+        **controls._asdict(),
     }
 
     def solve(problem: CapacityProblem) -> Answer:
         run.start_clock()
-        scorer = Scorer(problem, judge, run, evaluations)
+        scorer = Scorer(problem, judge, run, controls.evaluations)
         status: Status = "converged"
         try:
             gradient.search(
@@ -97,7 +100,7 @@ def expand(
                 planner=planner,
                 gap=_SEARCH_GAP[engine],
                 starts=starts,
-                rng=np.random.default_rng(seed),
+                rng=np.random.default_rng(controls.seed),
             )
         except Stop as stop:
             status = stop.status
@@ -108,7 +111,7 @@ def expand(
             status = "optimal"
         return _answer(scorer, plan, status, run.seconds, settings)
 
-    with Run(time_limit, progress) as run:
+    with Run(controls.time_limit, progress) as run:
         warm_up()
         return sweep(problems, solve)
 

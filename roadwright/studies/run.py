@@ -6,9 +6,30 @@ import threading
 import time
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, Self
+from typing import Any, Literal, NamedTuple, Self
 
+from roadwright.network.settings import amount, whole
 from roadwright.studies.result import relative_distance
+
+
+class Controls(NamedTuple):
+    """The settings that every study takes."""
+
+    time_limit: float | None
+    evaluations: int | None
+    seed: int
+    threads: int | None
+
+    @classmethod
+    def checked(
+        cls, time_limit: object, evaluations: object, seed: object, threads: object
+    ) -> Self:
+        return cls(
+            None if time_limit is None else amount("time_limit", time_limit),
+            None if evaluations is None else whole("evaluations", evaluations),
+            whole("seed", seed, least=0),
+            None if threads is None else whole("threads", threads),
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
