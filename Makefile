@@ -1,0 +1,33 @@
+# Each target sets up what it needs in .venv. Choose another Python with `make PYTHON=python3.12`.
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test bench
+
+demo: .venv/has-base
+	$(BIN)/roadwright expand nguyen-dupuis --budget 10% --out demo.html
+	@if [ -z "$$CI" ] && { [ -n "$$DISPLAY$$WAYLAND_DISPLAY" ] || [ "$$(uname)" = Darwin ]; }; \
+	then $(BIN)/python -m webbrowser "file://$(CURDIR)/demo.html" >/dev/null 2>&1 & \
+	else echo "Open demo.html in a browser."; fi
+
+test: .venv/has-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/pytest -q
+
+# DATA is the folder of public test networks: see docs/development.md.
+bench: .venv/has-bench
+	$(BIN)/python benchmarks/run.py $(DATA)
+
+EXTRAS_dev := [dev,ipopt]
+EXTRAS_bench := [bench]
+
+.venv/has-%: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --editable ".$(EXTRAS_$*)"
+	@touch $@
+
+$(BIN)/python:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Roadwright needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv .venv

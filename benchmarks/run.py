@@ -1,0 +1,128 @@
+"""Measure every speed, memory and quality target, and print them as a Markdown table.
+
+Usage: python benchmarks/run.py DATA, with DATA as docs/development.md describes it. The exit code
+is 1 if a target is missed. Memory is read with wait4, so this runs on Linux and macOS.
+"""
+
+import argparse
+import json
+import os
+import statistics
+import subprocess
+import sys
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import pytraf
+
+import roadwright as rw
+
+REPEATS = 5
+
+
+class Row(NamedTuple):
+    work: str
+    measured: str
+    target: str = ""
+    met: bool = True
+
+
+class Command(NamedTuple):
+    seconds: float
+    megabytes: float
+    output: str
+
+
+def command(*words: object) -> Command:
+    """Time the whole command in a process of its own."""
+    line = [sys.executable, "-m", "roadwright", *map(str, words)]
+    started = time.perf_counter()
+    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+        output = process.stdout.read().decode()
+        _, status, usage = os.wait4(process.pid, 0)
+    if status:
+        sys.exit(f"This failed: {' '.join(line)}")
+    unit = 1 if sys.platform == "darwin" else 1024
+    return Command(time.perf_counter() - started, usage.ru_maxrss * unit / 1e6, output)
+
+
+def start_up() -> Iterator[Row]:
+    command("assign", "braess")  # compiles, if need be
+    for words, target in ((["--help"], 0.5), (["assign", "braess"], 2)):
+        seconds = statistics.median(command(*words).seconds for _ in range(REPEATS))
+        yield Row(f"`{' '.join(words)}`", f"{seconds:.2f} s", f"under {target} s", seconds < target)
+
+
+def memory(data: Path) -> Iterator[Row]:
+    used = command("assign", data / "tntp" / "Chicago-Sketch", "--gap", 1e-10).megabytes
+    yield Row("`assign` Chicago-Sketch, peak memory", f"{used:.0f} MB", "under 600 MB", used < 600)
+
+
+def designs(data: Path) -> Iterator[Row]:
+    budget = ["--budget", "1%"]
+    for network, flags, to_beat, limit in (
+        ("harker-friesz", [], 199.626, None),
+        ("harker-friesz", ["--demand-scale", "2"], 522.645, None),
+        (data / "sioux-falls-cndp", [], 80.745, 10),
+        (data / "tntp" / "SiouxFalls", budget, 6605715, None),
+        (data / "tntp" / "Anaheim", budget, 1352379, 30),
+        (data / "tntp" / "Chicago-Sketch", budget, 17575354, 300),
+    ):
+        done = command("expand", network, *flags, "--json")
+        plan = json.loads(done.output)
+        yield Row(
+            f"`expand {' '.join([Path(network).name, *flags])}`",
+            f"{plan['objective']:,.8g} in {done.seconds:.1f} s; "
+            f"bound {plan['bound']:,.8g}, gap {plan['gap']:.2%}",
+            f"{to_beat:,}" + (f" in {limit} s" if limit else ""),
+            plan["objective"] < to_beat and (limit is None or done.seconds < limit),
+        )
+
+
+def against_pytraf(data: Path) -> Iterator[Row]:
+    """Both solve cold to a gap of 1e-10 on all cores, in turns. Reading is not timed."""
+    rw.assign("braess")
+    for name, target in (("SiouxFalls", None), ("Anaheim", 8), ("Chicago-Sketch", 8)):
+        folder = data / "tntp" / name
+        network = rw.load(folder)
+        net = pytraf.Network.from_tntp(str(next(folder.glob("*_net.tntp"))))
+        demand = pytraf.Demand.from_tntp(net, str(next(folder.glob("*_trips.tntp"))))
+        ours, theirs = [], []
+        for _ in range(REPEATS):
+            started = time.perf_counter()
+            result = rw.assign(network, gap=1e-10)
+            between = time.perf_counter()
+            peer = net.assign(demand, gap=1e-10)
+            ours.append(between - started)
+            theirs.append(time.perf_counter() - between)
+        agree = abs(result.objective / peer.diagnostics.objective - 1) < 1e-9
+        if not (agree and peer.converged and result.status == "converged"):
+            sys.exit(f"The two do not reach the same equilibrium on {name}.")
+        mine, other = statistics.median(ours), statistics.median(theirs)
+        yield Row(
+            f"equilibrium of {name} to 1e-10",
+            f"{mine:.3g} s against pytraf's {other:.3g} s: {other / mine:.1f} times as fast",
+            f"{target} times" if target else "",
+            target is None or other / mine >= target,
+        )
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("data", type=Path, metavar="DATA")
+    data = parser.parse_args().data
+    print("| work | measured | target |\n|---|---|---|")
+    missed = False
+    # The commands come first: a child's peak memory starts at its parent's.
+    for rows in (start_up(), memory(data), designs(data), against_pytraf(data)):
+        for row in rows:
+            mark = "" if row.met else " **missed**"
+            print(f"| {row.work} | {row.measured} | {row.target}{mark} |", flush=True)
+            missed |= not row.met
+    return int(missed)
+
+
+if __name__ == "__main__":
+    sys.exit(main())

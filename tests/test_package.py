@@ -1,0 +1,51 @@
+import os
+import re
+import runpy
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import roadwright as rw
+
+ROOT = Path(__file__).parents[1]
+
+
+def test_the_public_names():
+    assert set(rw.__all__) == {
+        *("load", "assign", "expand", "Network", "Result", "Progress"),
+        *("InputError", "SolverError", "__version__"),
+    }
+    assert all(hasattr(rw, name) for name in rw.__all__)
+    assert not hasattr(rw, "solve")
+
+
+def test_the_wheel_runs_outside_the_checkout(tmp_path):
+    site = tmp_path / "site"
+    install = ["install", "--quiet", "--no-deps", "--no-build-isolation", "--target", site, ROOT]
+    subprocess.run([sys.executable, "-m", "pip", *install], check=True)
+
+    def run(*words):
+        environment = {**os.environ, "PYTHONPATH": str(site)}
+        line = [sys.executable, *words]
+        return subprocess.check_output(line, cwd=tmp_path, env=environment, text=True)
+
+    assert run("-c", "import roadwright; print(roadwright.__file__)").startswith(str(site))
+    assert "199.62526" in run("-m", "roadwright", "expand", "harker-friesz", "--out", "plan.html")
+    assert "<svg" in (tmp_path / "plan.html").read_text(encoding="utf-8")
+    assert (site / "roadwright" / "py.typed").exists()
+
+
+@pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
+def test_examples_run_and_assert_their_results(example):
+    assert "assert " in example.read_text(encoding="utf-8")
+    runpy.run_path(str(example))
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+    exec("\n".join(blocks), {})
+    assert (tmp_path / "plan.html").exists()
