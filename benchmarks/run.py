@@ -81,6 +81,31 @@ def designs(data: Path) -> Iterator[Row]:
         )
 
 
+def resilience(data: Path) -> Iterator[Row]:
+    network = data / "ema-lanes"
+    for loss, known in ((5, 30242.125), (15, 61143.89), (30, 77784.65)):
+        done = command("stress", network, "--loss", loss, "--time-limit", 110, "--json")
+        worst = json.loads(done.output)
+        yield Row(
+            f"`stress ema-lanes --loss {loss}`",
+            f"{worst['objective']:,.2f} in {done.seconds:.0f} s; gap {worst['gap']:.2%}",
+            f"{known:,} to 0.1%; 2% in 120 s",
+            worst["objective"] >= 0.999 * known and worst["gap"] <= 0.02 and done.seconds < 120,
+        )
+    flags = ["--loss", "15", "--budget", "400", "--time-limit", "590"]
+    done = command("fortify", network, *flags, "--json")
+    plan = json.loads(done.output)
+    reached = next((r for r in plan["history"] if r["floor"] >= 0.97 * r["ceiling"]), None)
+    yield Row(
+        f"`fortify ema-lanes {' '.join(flags)}`",
+        (f"3% after {reached['seconds']:.0f} s; " if reached else "")
+        + f"{plan['bound']:,.0f} to {plan['ceiling']:,.0f}, gap {plan['gap']:.2%}, in "
+        f"{done.seconds:.0f} s and {done.megabytes:.0f} MB",
+        "3% in 600 s and 4 GB",
+        plan["gap"] <= 0.03 and done.seconds < 600 and done.megabytes < 4000,
+    )
+
+
 def against_pytraf(data: Path) -> Iterator[Row]:
     """Both solve cold to a gap of 1e-10 on all cores, in turns. Reading is not timed."""
     rw.assign("braess")
@@ -116,7 +141,7 @@ def main() -> int:
     print("| work | measured | target |\n|---|---|---|")
     missed = False
     # The commands come first: a child's peak memory starts at its parent's.
-    for rows in (start_up(), memory(data), designs(data), against_pytraf(data)):
+    for rows in (start_up(), memory(data), designs(data), resilience(data), against_pytraf(data)):
         for row in rows:
             mark = "" if row.met else " **missed**"
             print(f"| {row.work} | {row.measured} | {row.target}{mark} |", flush=True)

@@ -23,11 +23,15 @@ __all__ = [
     "__version__",
     "assign",
     "expand",
+    "fortify",
+    "gravity",
     "load",
+    "stress",
 ]
 
 if TYPE_CHECKING:
-    from roadwright.api import Result, assign, expand
+    from roadwright.api import Result, assign, expand, fortify, stress
+    from roadwright.instances.gravity import gravity
     from roadwright.instances.load import load
     from roadwright.network.model import Network
     from roadwright.studies.run import Progress
@@ -36,8 +40,9 @@ else:
     _HOMES = {
         "Network": "network.model",
         "Progress": "studies.run",
+        "gravity": "instances.gravity",
         "load": "instances.load",
-        **dict.fromkeys(["Result", "assign", "expand"], "api"),
+        **dict.fromkeys(["Result", "assign", "expand", "fortify", "stress"], "api"),
     }
 
     def __getattr__(name: str) -> object:

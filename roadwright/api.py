@@ -13,6 +13,8 @@ from roadwright.report.records import as_json
 from roadwright.report.text import as_text
 from roadwright.studies import assign as assign_study
 from roadwright.studies import expand as expand_study
+from roadwright.studies import fortify as fortify_study
+from roadwright.studies import stress as stress_study
 from roadwright.studies.result import Answer
 
 Keywords = ParamSpec("Keywords")
@@ -69,3 +71,5 @@ def _public(study: Callable[Keywords, Answer]) -> Callable[Keywords, Result]:
 
 assign = _public(assign_study.assign)
 expand = _public(expand_study.expand)
+stress = _public(stress_study.stress)
+fortify = _public(fortify_study.fortify)

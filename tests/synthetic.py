@@ -66,3 +66,22 @@ def grid_case(side, seed=0):
         for o, d in itertools.permutations(zones, 2)
     ]
     return {"links": links, "demand": demand}
+
+
+def lanes_case(seed, losable=12, addable=5):
+    """A dozen links with lanes. Odd seeds have limits that share no grid, and some least ones."""
+    rng = np.random.default_rng(seed)
+    case, odd = random_case(seed, nodes=4, extra_links=5, pairs=5), seed % 2
+    can_lose, can_gain = rng.permutation(12) < losable, rng.permutation(12) < addable
+    for link, loses, gains in zip(case["links"], can_lose, can_gain, strict=True):
+        lanes = int(rng.integers(1, 3))
+        most = lanes * rng.choice([1, rng.uniform(0.4, 1)]) if odd else round(lanes - 0.4, 1)
+        link.update(
+            lanes=lanes,
+            capacity=lanes * rng.choice([3, 4]),
+            max_lanes_lost=most * loses,
+            min_lanes_lost=0.1 * (odd and loses and rng.random() < 0.2),
+            lane_cost=int(rng.integers(1, 5)),
+            max_lanes_added=int(rng.choice([1, 1, 2])) * gains,
+        )
+    return case

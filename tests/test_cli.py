@@ -23,7 +23,7 @@ def strict_json(text):
     return json.loads(text, parse_constant=pytest.fail)
 
 
-@pytest.mark.parametrize("name", ["assign", "expand"])
+@pytest.mark.parametrize("name", ["assign", "expand", "stress", "fortify"])
 def test_each_flag_is_a_keyword_with_the_same_default(name):
     keywords = {
         **inspect.signature(rw.load).parameters,

@@ -10,11 +10,22 @@ import pytest
 import roadwright as rw
 
 ROOT = Path(__file__).parents[1]
+QUICKLY = {"resilience_study.py": ["--loss", "5", "--time-limit", "5"]}
 
 
 def test_the_public_names():
     assert set(rw.__all__) == {
-        *("load", "assign", "expand", "Network", "Result", "Progress"),
+        *(
+            "load",
+            "assign",
+            "expand",
+            "stress",
+            "fortify",
+            "gravity",
+            "Network",
+            "Result",
+            "Progress",
+        ),
         *("InputError", "SolverError", "__version__"),
     }
     assert all(hasattr(rw, name) for name in rw.__all__)
@@ -38,9 +49,10 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
 
 
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
-def test_examples_run_and_assert_their_results(example):
+def test_examples_run_and_assert_their_results(example, monkeypatch):
     assert "assert " in example.read_text(encoding="utf-8")
-    runpy.run_path(str(example))
+    monkeypatch.setattr(sys, "argv", [str(example), *QUICKLY.get(example.name, [])])
+    runpy.run_path(str(example), run_name="__main__")
 
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])

@@ -45,8 +45,19 @@ def _run(study: str, flags: dict[str, Any]) -> None:
 def assign(
     network: common.NetworkName,
     model: Annotated[
-        str, option("--model", "NAME", "ue (user equilibrium) or so (system optimum).")
+        str,
+        option(
+            "--model", "NAME", "ue (user equilibrium), so (system optimum) or blocks (the flow LP)."
+        ),
     ] = "ue",
+    scenario: Annotated[
+        list[str] | None, option("--scenario", "FILE", "Lanes lost and added. May be repeated.")
+    ] = None,
+    prices: common.Prices = None,
+    blocks: common.Blocks = None,
+    formulation: Annotated[
+        str, option("--formulation", "NAME", "For --model blocks: destination or pair.")
+    ] = "destination",
     gap: Annotated[float, option("--gap", "X", "The relative gap to reach.")] = 1e-8,
     pairs: Annotated[
         bool, option("--pairs", None, "Also give the time between each pair.")
@@ -117,3 +128,58 @@ def expand(
 ) -> None:
     """How much capacity to add, and where?"""
     _run("expand", locals())
+
+
+@app.command()
+def stress(
+    network: common.NetworkName,
+    loss: common.Loss,
+    method: Annotated[str, option("--method", "NAME", "exact, swap, vc or congestion.")] = "exact",
+    formulation: common.Formulation = "hull",
+    prices: common.Prices = None,
+    blocks: common.Blocks = None,
+    gap: common.ProofGap = 0.01,
+    json: common.Json = False,
+    out: common.Out = None,
+    solver: common.Solver = None,
+    time_limit: common.TimeLimit = None,
+    evaluations: common.Evaluations = None,
+    seed: common.Seed = 0,
+    threads: common.Threads = None,
+    demand: common.Demand = None,
+    demand_scale: common.DemandScale = 1.0,
+    length_weight: common.LengthWeight = None,
+    toll_weight: common.TollWeight = None,
+    no_through_zones: common.NoThroughZones = False,
+) -> None:
+    """Which loss of lanes hurts most?"""
+    _run("stress", locals())
+
+
+@app.command()
+def fortify(
+    network: common.NetworkName,
+    loss: common.Loss,
+    budget: Annotated[
+        str, option("--budget", "AMOUNT", "The most to spend on lanes. A list gives a sweep.")
+    ],
+    method: Annotated[str, option("--method", "NAME", "exact, benders or greedy.")] = "exact",
+    formulation: common.Formulation = "hull",
+    prices: common.Prices = None,
+    blocks: common.Blocks = None,
+    gap: common.ProofGap = 0.01,
+    json: common.Json = False,
+    out: common.Out = None,
+    solver: common.Solver = None,
+    time_limit: common.TimeLimit = None,
+    evaluations: common.Evaluations = None,
+    seed: common.Seed = 0,
+    threads: common.Threads = None,
+    demand: common.Demand = None,
+    demand_scale: common.DemandScale = 1.0,
+    length_weight: common.LengthWeight = None,
+    toll_weight: common.TollWeight = None,
+    no_through_zones: common.NoThroughZones = False,
+) -> None:
+    """Which added lanes best withstand the worst loss?"""
+    _run("fortify", locals())

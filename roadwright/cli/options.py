@@ -15,7 +15,7 @@ NetworkName = Annotated[
     Argument(
         metavar="NETWORK",
         help="A CSV folder, a TNTP _net file or its folder, or a built-in: braess, harker-friesz, "
-        "nguyen-dupuis, two-route.",
+        "nguyen-dupuis, state, two-bridges, two-route.",
     ),
 ]
 Json = Annotated[bool, option("--json", None, "Print the result as one JSON object.")]
@@ -26,14 +26,31 @@ Engine = Annotated[
     str, option("--engine", "NAME", "native, fw (conjugate Frank-Wolfe), fw-plain or pyomo.")
 ]
 Solver = Annotated[
-    str | None, option("--solver", "NAME", "For --engine pyomo: a solver in place of Ipopt.")
+    str | None,
+    option(
+        "--solver",
+        "NAME",
+        "For --engine pyomo, a solver in place of Ipopt. Linear models run on highs.",
+    ),
 ]
 TimeLimit = Annotated[
     float | None, option("--time-limit", "SECONDS", "Stop then, with the best answer so far.")
 ]
-Evaluations = Annotated[
-    int | None, option("--evaluations", "N", "Make at most this many equilibrium solves.")
+Loss = Annotated[
+    str, option("--loss", "Q", "The most lanes lost, in all. A list such as 5,10 gives a sweep.")
 ]
+Formulation = Annotated[
+    str, option("--formulation", "NAME", "For --method exact: hull, or the weaker big-m.")
+]
+ProofGap = Annotated[float, option("--gap", "X", "The gap to prove.")]
+Prices = Annotated[
+    str | None,
+    option("--prices", "LIST", "The blocks' multiples of free-flow time. By default 1,5,32.8."),
+]
+Blocks = Annotated[
+    int | None, option("--blocks", "N", "Fit this many blocks to each link's BPR curve instead.")
+]
+Evaluations = Annotated[int | None, option("--evaluations", "N", "Make at most this many solves.")]
 Seed = Annotated[int, option("--seed", "N", "For random choices. One seed gives one result.")]
 Threads = Annotated[int | None, option("--threads", "N", "By default, all cores.")]
 Demand = Annotated[

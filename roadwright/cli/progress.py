@@ -2,7 +2,7 @@
 
 import sys
 import time
-from decimal import ROUND_FLOOR
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import TYPE_CHECKING, Self
 
 from roadwright.wording import count, figure, percent_up
@@ -14,12 +14,16 @@ if TYPE_CHECKING:
 
 _QUIET = 1.0  # seconds of solving before anything is shown
 _LIVE_EVERY, _LOG_EVERY = 0.1, 2.0
+_COLUMNS = "{:>9}  {:>13}  {:>13}  {:>8}  {:>7}"
+_HEADER = _COLUMNS.format("iteration", "floor", "ceiling", "gap", "seconds")
 
 
 class Display:
     def __init__(self) -> None:
         self._live: Status | None = None
         self._due = 0.0
+        self._rows: list[str] = []  # of the table of iterations, not yet shown
+        self._has_table = False
 
     def __enter__(self) -> Self:
         return self
@@ -32,14 +36,27 @@ class Display:
         now = time.monotonic()
         if not self._due:
             self._due = now + _QUIET
-        if now < self._due:
+        if progress.iteration is not None:
+            self._rows.append(_row(progress))
+        if now < self._due and not (self._rows and self._has_table):
+            return
+        if self._rows:
+            self._write(self._rows if self._has_table else [_HEADER, *self._rows])
+            self._rows, self._has_table = [], True
+            self._due = max(self._due, now + _LOG_EVERY * (not sys.stderr.isatty()))
             return
         if sys.stderr.isatty():
             self._show_live(describe(progress))
             self._due = now + _LIVE_EVERY
-        else:
+        elif not self._has_table:
             sys.stderr.write(describe(progress) + "\n")
             self._due = now + _LOG_EVERY
+
+    def _write(self, lines: list[str]) -> None:
+        if self._live is None:
+            sys.stderr.write("".join(line + "\n" for line in lines))
+        else:
+            self._live.console.print("\n".join(lines), markup=False)
 
     def _show_live(self, line: str) -> None:
         if self._live is None:
@@ -50,6 +67,17 @@ class Display:
         self._live.update(line)
 
 
+def _row(progress: "Progress") -> str:
+    floor = "" if progress.bound is None else figure(progress.bound, rounding=ROUND_FLOOR)
+    ceiling = gap = "none"
+    if progress.ceiling is not None:
+        ceiling, gap = (
+            figure(progress.ceiling, rounding=ROUND_CEILING),
+            percent_up(progress.gap or 0),
+        )
+    return _COLUMNS.format(progress.iteration, floor, ceiling, gap, f"{progress.seconds:.0f}")
+
+
 def describe(progress: "Progress") -> str:
     parts = [f"{progress.seconds:.0f} s", progress.stage]
     if progress.evaluations is not None:
@@ -57,7 +85,8 @@ def describe(progress: "Progress") -> str:
     if progress.objective is not None:
         parts.append(f"best {figure(progress.objective)}")
     if progress.bound is not None:
-        parts.append(f"bound {figure(progress.bound, rounding=ROUND_FLOOR)}")
+        outwards = ROUND_CEILING if progress.bound > (progress.objective or 0) else ROUND_FLOOR
+        parts.append(f"bound {figure(progress.bound, rounding=outwards)}")
     if progress.gap is not None:
         parts.append(f"gap {percent_up(progress.gap)}")
     if progress.relative_gap is not None:

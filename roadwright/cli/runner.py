@@ -9,6 +9,7 @@ from typing import Any
 from roadwright.cli.progress import Display
 from roadwright.errors import InputError, SolverError
 from roadwright.instances.load import LoadOptions, load
+from roadwright.instances.scenario import scenario_path
 from roadwright.wording import printable
 
 ANSWER, SOLVER_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -40,8 +41,9 @@ def _solve_and_show(
     from roadwright.report.files import check_target, save
     from roadwright.report.text import as_text
 
+    scenarios = [scenario_path(name, loaded) for name in flags.get("scenario") or []]
     for path in out or []:
-        check_target(path, loaded)
+        check_target(path, [*loaded.provenance.files, *scenarios])
     with Display() as display:
         result: api.Result = getattr(api, study)(loaded, progress=display.update, **flags)
     for warning in result.warnings:

@@ -1,5 +1,6 @@
 """A network as flat arrays, and shortest-path trees on it."""
 
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -41,16 +42,18 @@ class Tree(NamedTuple):
     heap_node: Indices
 
 
-def build_graph(network: Network) -> Graph:
-    links = network.links
-    usable = np.flatnonzero(links.open)
-    order = usable[np.argsort(links.tail[usable], kind="stable")]
-    first_out = np.searchsorted(links.tail[order], np.arange(len(network.nodes) + 1))
+def build_graph(network: Network, more_ends: Sequence[tuple[int, int]] = ()) -> Graph:
+    """`more_ends` are the tails and heads of further links, numbered after the network's own."""
+    links, more = network.links, np.array(more_ends, np.int64).reshape(-1, 2)
+    tail, head = np.append(links.tail, more[:, 0]), np.append(links.head, more[:, 1])
+    usable = np.flatnonzero(np.append(links.open, np.ones(len(more), np.bool_)))
+    order = usable[np.argsort(tail[usable], kind="stable")]
+    first_out = np.searchsorted(tail[order], np.arange(len(network.nodes) + 1))
     return Graph(
         first_out.astype(np.uint32),
         order.astype(np.uint32),
-        links.head[order].astype(np.uint32),
-        links.tail.astype(np.uint32),
+        head[order].astype(np.uint32),
+        tail.astype(np.uint32),
         network.nodes.through.copy(),
     )
 
@@ -72,6 +75,15 @@ def new_tree(graph: Graph) -> Tree:
     return Tree(
         np.empty(nodes), np.zeros(nodes, np.uint32), np.empty(room), np.empty(room, np.uint32)
     )
+
+
+def path_to(graph: Graph, tree: Tree, origin: int, node: int) -> tuple[int, ...]:
+    """The links of the tree's path to a node, or none where it has no path."""
+    links = []
+    while node != origin and tree.distance[node] < np.inf:
+        links.append(int(tree.last_link[node]))
+        node = int(graph.tail[links[-1]])
+    return tuple(reversed(links))
 
 
 @kernel

@@ -1,6 +1,7 @@
 """One round of shortest paths for all pairs, shared among threads."""
 
 import itertools
+from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
@@ -44,8 +45,10 @@ class _Findings(NamedTuple):
 class Router:
     """Finds shortest paths on one network. The answer is the same at any thread count."""
 
-    def __init__(self, network: Network, threads: int = 1) -> None:
-        self.graph = build_graph(network)
+    def __init__(
+        self, network: Network, threads: int = 1, more_ends: Sequence[tuple[int, int]] = ()
+    ) -> None:
+        self.graph = build_graph(network, more_ends)
         self.pairs = build_pairs(network)
         origins = len(self.pairs.origins)
         threads = max(1, min(threads, origins, origins * len(network.links) // _WORK_PER_THREAD))

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from roadwright.equilibrium.graph import Indices, Tree, grow_tree, new_tree
+from roadwright.equilibrium.graph import Indices, Tree, grow_tree, new_tree, path_to
 from roadwright.equilibrium.paths import Paths
 from roadwright.equilibrium.router import Router
 from roadwright.network.arrays import Floats
@@ -50,8 +50,4 @@ def split_into_paths(router: Router, cost: Floats, flow_to: Mapping[int, Floats]
 def _cheapest(router: Router, cost: Floats, origin: int, node: int, tree: Tree) -> Indices:
     """The path's links, or none where there is no path."""
     grow_tree(router.graph, cost, origin, tree)
-    links = []
-    while node != origin and tree.distance[node] < np.inf:
-        links.append(tree.last_link[node])
-        node = int(router.graph.tail[links[-1]])
-    return np.array(links[::-1], dtype=np.uint32)
+    return np.array(path_to(router.graph, tree, origin, node), dtype=np.uint32)

@@ -7,6 +7,7 @@ import numpy as np
 from roadwright.errors import InputError
 from roadwright.instances.table import Table
 from roadwright.network.arrays import Floats, Integers
+from roadwright.network.lanes import lane_count, loss_limit
 from roadwright.network.model import Demand, Links, Network, Nodes, Provenance
 from roadwright.wording import count, figure, suggestion
 
@@ -66,7 +67,7 @@ def _positions(cells: list[str], nodes: Nodes) -> Integers:
 
 def _links(table: Table, nodes: Nodes) -> Links:
     numbered = [str(k + 1) for k in range(len(table))]
-    return Links(
+    links = Links(
         id=tuple(table.unique_ids("id") if "id" in table.columns else numbered),
         tail=_positions(table.columns["from"], nodes),
         head=_positions(table.columns["to"], nodes),
@@ -80,7 +81,28 @@ def _links(table: Table, nodes: Nodes) -> Links:
         expand_power=table.amounts("expand_power", 1.0, zero=False),
         expand_max=table.amounts("expand_max", math.nan),
         build_cost=table.amounts("build_cost", math.nan),
+        lanes=table.amounts("lanes", math.nan, zero=False),
+        lane_cost=table.amounts("lane_cost", math.nan),
+        min_lanes_added=table.amounts("min_lanes_added", 0.0),
+        max_lanes_added=table.amounts("max_lanes_added", 1.0),
+        min_lanes_lost=table.amounts("min_lanes_lost", 0.0),
+        max_lanes_lost=table.amounts("max_lanes_lost", math.nan),
     )
+    _check_lanes(table, links)
+    return links
+
+
+def _check_lanes(table: Table, links: Links) -> None:
+    lanes = lane_count(links.lanes, links.capacity)
+    above = links.max_lanes_lost > lanes * (1 + 1e-12)
+    remedy = "Lower it. With no lanes given, a link has capacity / 2000 of them."
+    table.refuse("max_lanes_lost", above, "more than the link's lanes", remedy)
+    above = links.min_lanes_lost > loss_limit(links.max_lanes_lost, lanes)
+    table.refuse("min_lanes_lost", above, "above max_lanes_lost", "Lower it, or raise that.")
+    above = links.min_lanes_added > links.max_lanes_added
+    table.refuse("min_lanes_added", above, "above max_lanes_added", "Lower it, or raise that.")
+    for name in ("min_lanes_added", "max_lanes_added"):
+        table.refuse(name, getattr(links, name) % 1 > 0, "not whole", "Only whole lanes are added.")
 
 
 def assemble_demand(table: Table, nodes: Nodes) -> Demand:

@@ -14,6 +14,8 @@ LINKS = Layout(
     optional=(
         *("id", "b", "power", "length", "toll"),
         *("expand_cost", "expand_power", "expand_max", "build_cost"),
+        *("lanes", "lane_cost", "min_lanes_added", "max_lanes_added"),
+        *("min_lanes_lost", "max_lanes_lost"),
     ),
     text=("id", "from", "to"),
 )

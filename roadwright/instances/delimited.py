@@ -92,7 +92,8 @@ def _find_header(path: Path, text: str, layout: Layout) -> tuple[str, int]:
     best = max(matches, key=matches.__getitem__)
     if not matches[best]:
         raise InputError(
-            f"{path}: there is no header row. Begin the file with: {','.join(layout.required)}"
+            f"{path}: there is no header row. Begin the file with: "
+            f"{','.join(layout.required or layout.known)}"
         )
     return best
 

@@ -1,15 +1,13 @@
 """The engine that gets its flows from the Pyomo model."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from roadwright.equilibrium.engine import Equilibrium, Watch, measure, never
 from roadwright.equilibrium.paths import Paths, link_flows
 from roadwright.equilibrium.router import Router
 from roadwright.equilibrium.splitting import split_into_paths
-from roadwright.errors import InputError
 from roadwright.models.assignment import assignment_model
+from roadwright.models.routing import check_size, commodities, flows_by_destination
 from roadwright.models.solvers import nonlinear_solver
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.delay import Model, cost_curves
@@ -24,12 +22,8 @@ class PyomoEngine:
     def __init__(
         self, network: Network, model: Model = "ue", threads: int = 1, solver: str | None = None
     ) -> None:
-        size = len(network.links) * len(np.unique(network.demand.destination))
-        if size > _MOST_VARIABLES:
-            raise InputError(
-                f"The pyomo engine would need up to {size:,} variables (links × destinations) for "
-                f"{network.name}, and its limit is {_MOST_VARIABLES:,}. Use --engine native."
-            )
+        check_size(network, _MOST_VARIABLES, "Use --engine native.")
+        self._goods = commodities(network)
         self.router = Router(network, threads)
         self._network = network
         self._model = model
@@ -47,7 +41,7 @@ class PyomoEngine:
         rough = link_flows(self.router.all_or_nothing(curves.base), links)
         flow_unit = float(rough[rough > 0].mean())
         cost_unit = dot(rough, curves.base + np.minimum(curves.rise, curves.delay(rough))) / links
-        model = assignment_model(self._network, curves, flow_unit, cost_unit or 1.0)
+        model = assignment_model(self._network, self._goods, curves, flow_unit, cost_unit or 1.0)
         iterations = 0
 
         def stop(iteration: int) -> bool:
@@ -56,9 +50,8 @@ class PyomoEngine:
             return watch(iteration, None)
 
         self._solve(model, stop)
-        flow_to: dict[int, Floats] = defaultdict(lambda: np.zeros(links))
-        for (link, destination), variable in model.flow_to.items():
-            flow_to[destination][link] = flow_unit * max(variable.value, 0.0)
+        amounts = flow_unit * np.array([variable.value for variable in model.flow_of.values()])
+        flow_to = flows_by_destination(model, self._goods, amounts, links)
         cost = curves.value(np.sum(list(flow_to.values()), axis=0))
         paths = split_into_paths(self.router, cost, flow_to)
         return measure(self.router, curves, paths, iterations)[0]

@@ -39,6 +39,12 @@ class Links(FrozenArrays):
     expand_power: Floats
     expand_max: Floats
     build_cost: Floats
+    lanes: Floats
+    lane_cost: Floats
+    min_lanes_added: Floats
+    max_lanes_added: Floats
+    min_lanes_lost: Floats
+    max_lanes_lost: Floats
 
     def __len__(self) -> int:
         return len(self.id)

@@ -23,6 +23,18 @@ def amount(keyword: str, value: object, *, positive: bool = False) -> float:
     return number
 
 
+def budget_amount(given: object, full_cost: float) -> float:
+    """An amount, or a share of `full_cost` such as `1%`."""
+    try:
+        if isinstance(given, str) and given.endswith("%"):
+            return amount("budget", given[:-1]) / 100 * full_cost
+        return amount("budget", given)
+    except InputError:
+        raise InputError(
+            f"--budget is {given!r}. Give an amount of 0 or more, or a share such as 1%."
+        ) from None
+
+
 def whole(keyword: str, value: object, *, least: int = 1) -> int:
     if isinstance(value, bool) or not isinstance(value, numbers.Integral) or int(value) < least:
         raise InputError(f"{flag(keyword)} is {value!r}. Give a whole number of {least} or more.")

@@ -8,7 +8,6 @@ from contextlib import suppress
 from pathlib import Path
 
 from roadwright.errors import InputError
-from roadwright.network.model import Network
 from roadwright.report.records import as_csv, as_json
 from roadwright.report.summary import sweep_table
 from roadwright.studies.result import Answer
@@ -16,7 +15,7 @@ from roadwright.studies.result import Answer
 _SUFFIXES = (".html", ".json", ".csv")
 
 
-def check_target(path: Path, network: Network) -> None:
+def check_target(path: Path, inputs: Iterable[Path]) -> None:
     """Refuse a path that cannot take a result. Worth calling before a long solve."""
     if path.suffix.casefold() not in _SUFFIXES:
         raise InputError(
@@ -28,8 +27,7 @@ def check_target(path: Path, network: Network) -> None:
             raise InputError(f"{path}: the folder {path.parent} does not exist. Create it first.")
         if path.exists() and not path.is_file():
             raise InputError(f"{path}: this is not a file. Choose another name.")
-        inputs = [file for file in network.provenance.files if file.exists()]
-        if path.exists() and any(path.samefile(file) for file in inputs):
+        if path.exists() and any(file.exists() and path.samefile(file) for file in inputs):
             raise InputError(f"{path}: this is one of the input files. Choose another name.")
         if not os.access(folder, os.W_OK) or (path.exists() and not os.access(path, os.W_OK)):
             raise InputError(f"{path}: there is no permission to write it. Choose another place.")
@@ -41,12 +39,12 @@ def save(answer: Answer, paths: Iterable[Path]) -> list[Path]:
     """Write each path in its suffix's format. No file is replaced until all are ready."""
     texts: dict[Path, str] = {}
     for path in paths:
-        check_target(path, answer.network)
+        check_target(path, answer.network.provenance.files)
         texts.update(_contents(answer, path))
     drafts = {}
     try:
         for path, text in texts.items():
-            check_target(path, answer.network)
+            check_target(path, answer.network.provenance.files)
             draft = drafts[path] = path.resolve().with_name(f".roadwright-{secrets.token_hex(6)}")
             draft.write_text(text, encoding="utf-8", errors="backslashreplace", newline="")
             if path.exists():

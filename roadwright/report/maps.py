@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwright.network.arrays import Floats, Integers
+from roadwright.network.lanes import find_lanes
 from roadwright.network.model import Network
 from roadwright.report.positions import has_coordinates, linked_nodes, positions
 from roadwright.report.summary import cell_text, link_columns
@@ -34,6 +35,7 @@ _GROWTH = Scale(
     (_GREY, "#7cc1e4", "#3b92cf", "#1c5aa6", "#0b2559"),
     ("none", "up to 10%", "to 25%", "to 50%", "more"),
 )
+_LOSS = _GROWTH._replace(colours=(_GREY, "#d7a6e0", "#b366c9", "#7f2aa0", "#430a5c"))
 
 
 class Stroke(NamedTuple):
@@ -70,7 +72,11 @@ def draw(answer: Answer) -> Atlas:
     width, height = points[linked].max(axis=0) + _MARGIN
     points[:, 0] += (_SIZE - width) / 2
 
-    shown = [name for name in ("flow", "capacity", "added", "time") if name in links]
+    shown = [
+        name
+        for name in ("flow", "capacity", "added", "lanes_added", "lanes_lost", "time")
+        if name in links
+    ]
     tips = [
         f"Link {link}, {links['from'][row]} to {links['to'][row]}: "
         + ", ".join(f"{name} {cell_text(links[name][row])}" for name in shown)
@@ -78,14 +84,26 @@ def draw(answer: Answer) -> Atlas:
     ]
 
     def make(title: str, key: str, scale: Scale, value: Floats, size: Floats) -> Map:
-        classes = np.searchsorted(scale.limits, value)
+        classes = np.searchsorted(scale.limits, value.round(9))
         return Map(title, key, scale, _strokes(network, points, size, classes, scale, tips))
 
-    maps, title = [], "Load"
-    if "added" in links:
-        added, title = np.array(links["added"]), "Load with the plan"
-        key = "Width: capacity added. Colour: as a share of today's."
-        maps.append(make("Added capacity", key, _GROWTH, added / network.links.capacity, added))
+    maps, lanes = [], find_lanes(network.links).count
+    for column, title, scale, today in (
+        ("added", "Added capacity", _GROWTH, network.links.capacity),
+        ("lanes_added", "Added lanes", _GROWTH, lanes),
+        ("lanes_lost", "Lost lanes", _LOSS, lanes),
+    ):
+        if column in links:
+            change = np.array(links[column])
+            key = f"Width: {title.lower()}. Colour: as a share of today's."
+            maps.append(make(title, key, scale, change / today, change))
+    title = (
+        "Load under that loss"
+        if "lanes_lost" in links
+        else "Load with the plan"
+        if maps
+        else "Load"
+    )
     key = "Width: flow. Colour: flow over capacity."
     maps.append(make(title, key, _LOAD, np.array(links["load"]), np.array(links["flow"])))
     labelled = np.flatnonzero(linked).tolist() if linked.sum() <= _MOST_LABELLED else []

@@ -4,13 +4,14 @@ from functools import cache
 
 import jinja2
 
+from roadwright.report.charts import charts
+from roadwright.report.headlines import headline
 from roadwright.report.maps import draw
 from roadwright.report.summary import (
     all_links,
     cell_text,
     excerpts,
     figures,
-    headline,
     sweep_table,
 )
 from roadwright.studies.result import Answer
@@ -34,7 +35,7 @@ def as_page(answer: Answer) -> str:
     others = [table for table in excerpts(answer) if "origin" in table.columns]
     tables = [*sweep_table(answer), all_links(answer), *others]
     page = _templates().get_template("page.html")
-    return page.render(answer=answer, atlas=draw(answer), tables=tables)
+    return page.render(answer=answer, atlas=draw(answer), charts=charts(answer), tables=tables)
 
 
 def as_notebook_cell(answer: Answer) -> str:

@@ -13,7 +13,13 @@ from roadwright.studies.result import Answer, Columns
 FORMAT_VERSION = 1
 
 _ALWAYS = ("status", "objective", "bound", "gap", "seconds", "evaluations", "total_time")
-_WHERE_PRESENT = ("relative_gap", "investment", "total_time_before")
+_WHERE_PRESENT = (
+    "relative_gap",
+    "investment",
+    "total_time_before",
+    "objective_before",
+    "model_size",
+)
 _FORMULA = re.compile(r"[=@\t\r]|[-+](?![\d.]*$)")
 
 
@@ -28,6 +34,7 @@ def _record(answer: Answer) -> dict[str, Any]:
         "network": answer.network.name,
         **{key: getattr(answer, key) for key in _ALWAYS},
         **{key: value for key in _WHERE_PRESENT if (value := getattr(answer, key)) is not None},
+        **({"ceiling": answer.ceiling} if answer.study == "fortify" else {}),
         "settings": dict(answer.settings),
         "warnings": list(answer.warnings),
     }

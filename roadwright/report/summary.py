@@ -1,11 +1,13 @@
 """What a result says first, in the same words in the terminal, a notebook and the page."""
 
-from decimal import ROUND_FLOOR
+import math
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any, NamedTuple
 
 from roadwright.studies.result import Answer, Columns
 from roadwright.wording import count, figure, percent_up
 
+_SWEPT = ("loss", "budget", "cost_weight")
 _ROWS = 20  # of a table in a summary
 
 
@@ -14,42 +16,27 @@ class Excerpt(NamedTuple):
     columns: Columns
 
 
-def headline(answer: Answer) -> str:
-    """The answer in a sentence or two."""
-    if answer.study == "assign":
-        return _assign_headline(answer)
-    widened = sum(added > 0 for added in answer._tables["links"]["added"])
-    if not widened or not answer.total_time_before:
-        plan = "Add no capacity: no plan was found that improves on today's network."
-    else:
-        saved = 1 - answer.total_time / answer.total_time_before
-        plan = (
-            f"Widen {count(widened, 'link')} at a cost of {figure(answer.investment or 0)}, which "
-            f"cuts total travel time by {figure(100 * saved, 3)}%."
-        )
-    return f"{plan} No plan can beat this one by more than {percent_up(answer.gap or 0)}."
-
-
-def _assign_headline(answer: Answer) -> str:
-    links = answer._tables["links"]
-    over = sum(flow > cap for flow, cap in zip(links["flow"], links["capacity"], strict=True))
-    state = "user equilibrium" if answer.settings["model"] == "ue" else "the system optimum"
-    where = "At" if answer.relative_gap <= answer.settings["gap"] else "Short of"
-    return (
-        f"{where} {state}, total travel time is {figure(answer.total_time)}, with {over:,} of "
-        f"{count(len(links['id']), 'link')} over capacity."
-    )
-
-
 def figures(answer: Answer) -> dict[str, str]:
     """The headline figures by label."""
     shown = {"Status": str(answer.status), _objective_name(answer): figure(answer.objective, 8)}
     if answer.study == "assign":
-        shown["Relative gap"] = f"{answer.relative_gap:.1e}"
+        if answer.relative_gap is not None:
+            shown["Relative gap"] = f"{answer.relative_gap:.1e}"
     elif answer.bound is not None:
-        shown["Proven bound"] = figure(answer.bound, 8, ROUND_FLOOR)
-        shown["Gap"] = percent_up(answer.gap or 0)
-    shown["Total time"] = figure(answer.total_time, 8)
+        label = {"stress": "Proven ceiling", "fortify": "Proven floor"}.get(answer.study)
+        rounding = ROUND_CEILING if answer.study == "stress" else ROUND_FLOOR
+        shown[label or "Proven bound"] = figure(answer.bound, 8, rounding)
+        if answer.ceiling is not None:
+            shown["Proven ceiling"] = figure(answer.ceiling, 8, ROUND_CEILING)
+        if answer.gap is not None:
+            shown["Gap"] = percent_up(answer.gap)
+    if answer.objective_before is None:
+        shown["Total time"] = figure(answer.total_time, 8)
+    else:
+        label = "With no loss" if answer.study == "stress" else "Worst found today"
+        shown[label] = figure(answer.objective_before, 8)
+    for name, size in (answer.model_size or {}).items():
+        shown[name.capitalize()] = f"{size:,}"
     if answer.total_time_before is not None:
         shown["Total time today"] = figure(answer.total_time_before, 8)
     if answer.investment is not None:
@@ -61,6 +48,8 @@ def figures(answer: Answer) -> dict[str, str]:
 
 
 def _objective_name(answer: Answer) -> str:
+    if answer.study in ("stress", "fortify"):
+        return "Worst loss found"
     is_beckmann = answer.study == "assign" and answer.settings["model"] == "ue"
     return "Beckmann objective" if is_beckmann else "Objective"
 
@@ -68,7 +57,10 @@ def _objective_name(answer: Answer) -> str:
 def link_columns(answer: Answer) -> dict[str, list[Any]]:
     """The link table, with each link's load: its flow over its capacity."""
     links = dict(answer._tables["links"])
-    load = [flow / cap for flow, cap in zip(links["flow"], links["capacity"], strict=True)]
+    load = [
+        flow / capacity if capacity else math.inf if flow else 0.0
+        for flow, capacity in zip(links["flow"], links["capacity"], strict=True)
+    ]
     return {**links, "load": load}
 
 
@@ -76,9 +68,10 @@ def excerpts(answer: Answer) -> list[Excerpt]:
     """The rows that matter most, of each of the result's tables."""
     links = link_columns(answer)
     links.pop("flow_before", None)
-    if any(links.get("added", [])):
-        rows = [row for row, added in enumerate(links["added"]) if added > 0]
-        found = [_greatest("Widened links", _pick(links, rows), "investment")]
+    if answer.study == "expand" and any(links["added"]):
+        found = [_greatest("Widened links", _pick(links, _changed(links)), "investment")]
+    elif changed := _changed(links):
+        found = [_greatest("Changed links", _pick(links, changed), "load")]
     else:
         found = [_greatest("Links", links, "load")]
     for name, by in (("pairs", "demand"), ("paths", "flow")):
@@ -89,23 +82,36 @@ def excerpts(answer: Answer) -> list[Excerpt]:
 
 
 def all_links(answer: Answer) -> Excerpt:
-    """The whole link table, with any widened links first."""
+    """The whole link table, with the changed links first."""
     links = link_columns(answer)
+    changed = _changed(links)
     if "investment" in links:
-        spent = links["investment"]
-        links = dict(_pick(links, sorted(range(len(spent)), key=lambda row: -spent[row])))
-    return Excerpt("Links", links)
+        changed.sort(key=lambda row: -links["investment"][row])
+    return Excerpt("Links", _pick(links, list(dict.fromkeys([*changed, *range(len(links["id"]))]))))
+
+
+def _changed(links: Columns) -> list[int]:
+    changes = [links[name] for name in ("added", "lanes_added", "lanes_lost") if name in links]
+    return [row for row, cells in enumerate(zip(*changes, strict=True)) if any(cells)]
+
+
+def swept_settings(answer: Answer) -> list[str]:
+    """The settings that differ among the cases of a sweep."""
+    values = {name: {case.settings.get(name) for case in answer.sweep} for name in _SWEPT}
+    return [name for name in _SWEPT if len(values[name]) > 1]
 
 
 def sweep_table(answer: Answer) -> list[Excerpt]:
     """A row for each case of a sweep, or no table at all."""
     if not answer.sweep:
         return []
-    swept = "cost_weight" if answer.settings["budget"] is None else "budget"
-    columns: dict[str, list[Any]] = {swept: [case.settings[swept] for case in answer.sweep]}
+    given = [name for name in _SWEPT if answer.settings.get(name) is not None]
+    columns = {name: [case.settings[name] for case in answer.sweep] for name in given}
     for name in ("status", "objective", "total_time", "investment"):
-        columns[name] = [getattr(case, name) for case in answer.sweep]
-    columns["gap"] = [percent_up(case.gap or 0) for case in answer.sweep]
+        if getattr(answer, name) is not None:
+            columns[name] = [getattr(case, name) for case in answer.sweep]
+    if answer.gap is not None:
+        columns["gap"] = [percent_up(case.gap or 0) for case in answer.sweep]
     return [Excerpt("Sweep (all else shown is for its last row)", columns)]
 
 
@@ -123,5 +129,5 @@ def _pick(columns: Columns, rows: list[int]) -> Columns:
 
 def cell_text(value: Any) -> str:
     if isinstance(value, float):
-        return figure(value, 5)
+        return figure(value, 5) if math.isfinite(value) else "inf"
     return " > ".join(value) if isinstance(value, list) else str(value)

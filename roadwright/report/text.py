@@ -1,6 +1,7 @@
 """A result as plain text."""
 
-from roadwright.report.summary import Excerpt, cell_text, excerpts, figures, headline
+from roadwright.report.headlines import headline
+from roadwright.report.summary import Excerpt, cell_text, excerpts, figures
 from roadwright.studies.result import Answer
 from roadwright.wording import printable
 

@@ -7,14 +7,15 @@ from typing import Any, Unpack
 import numpy as np
 
 from roadwright.errors import InputError
+from roadwright.heuristics.stop import Stop
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network.expansion import find_expansion
 from roadwright.network.model import Network
-from roadwright.network.settings import amount, check_choice, whole
+from roadwright.network.settings import amount, budget_amount, check_choice, whole
 from roadwright.studies.capacity import gradient
 from roadwright.studies.capacity.problem import CapacityProblem, Plan
 from roadwright.studies.capacity.relaxation import relax
-from roadwright.studies.capacity.scorer import Scorer, Stop
+from roadwright.studies.capacity.scorer import Scorer
 from roadwright.studies.engines import make_engine, warm_up
 from roadwright.studies.result import Answer, Status, relative_distance
 from roadwright.studies.run import Controls, Progress, Run
@@ -127,19 +128,8 @@ def _problems(network: Network, budget: Any, cost_weight: Any) -> list[CapacityP
             "--budget and --cost-weight are two forms of the problem: a hard limit on the "
             "investment, or a price on it. Give one of them."
         )
-    limits = [_budget(given, expansion.doubling_cost) for given in listed("budget", budget)]
+    limits = [budget_amount(given, expansion.doubling_cost) for given in listed("budget", budget)]
     return [CapacityProblem(network, expansion, 0.0, limit) for limit in limits]
-
-
-def _budget(given: Any, doubling_cost: float) -> float:
-    try:
-        if isinstance(given, str) and given.endswith("%"):
-            return amount("budget", given[:-1]) / 100 * doubling_cost
-        return amount("budget", given)
-    except InputError:
-        raise InputError(
-            f"--budget is {given!r}. Give an amount of 0 or more, or a share such as 1%."
-        ) from None
 
 
 def _answer(
@@ -160,8 +150,9 @@ def _answer(
         )
     links = link_table(
         network,
-        traffic,
+        traffic.flow,
         plan.time.value(traffic.flow),
+        plan.time.capacity,
         added=expansion.by_link(plan.added, len(network.links)),
         investment=expansion.by_link(expansion.costs(plan.added), len(network.links)),
         flow_before=scorer.today.traffic.flow,

@@ -34,7 +34,10 @@ class Answer:
     seconds: float
     evaluations: int
     total_time: float
-    relative_gap: float
+    relative_gap: float | None = None
+    ceiling: float | None = None
+    objective_before: float | None = None
+    model_size: Mapping[str, int] | None = None
     investment: float | None = None
     total_time_before: float | None = None
     settings: Mapping[str, Any]
@@ -45,8 +48,12 @@ class Answer:
 
     @property
     def gap(self) -> float | None:
-        """The distance between `objective` and `bound`, over the larger of the two."""
-        return None if self.bound is None else relative_distance(self.objective, self.bound)
+        """The distance between `objective` and `bound`, over the larger of the two.
+
+        For `fortify`, whose objective proves nothing, it is the `ceiling` that counts.
+        """
+        value = self.ceiling if self.study == "fortify" else self.objective
+        return None if self.bound is None or value is None else relative_distance(value, self.bound)
 
     @cached_property
     def links(self) -> "pd.DataFrame":
@@ -62,6 +69,16 @@ class Answer:
     def paths(self) -> "pd.DataFrame | None":
         """The used paths, if `assign` was asked for `paths`."""
         return _frame(self._tables["paths"]) if "paths" in self._tables else None
+
+    @cached_property
+    def design(self) -> "pd.DataFrame | None":
+        """The links to which `fortify` adds lanes, in the form of a scenario."""
+        return _frame(self._tables["design"]) if "design" in self._tables else None
+
+    @cached_property
+    def history(self) -> "pd.DataFrame | None":
+        """The bounds after each iteration of `fortify`."""
+        return _frame(self._tables["history"]) if "history" in self._tables else None
 
 
 def _frame(columns: Columns) -> "pd.DataFrame":

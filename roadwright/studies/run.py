@@ -41,13 +41,14 @@ class Progress:
     evaluations: int | None = None
     objective: float | None = None  # of the best answer so far
     bound: float | None = None
+    ceiling: float | None = None  # for `fortify`, whose `bound` is the floor
+    iteration: int | None = None  # set where this report closes an iteration of `fortify`
     relative_gap: float | None = None  # of the equilibrium
 
     @property
     def gap(self) -> float | None:
-        if self.objective is None or self.bound is None:
-            return None
-        return relative_distance(self.objective, self.bound)
+        value = self.objective if self.ceiling is None else self.ceiling
+        return None if value is None or self.bound is None else relative_distance(value, self.bound)
 
 
 class Run:

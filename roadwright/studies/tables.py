@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from roadwright.equilibrium.engine import Equilibrium
+from roadwright.equilibrium.paths import Paths
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.model import Network
 from roadwright.studies.result import Columns
@@ -31,13 +31,11 @@ def data_warnings(network: Network) -> list[str]:
     return [*network.warnings, *network.demand.warnings]
 
 
-def link_table(network: Network, state: Equilibrium, time: Floats, **more: Floats) -> Columns:
+def link_table(
+    network: Network, flow: Floats, time: Floats, capacity: Floats, **more: Floats
+) -> Columns:
     links = network.links
-    figures = {
-        "flow": state.flow,
-        **_time_and_cost(network, time),
-        "capacity": state.curves.capacity,
-    }
+    figures = {"flow": flow, **_time_and_cost(network, time), "capacity": capacity}
     return {
         "id": list(links.id),
         "from": _node_ids(network, links.tail),
@@ -46,9 +44,17 @@ def link_table(network: Network, state: Equilibrium, time: Floats, **more: Float
     }
 
 
-def pair_table(network: Network, state: Equilibrium, time: Floats) -> Columns:
+def route_tables(
+    network: Network, paths: Paths, time: Floats, settings: dict[str, Any]
+) -> dict[str, Columns]:
+    """The tables of pairs and of paths, where the settings ask for them."""
+    builders = {"pairs": _pair_table, "paths": _path_table}
+    return {name: build(network, paths, time) for name, build in builders.items() if settings[name]}
+
+
+def _pair_table(network: Network, paths: Paths, time: Floats) -> Columns:
     """A pair's time is the mean over its trips. At user equilibrium all of them pay the same."""
-    demand, paths = network.demand, state.paths
+    demand = network.demand
     return {
         "origin": _node_ids(network, demand.origin),
         "destination": _node_ids(network, demand.destination),
@@ -62,8 +68,8 @@ def pair_table(network: Network, state: Equilibrium, time: Floats) -> Columns:
     }
 
 
-def path_table(network: Network, state: Equilibrium, time: Floats) -> Columns:
-    demand, links, paths = network.demand, network.links, state.paths
+def _path_table(network: Network, paths: Paths, time: Floats) -> Columns:
+    demand, links = network.demand, network.links
     used = paths.flow > 0
     pair = paths.pair[used]
     spans = itertools.compress(itertools.pairwise(paths.first_link.tolist()), used)

@@ -4,20 +4,13 @@ import math
 
 from roadwright.equilibrium.engine import Engine, Equilibrium
 from roadwright.equilibrium.paths import Paths
+from roadwright.heuristics.stop import Reason, Stop
 from roadwright.network.arrays import Floats
 from roadwright.studies.capacity.problem import CapacityProblem, Plan
 from roadwright.studies.capacity.relaxation import lower_bound
-from roadwright.studies.result import Status
 from roadwright.studies.run import Run
 
 _FINAL_GAP = 1e-10
-
-
-class Stop(Exception):
-    """Unwinds a search that has run out of time or evaluations, or was interrupted."""
-
-    def __init__(self, status: Status) -> None:
-        self.status = status
 
 
 class Scorer:
@@ -54,7 +47,7 @@ class Scorer:
         if self._run.stopped or self.evaluations + 1 >= self._most:  # one is kept for `finish`
             raise Stop(self._run.stopped or "limit")
         self.evaluations += 1
-        cut_short: Status | None = None
+        cut_short: Reason | None = None
 
         def watch(iteration: int, relative_gap: float | None) -> bool:
             nonlocal cut_short

@@ -1,0 +1,57 @@
+"""The designs that are tried against a hazard, and Rahdar and others' two ways to choose one."""
+
+from collections.abc import Callable
+
+from roadwright.decomposition.cuts import Master
+from roadwright.heuristics.losses import by_swaps, volume_over_capacity
+from roadwright.heuristics.stop import Stop
+from roadwright.heuristics.threat import Hazard, Loss, Threat
+from roadwright.network.arrays import Floats
+
+_MOST_ROUNDS = 200  # of the paper's method, which need not converge
+
+
+class Contest:
+    """The designs tried so far. It starts with today's, so that there is always an answer."""
+
+    def __init__(self, hazard: Hazard, budget: float, on_round: Callable[[], None]) -> None:
+        self.hazard, self.master, self.on_round = hazard, Master(hazard, budget), on_round
+        self.today = self.chosen = Threat(hazard, self.master.least)
+        self.threats = {self.today.added.tobytes(): self.today}
+        self.learn(self.today, self.today.score(0 * hazard.most, insist=True))
+
+    def learn(self, threat: Threat, loss: Loss) -> bool:
+        return self.master.learn(threat.added, loss.cost, loss.flows.dual)
+
+    def threat(self, design: Floats) -> Threat:
+        return self.threats.setdefault(design.tobytes(), Threat(self.hazard, design))
+
+
+def greedy(contest: Contest) -> None:
+    """Algorithm 2: one more lane on the links that today's worst loss congests most."""
+    by_swaps(contest.today)
+    load = volume_over_capacity(contest.today.worst.flows)
+    threat = contest.threat(contest.master.spend(contest.today.added, load, lanes_each=1))
+    by_swaps(threat)
+    contest.chosen = threat
+
+
+def benders(contest: Contest, gap: float) -> None:
+    """Algorithm 1: one cut a round, from the loss that the swaps find."""
+    master, threat, losses = contest.master, contest.today, []
+    for _ in range(_MOST_ROUNDS):
+        by_swaps(threat)
+        losses.append(threat.worst.lanes)
+        learnt = contest.learn(threat, threat.worst)
+        if threat.worst.cost < contest.chosen.worst.cost:
+            contest.chosen = threat
+        design = master.solve(gap / 10, strengthen=False)
+        contest.on_round()
+        if master.floor >= contest.chosen.worst.cost * (1 - gap) or not learnt:
+            break
+        threat = contest.threat(design)
+    else:
+        raise Stop("limit")
+    # The swaps may have missed a loss for this design that they found for another.
+    for lanes in losses:
+        contest.chosen.score(lanes)

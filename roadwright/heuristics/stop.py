@@ -1,0 +1,32 @@
+"""Counting solves, and stopping a search from however deep it is."""
+
+import math
+from collections.abc import Callable
+from typing import Literal
+
+Reason = Literal["limit", "interrupted"]
+
+
+class Stop(Exception):
+    """Unwinds a search that has run out of time or evaluations, or was interrupted."""
+
+    def __init__(self, status: Reason) -> None:
+        self.status = status
+
+
+class Meter:
+    def __init__(self, stopped: Callable[[], Reason | None], most_evaluations: int | None) -> None:
+        self.stopped = stopped
+        self.evaluations = 0
+        self.on_solve: Callable[[], None] = lambda: None
+        self._most = math.inf if most_evaluations is None else most_evaluations
+
+    def count(self) -> None:
+        """Call before each solve. Raises `Stop` where there is to be none."""
+        self.on_solve()
+        if self.stopped() or self.evaluations >= self._most:
+            raise self.stop()
+        self.evaluations += 1
+
+    def stop(self) -> Stop:
+        return Stop(self.stopped() or "limit")

@@ -1,0 +1,105 @@
+"""Scenario files: lanes lost, lanes added and capacity added, link by link."""
+
+import os
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwright.errors import InputError
+from roadwright.instances.delimited import Layout, read_table
+from roadwright.instances.load import BUILT_IN
+from roadwright.instances.table import Table
+from roadwright.network.arrays import Floats, Integers
+from roadwright.network.lanes import find_lanes, lane_defaults
+from roadwright.network.model import Network
+from roadwright.wording import figure, suggestion
+
+Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
+_CHANGES = ("lanes_lost", "lanes_added", "added")
+_LAYOUT = Layout((), ("id", "from", "to", *_CHANGES), text=("id", "from", "to"))
+
+
+class Scenario(NamedTuple):
+    network: Network  # unchanged, but for the files that it cites and its warnings
+    capacity: Floats
+    changes: dict[str, Floats]  # the columns that the files have, by link
+
+
+def listed_files(files: Files | None) -> list[str]:
+    given = [files] if isinstance(files, str | os.PathLike) else files or []
+    return [os.fspath(file) for file in given]
+
+
+def scenario_path(name: str, network: Network) -> Path:
+    """A file or, failing that, the scenario of this name that comes with a built-in network."""
+    built_in = BUILT_IN / network.name / "scenarios" / f"{name}.csv"
+    return built_in if not os.path.exists(name) and os.path.isfile(built_in) else Path(name)  # noqa: PTH110, PTH113
+
+
+def read_scenario(network: Network, files: list[str]) -> Scenario:
+    """The sum of the changes in all the files."""
+    links, lanes = network.links, find_lanes(network.links)
+    tables = [read_table(scenario_path(name, network), _LAYOUT) for name in files]
+    changes: dict[str, Floats] = defaultdict(lambda: np.zeros(len(links)))
+    located = [(table, _links(table, network)) for table in tables]
+    for table, link in located:
+        for name in _CHANGES:
+            if name in table.columns:
+                changes[name][link] += table.amounts(name, 0.0)
+    lost, gained, added = (changes.get(name, np.zeros(len(links))) for name in _CHANGES)
+    available = lanes.count + gained + added / lanes.capacity
+    for table, link in located:
+        losing = table.amounts("lanes_lost", 0.0) > 0
+        if faulty := np.flatnonzero(losing & (lost > available * (1 + 1e-9))[link]).tolist():
+            first = link[faulty[0]]
+            problem = f"link {links.id[first]} loses {figure(lost[first])} lanes"
+            table.fail(faulty, problem, f"It has only {figure(available[first])}.")
+    capacity = links.capacity + added + lanes.capacity * (gained - lost)
+    capacity[capacity < 1e-9 * links.capacity] = 0.0
+    notes = [note for table in tables for note in table.warnings]
+    notes += lane_defaults(links) if (lost + gained).any() else []
+    read = (*network.provenance.files, *(table.path.resolve() for table in tables))
+    network = replace(
+        network,
+        provenance=replace(network.provenance, files=read),
+        warnings=(*network.warnings, *notes),
+    )
+    return Scenario(network, capacity, dict(changes))
+
+
+def _links(table: Table, network: Network) -> Integers:
+    """The link that each row names, by its id or else by its ends."""
+    columns, links, nodes = table.columns, network.links, network.nodes.id
+    has_ends = "from" in columns and "to" in columns
+    if not ("id" in columns or has_ends) or not any(name in columns for name in _CHANGES):
+        raise InputError(
+            f"{table.path}: a scenario needs the columns from and to (or id), and at least one "
+            f"of {', '.join(_CHANGES)}."
+        )
+    by_id = {link: k for k, link in enumerate(links.id)}
+    by_ends = defaultdict(list)
+    for k, (tail, head) in enumerate(zip(links.tail, links.head, strict=True)):
+        by_ends[nodes[tail], nodes[head]].append(k)
+    found: dict[int, int] = {}
+    for row in range(len(table)):
+        name, tail, head = (columns[c][row] if c in columns else "" for c in ("id", "from", "to"))
+        between = by_ends.get((tail, head), [])
+        if name and name not in by_id:
+            table.fail(
+                [row], f"there is no link {name}{suggestion(name, by_id)}", "Correct the id."
+            )
+        if name and (tail or head) and by_id[name] not in between:
+            table.fail([row], f"link {name} does not lead from {tail} to {head}", "Correct either.")
+        if not name and len(between) != 1:
+            remedy = "Name one by its id." if between else "Correct the ends; links are one-way."
+            table.fail([row], f"{len(between)} links lead from {tail!r} to {head!r}", remedy)
+        link = by_id[name] if name else between[0]
+        if found.setdefault(link, row) != row:
+            problem = f"link {links.id[link]} is already in row {table.rows[found[link]]}"
+            table.fail([row], problem, "List each link once.")
+    return np.array(list(found), dtype=np.int64)

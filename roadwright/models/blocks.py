@@ -1,0 +1,58 @@
+"""The flow LP of Rahdar and others: the least total time, with each link's delay in blocks.
+
+minimise    Σ over links a and blocks k of  price[k, a] × block_flow[a, k]  (total_cost)
+subject to  Σ over k of block_flow[a, k] = flow[a]                          (blocks_add_up)
+            block_flow[a, k] ≤ capacity[a],  for all but the last block     (block_capacity)
+            the constraints of the routing model
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from roadwright.models.routing import Commodity, routing_model
+from roadwright.network.blocks import Blocks
+from roadwright.network.model import Network
+
+
+class Units(NamedTuple):
+    """What 1 stands for in a linear model. They bring the numbers that HiGHS sees near 1."""
+
+    flow: float
+    time: float
+
+    @classmethod
+    def of(cls, network: Network, blocks: Blocks) -> "Units":
+        prices = blocks.price[0][blocks.price[0] > 0]
+        flow = min(np.median(network.links.capacity), network.demand.trips.sum())
+        return cls(float(flow), float(np.median(prices)) if len(prices) else 1.0)
+
+    @property
+    def cost(self) -> float:
+        return self.flow * self.time
+
+
+def blocks_model(network: Network, goods: list[Commodity], blocks: Blocks, units: Units) -> Any:
+    price = (blocks.price / units.time).tolist()
+    capacity = (network.links.capacity / units.flow).tolist()
+
+    model = routing_model(network, goods, units.flow)
+    model.blocks = pyo.Set(initialize=range(len(price)))
+    model.bounded_blocks = pyo.Set(initialize=range(len(price) - 1))
+    model.block_flow = pyo.Var(model.links, model.blocks, bounds=(0, None))
+
+    @model.Constraint(model.links)
+    def blocks_add_up(model: Any, link: int) -> Any:
+        """A link's flow is spread over its blocks. The cheap ones fill first of themselves."""
+        return sum(model.block_flow[link, block] for block in model.blocks) == model.flow[link]
+
+    @model.Constraint(model.links, model.bounded_blocks)
+    def block_capacity(model: Any, link: int, block: int) -> Any:
+        """A block carries at most the link's capacity. The last has no limit, so all trips fit."""
+        return model.block_flow[link, block] <= capacity[link]
+
+    model.total_cost = pyo.Objective(
+        expr=sum(price[k][a] * model.block_flow[a, k] for a in model.links for k in model.blocks)
+    )
+    return model

@@ -1,0 +1,174 @@
+"""A linear Pyomo model, loaded into HiGHS once and then changed and solved many times.
+
+Changes go to the solver by position, as arrays, and leave the Pyomo model as it was built: a
+branch and bound cannot wait for Pyomo to look for what has changed.
+"""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
+
+import highspy
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.repn import generate_standard_repn
+
+from roadwright.errors import SolverError
+from roadwright.network.arrays import Floats
+
+Positions = np.typing.NDArray[np.int32]
+
+# Past these, HiGHS drops a constraint or a coefficient and still reports an optimum.
+_LARGEST, _SMALLEST = 1e12, 2e-9
+_Status = highspy.HighsModelStatus
+
+
+class Outcome(NamedTuple):
+    """Why a solve ended, what it holds, and what it proved are separate facts."""
+
+    end: Literal["optimal", "cut off", "stopped", "infeasible"]
+    objective: float | None  # of the point that it holds
+    bound: float | None  # for a MIP, the dual bound; an unfinished LP proves nothing
+
+
+@dataclass
+class Basis:
+    state: Any
+    rows: int
+
+
+class LinearProgram:
+    """The thread count is never set: changing it within a process makes HiGHS fail."""
+
+    def __init__(self, model: Any, **options: Any) -> None:
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for option, value in {"output_flag": False, **options}.items():
+            self._highs.setOptionValue(option, value)
+        variables = list(model.component_data_objects(pyo.Var))
+        self._columns = {id(variable): k for k, variable in enumerate(variables)}
+        self._rows: dict[int, int] = {}
+        self._highs.addVars(len(variables), *_limits(variables))
+        integers = self.columns(variable for variable in variables if variable.is_integer())
+        self._is_mip = bool(len(integers))
+        self._highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
+        (objective,) = model.component_data_objects(pyo.Objective, active=True)
+        self._sign = 1.0 if objective.sense == pyo.minimize else -1.0  # HiGHS always minimises
+        parts = generate_standard_repn(objective.expr)
+        self._constant = float(parts.constant)
+        self.set_costs(self.columns(parts.linear_vars), np.array(parts.linear_coefs, np.float64))
+        self.add(list(model.component_data_objects(pyo.Constraint, active=True)))
+
+    def columns(self, variables: Iterable[Any]) -> Positions:
+        return np.array([self._columns[id(variable)] for variable in variables], np.int32)
+
+    def rows(self, constraints: Iterable[Any]) -> Positions:
+        return np.array([self._rows[id(constraint)] for constraint in constraints], np.int32)
+
+    def add(self, constraints: list[Any]) -> None:
+        """Load constraints that were added to the model."""
+        parts = [generate_standard_repn(constraint.body) for constraint in constraints]
+        if not all(part.is_linear() for part in parts):
+            raise SolverError("The model has a constraint that is not linear.")
+        values = _checked(np.array([c for part in parts for c in part.linear_coefs], np.float64))
+        if (np.abs(values[values != 0]) < _SMALLEST).any():
+            raise _out_of_range()
+        lower, upper = np.array(_limits(constraints)) - [part.constant for part in parts]
+        starts = np.cumsum([0, *(len(part.linear_vars) for part in parts)])[:-1].astype(np.int32)
+        columns = self.columns(variable for part in parts for variable in part.linear_vars)
+        self._highs.addRows(len(parts), lower, upper, len(values), starts, columns, values)
+        self._rows.update({id(row): len(self._rows) + k for k, row in enumerate(constraints)})
+
+    def set_costs(self, columns: Positions, costs: Floats) -> None:
+        self._highs.changeColsCost(len(columns), columns, self._sign * _checked(costs))
+
+    def set_bounds(self, columns: Positions, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+
+    def set_row_limits(self, rows: Positions, upper: Floats) -> None:
+        """New right-hand sides for constraints of the form ≤."""
+        for row, limit in zip(rows.tolist(), upper.tolist(), strict=True):
+            self._highs.changeRowBounds(row, -math.inf, limit)
+
+    def set_coefficient(self, row: int, column: int, value: float) -> None:
+        self._highs.changeCoeff(row, column, value)
+
+    def basis(self) -> Basis:
+        return Basis(self._highs.getBasis(), len(self._rows))
+
+    def restore(self, basis: Basis) -> None:
+        if added := len(self._rows) - basis.rows:
+            basis.state.row_status += [highspy.HighsBasisStatus.kBasic] * added
+            basis.rows += added
+        self._highs.setBasis(basis.state)
+
+    def solve(
+        self,
+        *,
+        stop: Callable[[], object] | None = None,
+        cutoff: float | None = None,
+        gap: float = 0,
+    ) -> Outcome:
+        """Solve from the last basis, until `stop` is true or an LP cannot beat the `cutoff`.
+
+        Limits go through `stop`, since HiGHS's own time limit adds up over re-solves.
+        """
+        highs = self._highs
+        limit = math.inf if cutoff is None else self._sign * (cutoff - self._constant)
+        highs.setOptionValue("objective_bound", limit)
+        highs.setOptionValue("mip_rel_gap", float(gap))
+        status = self._run(stop)
+        if status == _Status.kInfeasible and self._is_mip:
+            return Outcome("infeasible", None, None)
+        if status not in (_Status.kOptimal, _Status.kObjectiveBound, _Status.kInterrupt):
+            highs.clearSolver()  # a warm start may go astray where a cold one does not
+            status = self._run(stop)
+        info = highs.getInfo()
+        value = self._constant + self._sign * info.objective_function_value
+        if status == _Status.kObjectiveBound:
+            return Outcome("cut off", None, cutoff)
+        if status not in (_Status.kOptimal, _Status.kInterrupt):
+            raise SolverError(f"HiGHS failed: {highs.modelStatusToString(status)}.")
+        end: Literal["optimal", "stopped"] = "optimal" if status == _Status.kOptimal else "stopped"
+        if not self._is_mip:
+            return Outcome(end, value, value) if end == "optimal" else Outcome(end, None, None)
+        bound = self._constant + self._sign * info.mip_dual_bound
+        has_point = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        return Outcome(end, value if has_point else None, bound if math.isfinite(bound) else None)
+
+    def _run(self, stop: Callable[[], object] | None) -> Any:
+        highs = self._highs
+        hook = highs.cbMipInterrupt if self._is_mip else highs.cbSimplexInterrupt
+        if stop is not None:
+            hook.subscribe(lambda event: event.interrupt(bool(stop())))
+        try:
+            highs.run()
+        finally:
+            hook.clear()
+        return highs.getModelStatus()
+
+    def values(self) -> Floats:
+        return np.array(self._highs.getSolution().col_value)
+
+    def duals(self) -> Floats:
+        """The objective's derivative in each row's limit."""
+        return self._sign * np.array(self._highs.getSolution().row_dual, np.float64)
+
+
+def _limits(components: list[Any]) -> tuple[Floats, Floats]:
+    lower = [-math.inf if item.lb is None else item.lb for item in components]
+    upper = [math.inf if item.ub is None else item.ub for item in components]
+    return np.array(lower, np.float64), np.array(upper, np.float64)
+
+
+def _checked(values: Floats) -> Floats:
+    if not (np.abs(values) < _LARGEST).all():
+        raise _out_of_range()
+    return values
+
+
+def _out_of_range() -> SolverError:
+    return SolverError(
+        "The model's numbers span too many orders of magnitude for HiGHS to be trusted. Look for "
+        "a huge or tiny time, capacity, cost or block price."
+    )

@@ -1,0 +1,113 @@
+"""The part that all flow models share: trips are carried from their origins to their destinations.
+
+A commodity k is the trips to one destination or, in the per-pair form, those of one pair:
+
+    flow[a] = Σ over commodities k of  flow_of[a, k]                            (total_flow)
+    out of n − into n, for commodity k = the trips of k that start at n         (conservation)
+    flow_of ≥ 0
+
+Trips to one destination need not be told apart once they are on the road, so both forms allow the
+same link flows.
+"""
+
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.environ as pyo
+
+from roadwright.errors import InputError
+from roadwright.network.arrays import Flags, Floats
+from roadwright.network.model import Network
+from roadwright.network.routes import Reach
+
+
+class Commodity(NamedTuple):
+    destination: int
+    trips: dict[int, float]  # by origin
+
+
+def commodities(network: Network, *, per_pair: bool = False) -> list[Commodity]:
+    demand = network.demand
+    found: dict[int, Commodity] = {}
+    rows = zip(demand.origin.tolist(), demand.destination.tolist(), demand.trips, strict=True)
+    for pair, (origin, destination, trips) in enumerate(rows):
+        key = pair if per_pair else destination
+        found.setdefault(key, Commodity(destination, {})).trips[origin] = float(trips)
+    return list(found.values())
+
+
+def check_size(network: Network, most: int, remedy: str, *, per_pair: bool = False) -> None:
+    """Refuse a model that is too large, before any of it is built."""
+    demand = network.demand
+    size = len(network.links) * len(demand if per_pair else np.unique(demand.destination))
+    if size > most:
+        raise InputError(
+            f"The model of {network.name} would have up to {size:,} flow variables (links × "
+            f"{'pairs' if per_pair else 'destinations'}), and the limit is {most:,}. {remedy}"
+        )
+
+
+def routing_model(network: Network, goods: list[Commodity], flow_unit: float) -> Any:
+    """A model with no objective, indexed by position, with flows in multiples of `flow_unit`."""
+    tail, head = network.links.tail.tolist(), network.links.head.tolist()
+    served, leaving, entering = defaultdict(list), defaultdict(list), defaultdict(list)
+    for k, usable in enumerate(_usable_links(network, goods)):
+        for link in np.flatnonzero(usable).tolist():
+            served[link].append(k)
+            leaving[tail[link], k].append(link)
+            entering[head[link], k].append(link)
+    # This upper bound never binds. It keeps flow from circling without end on links of no cost.
+    most = [2 * sum(good.trips.values()) / flow_unit for good in goods]
+
+    model = pyo.ConcreteModel(network.name)
+    model.links = pyo.Set(initialize=sorted(served))
+    model.carried = pyo.Set(initialize=[(a, k) for a in model.links for k in served[a]])
+    model.junctions = pyo.Set(initialize=list(leaving))
+
+    model.flow = pyo.Var(model.links, bounds=(0, None), initialize=1.0)
+    model.flow_of = pyo.Var(model.carried, bounds=lambda _, a, k: (0, most[k]), initialize=0.0)
+
+    @model.Constraint(model.links)
+    def total_flow(model: Any, link: int) -> Any:
+        """A link carries all commodities."""
+        return model.flow[link] == sum(model.flow_of[link, k] for k in served[link])
+
+    @model.Constraint(model.junctions)
+    def conservation(model: Any, node: int, k: int) -> Any:
+        """What leaves a node is what enters it, and the trips that start there."""
+        outflow = sum(model.flow_of[a, k] for a in leaving[node, k])
+        inflow = sum(model.flow_of[a, k] for a in entering[node, k])
+        return outflow - inflow == goods[k].trips.get(node, 0.0) / flow_unit
+
+    return model
+
+
+def flows_by_destination(
+    model: Any, goods: list[Commodity], amounts: Floats, links: int
+) -> dict[int, Floats]:
+    """Link flows for each destination, from the `amounts` of `flow_of` in the model's order."""
+    flows: dict[int, Floats] = defaultdict(lambda: np.zeros(links))
+    for (link, k), amount in zip(model.carried, amounts.tolist(), strict=True):
+        flows[goods[k].destination][link] += max(amount, 0.0)
+    return flows
+
+
+def _usable_links(network: Network, goods: list[Commodity]) -> list[Flags]:
+    """For each commodity, the links on some route of it.
+
+    A variable for any other link could only be zero. That leaves an interior-point method no
+    interior, and a fractional power no derivative.
+    """
+    links, through = network.links, network.nodes.through
+    forwards, backwards = Reach(network), Reach(network, backwards=True)
+    drivable = links.open & (links.tail != links.head)
+    usable = []
+    for destination, trips in goods:
+        may_leave = forwards.starting_at(trips, end=destination) & through
+        may_leave[list(trips)] = True
+        may_leave[destination] = False
+        may_enter = backwards.starting_at([destination]) & through
+        may_enter[destination] = True
+        usable.append(may_leave[links.tail] & may_enter[links.head] & drivable)
+    return usable

@@ -1,0 +1,62 @@
+"""The BPR curve as blocks of flow, each as wide as the link's capacity and dearer than the last."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwright.errors import InputError
+from roadwright.network.arrays import Floats
+from roadwright.network.delay import time_curves
+from roadwright.network.model import Network
+from roadwright.network.settings import amount, whole
+
+PRICES = (1.0, 5.0, 32.8)  # Rahdar and others', as multiples of the free-flow time
+_MOST_BLOCKS = 50
+
+
+class Blocks(NamedTuple):
+    """`price[k, link]` is the cost of a trip in block k. The last block is open-ended."""
+
+    price: Floats
+
+    @property
+    def steps(self) -> Floats:
+        """Row k is the rise in price once flow passes k + 1 times the capacity."""
+        return np.diff(self.price, axis=0)
+
+    @property
+    def breaks(self) -> Floats:
+        """1, 2, …: the multiples of the capacity at which the price rises, as a column."""
+        return np.arange(1.0, len(self.price))[:, None]
+
+    def totals(self, flow: Floats, capacity: Floats) -> Floats:
+        """Each link's cost for all its trips."""
+        beyond = np.maximum(flow - self.breaks * capacity, 0.0)
+        totals: Floats = self.price[0] * flow + (self.steps * beyond).sum(axis=0)
+        return totals
+
+    def means(self, flow: Floats, capacity: Floats) -> Floats:
+        """Each link's cost for an average trip, or for the first where it has none."""
+        means: Floats = self.price[0].copy()
+        np.divide(self.totals(flow, capacity), flow, means, where=flow > 0)
+        return means
+
+
+def make_blocks(network: Network, prices: list[float] | None, count: int | None) -> Blocks:
+    """Blocks at the given multiples of free-flow time, or `count` of them fitted to each link."""
+    links = network.links
+    if count is not None:
+        if prices is not None:
+            raise InputError("--blocks fits the prices that --prices would set. Give one of them.")
+        if whole("blocks", count) > _MOST_BLOCKS:
+            raise InputError(f"--blocks is {count}. Give at most {_MOST_BLOCKS}.")
+        # These prices give the curve's own total time at every multiple of the capacity.
+        multiples = np.arange(count + 1.0)[:, None]
+        totals = multiples * time_curves(links).value(multiples * links.capacity)
+        price = np.maximum.accumulate(np.diff(totals, axis=0))
+    else:
+        factors = [amount("prices", price, positive=True) for price in prices or PRICES]
+        if factors != sorted(factors):
+            raise InputError(f"--prices is {factors}. No block may cost less than the one before.")
+        price = np.outer(factors, links.free_flow_time)
+    return Blocks(price + network.fixed_cost)

@@ -1,0 +1,69 @@
+"""Each link's lanes: how many it has, and how many can be lost or added."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from roadwright.network.arrays import Floats, FrozenArrays
+from roadwright.network.model import Links
+
+LANE_CAPACITY = 2000.0
+_LANES_LEFT = 0.4  # after the worst loss: local roads still carry something
+_LANE_PRICE = 1.5  # per unit of length
+
+
+@dataclass(frozen=True, eq=False)
+class Lanes(FrozenArrays):
+    """One entry a link, with the defaults filled in. An absent link can neither lose nor gain."""
+
+    count: Floats
+    capacity: Floats  # of one lane
+    least_lost: Floats
+    most_lost: Floats
+    least_added: Floats
+    most_added: Floats
+    cost: Floats  # of one more lane
+
+
+def lane_count(lanes: Floats, capacity: Floats) -> Floats:
+    return np.where(np.isnan(lanes), capacity / LANE_CAPACITY, lanes)
+
+
+def loss_limit(max_lanes_lost: Floats, count: Floats) -> Floats:
+    default = np.maximum(count - _LANES_LEFT, 0.0).round(12)
+    return np.where(np.isnan(max_lanes_lost), default, max_lanes_lost)
+
+
+def find_lanes(links: Links) -> Lanes:
+    count = lane_count(links.lanes, links.capacity)
+    cost = links.lane_cost
+    if np.isnan(cost).all():
+        cost = _LANE_PRICE * (links.length if (links.length > 0).any() else links.free_flow_time)
+    can_gain = links.open & ~np.isnan(cost)
+    return Lanes(
+        count=count,
+        capacity=links.capacity / count,
+        least_lost=links.min_lanes_lost * links.open,
+        most_lost=loss_limit(links.max_lanes_lost, count) * links.open,
+        least_added=links.min_lanes_added * links.open,
+        most_added=np.where(can_gain, links.max_lanes_added, links.min_lanes_added) * links.open,
+        cost=np.nan_to_num(cost),
+    )
+
+
+def lane_defaults(links: Links, *, losing: bool = False, adding: bool = False) -> list[str]:
+    """What `find_lanes` assumes, in words."""
+    notes = []
+    if np.isnan(links.lanes).any():
+        notes.append(f"With no lanes given, a link has capacity / {LANE_CAPACITY:g} of them.")
+    if losing and np.isnan(links.max_lanes_lost).any():
+        notes.append(f"With no max_lanes_lost, a link can lose all but {_LANES_LEFT} of a lane.")
+    if adding and np.isnan(links.lane_cost).all():
+        measure = "length" if (links.length > 0).any() else "free-flow time (there are no lengths)"
+        notes.append(f"No link has a lane_cost, so a lane costs {_LANE_PRICE} × the {measure}.")
+    if (links.capacity == 1).all():
+        notes.append(
+            "Every capacity is 1, so the real ones are probably folded into b. Lanes then have no "
+            "physical meaning: supply real capacities before you use this result."
+        )
+    return notes

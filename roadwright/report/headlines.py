@@ -1,0 +1,73 @@
+"""Each study's answer in a sentence or two."""
+
+from decimal import ROUND_CEILING, ROUND_FLOOR
+
+from roadwright.studies.result import Answer
+from roadwright.wording import count, figure, percent_up
+
+_STATES = {"ue": "user equilibrium", "so": "the system optimum", "blocks": "the flow LP's optimum"}
+
+
+def headline(answer: Answer) -> str:
+    writers = {"assign": _assign, "expand": _expand, "stress": _stress, "fortify": _fortify}
+    return writers[answer.study](answer)
+
+
+def _assign(answer: Answer) -> str:
+    links = answer._tables["links"]
+    loads = zip(links["flow"], links["capacity"], strict=True)
+    over = sum(flow > capacity * (1 + 1e-9) for flow, capacity in loads)
+    reached = answer.bound is not None and (answer.relative_gap or 0) <= answer.settings["gap"]
+    return (
+        f"{'At' if reached else 'Short of'} {_STATES[answer.settings['model']]}, total travel time "
+        f"is {figure(answer.total_time)}, with {over:,} of {count(len(links['id']), 'link')} over "
+        "capacity."
+    )
+
+
+def _expand(answer: Answer) -> str:
+    widened = sum(added > 0 for added in answer._tables["links"]["added"])
+    if not widened or not answer.total_time_before:
+        plan = "Add no capacity: no plan was found that improves on today's network."
+    else:
+        saved = 1 - answer.total_time / answer.total_time_before
+        plan = (
+            f"Widen {count(widened, 'link')} at a cost of {figure(answer.investment or 0)}, which "
+            f"cuts total travel time by {figure(100 * saved, 3)}%."
+        )
+    return f"{plan} No plan can beat this one by more than {percent_up(answer.gap or 0)}."
+
+
+def _stress(answer: Answer) -> str:
+    lost = [lanes for lanes in answer._tables["links"]["lanes_lost"] if lanes > 0]
+    found = (
+        f"Losing {_lanes(sum(lost))} on {count(len(lost), 'link')} takes {_measure(answer)} from "
+        f"{figure(answer.objective_before or 0)} to {figure(answer.objective)}."
+    )
+    if answer.bound is None:
+        return f"{found} A worse loss may exist."
+    ceiling = figure(answer.bound, 6, ROUND_CEILING)
+    return f"{found} No loss of {_lanes(answer.settings['loss'])} takes it above {ceiling}."
+
+
+def _fortify(answer: Answer) -> str:
+    added, loss = sum(answer._tables["links"]["lanes_added"]), _lanes(answer.settings["loss"])
+    plan = f"Add {_lanes(added)} at a cost of {figure(answer.investment or 0)}."
+    if answer.ceiling is None:
+        found = figure(answer.objective)
+        worst = f"The worst loss of {loss} that was found takes {_measure(answer)} to {found}"
+    else:
+        ceiling = figure(answer.ceiling, 6, ROUND_CEILING)
+        worst = f"No loss of {loss} then takes {_measure(answer)} above {ceiling}"
+    if answer.bound is not None:
+        worst += f", and no design can hold it below {figure(answer.bound, 6, ROUND_FLOOR)}"
+    return f"{plan if added else 'Add no lanes.'} {worst}."
+
+
+def _lanes(number: float) -> str:
+    return f"{figure(number)} lane{'' if number == 1 else 's'}"
+
+
+def _measure(answer: Answer) -> str:
+    weighted = answer.network.length_weight or answer.network.toll_weight
+    return "total cost" if weighted else "total travel time"

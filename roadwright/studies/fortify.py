@@ -1,0 +1,106 @@
+"""Which added lanes best withstand the worst loss?"""
+
+import itertools
+from collections.abc import Callable, Sequence
+from typing import Unpack
+
+from roadwright.errors import InputError
+from roadwright.instances.load import LoadOptions, Source, load
+from roadwright.network.arrays import dot
+from roadwright.network.lanes import Lanes, find_lanes, lane_defaults
+from roadwright.network.settings import budget_amount, check_choice
+from roadwright.studies.engines import warm_up
+from roadwright.studies.result import Answer
+from roadwright.studies.run import Controls, Progress, Run
+from roadwright.studies.sweep import listed, sweep
+from roadwright.studies.tables import data_warnings, run_settings
+from roadwright.wording import figure
+
+
+def fortify(
+    network: Source,
+    *,
+    loss: float | str | Sequence[float],
+    budget: float | str | Sequence[float | str],
+    method: str = "exact",
+    formulation: str = "hull",
+    prices: str | Sequence[float] | None = None,
+    blocks: int | None = None,
+    solver: str | None = None,
+    gap: float = 0.01,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **inputs: Unpack[LoadOptions],
+) -> Answer:
+    """Add whole lanes within a budget, so that the worst loss of lanes costs the least.
+
+    Args:
+        network: A `Network`, or anything that `load` takes.
+        loss: The most lanes that are lost, in all. A list gives a sweep.
+        budget: The most to spend. `"1%"` is 1% of the cost of all the lanes that may be added. A
+            list gives a sweep.
+        method: `exact`, which proves a floor for any design and a ceiling for the one returned;
+            `benders`, which proves the floor alone; or `greedy`.
+        formulation: As for `stress`, and so are all the keywords below.
+        prices: The blocks' prices, as multiples of free-flow time.
+        blocks: In place of `prices`, how many blocks to fit.
+        solver: `highs`.
+        gap: The gap to prove between floor and ceiling.
+        time_limit: Seconds after which the best design so far is returned.
+        evaluations: The most linear and mixed-integer programs to solve.
+        seed: Not used.
+        threads: Not used.
+        progress: Called often with a `Progress`, whose `bound` is the floor.
+        **inputs: The keywords of `load`.
+    """
+    # These bring in Pyomo, which is slow to import.
+    from roadwright.models.disruption import FORMULATIONS
+    from roadwright.models.flow_program import FlowProgram
+    from roadwright.studies.resilience import setup
+    from roadwright.studies.resilience.fortifying import Fortifying
+
+    check_choice("method", method, ("exact", "benders", "greedy"))
+    check_choice("formulation", formulation, FORMULATIONS)
+    gap = setup.proof_gap(gap)
+    controls = Controls.checked(time_limit, evaluations, seed, threads)
+    network = load(network, **inputs)
+    lanes, pricing = find_lanes(network.links), setup.price_blocks(network, prices, blocks, solver)
+    cases = list(itertools.product(setup.loss_limits(loss, lanes), _budgets(budget, lanes)))
+    warnings = (*data_warnings(network), *lane_defaults(network.links, losing=True, adding=True))
+
+    def solve(case: tuple[float, float]) -> Answer:
+        settings = run_settings(
+            network,
+            loss=case[0],
+            budget=case[1],
+            method=method,
+            formulation=formulation,
+            **pricing.settings,
+            gap=gap,
+            **controls._asdict(),
+        )
+        answer = Fortifying(program, lanes, settings, run).solve(warnings)
+        run.start_clock()
+        return answer
+
+    FlowProgram.check_size(network)
+    with Run(controls.time_limit, progress) as run:
+        if method == "exact":
+            warm_up()
+        run.start_clock()
+        program = FlowProgram(network, pricing.blocks)
+        return sweep(cases, solve)
+
+
+def _budgets(budget: object, lanes: Lanes) -> list[float]:
+    everything, least = dot(lanes.cost, lanes.most_added), dot(lanes.cost, lanes.least_added)
+    budgets = [budget_amount(given, everything) for given in listed("budget", budget)]
+    if min(budgets) < least * (1 - 1e-12):
+        raise InputError(
+            f"--budget is {figure(min(budgets))}, but min_lanes_added costs {figure(least)}. "
+            "Raise the first, or lower the second."
+        )
+    return budgets

@@ -1,0 +1,68 @@
+"""`assign --model blocks`: one solve of the flow LP."""
+
+from typing import Any
+
+from roadwright.equilibrium.paths import link_flows
+from roadwright.equilibrium.router import Router
+from roadwright.equilibrium.splitting import split_into_paths
+from roadwright.instances.scenario import Scenario
+from roadwright.models.flow_program import FlowProgram, Flows
+from roadwright.network.arrays import dot
+from roadwright.network.blocks import Blocks
+from roadwright.studies.engines import warm_up
+from roadwright.studies.resilience.setup import block_times
+from roadwright.studies.result import Answer
+from roadwright.studies.run import Run
+from roadwright.studies.tables import data_warnings, link_table, route_tables
+
+
+def assign_blocks(scenario: Scenario, blocks: Blocks, settings: dict[str, Any], run: Run) -> Answer:
+    network, capacity = scenario.network, scenario.capacity
+    per_pair, wants_routes = (
+        settings["formulation"] == "pair",
+        settings["pairs"] or settings["paths"],
+    )
+    FlowProgram.check_size(network, per_pair=per_pair)
+    if wants_routes:
+        warm_up()
+    run.start_clock()
+    program = FlowProgram(network, blocks, per_pair=per_pair)
+
+    def stop() -> object:
+        run.report("flow LP")
+        return run.stopped
+
+    optimum, seconds = program.solve(capacity, stop), run.seconds
+    warnings, more, paths = data_warnings(network), dict(scenario.changes), None
+    if optimum is None:  # the simplex method holds no feasible flows until it ends
+        warm_up()
+        paths = Router(network).all_or_nothing(blocks.price[0])
+        flow = link_flows(paths, len(capacity))
+        flows = Flows(float(blocks.totals(flow, capacity).sum()), capacity, flow, 0 * flow)
+        warnings.append("The run was stopped, so every trip is on its shortest path at free flow.")
+    else:
+        flows, more["capacity_dual"] = optimum, optimum.dual
+        if wants_routes:
+            by_destination = program.last_flows_by_destination()
+            paths = split_into_paths(Router(network), blocks.price[0].copy(), by_destination)
+    time = block_times(network, blocks, flows)
+    tables = {"links": link_table(network, flows.flow, time, capacity, **more)}
+    if paths is not None:
+        tables |= route_tables(network, paths, time, settings)
+    return Answer(
+        study="assign",
+        network=network,
+        status="interrupted" if run.interrupted else "optimal" if optimum else "limit",
+        objective=flows.cost,
+        bound=flows.cost if optimum else None,
+        seconds=seconds,
+        evaluations=1,
+        total_time=dot(flows.flow, time),
+        model_size={
+            "variables": program.model.nvariables(),
+            "constraints": program.model.nconstraints(),
+        },
+        settings=settings,
+        warnings=tuple(warnings),
+        _tables=tables,
+    )

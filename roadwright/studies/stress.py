@@ -1,0 +1,127 @@
+"""Which loss of lanes hurts most?"""
+
+from collections.abc import Callable, Sequence
+from typing import Unpack
+
+from roadwright.instances.load import LoadOptions, Source, load
+from roadwright.network.lanes import find_lanes, lane_defaults
+from roadwright.network.settings import check_choice
+from roadwright.studies.engines import warm_up
+from roadwright.studies.result import Answer, Status, relative_distance
+from roadwright.studies.run import Controls, Progress, Run
+from roadwright.studies.sweep import sweep
+from roadwright.studies.tables import data_warnings, run_settings
+
+
+def stress(
+    network: Source,
+    *,
+    loss: float | str | Sequence[float],
+    method: str = "exact",
+    formulation: str = "hull",
+    prices: str | Sequence[float] | None = None,
+    blocks: int | None = None,
+    solver: str | None = None,
+    gap: float = 0.01,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **inputs: Unpack[LoadOptions],
+) -> Answer:
+    """Find the loss of lanes that raises total time most, with traffic routed by the flow LP.
+
+    Args:
+        network: A `Network`, or anything that `load` takes.
+        loss: The most lanes that are lost, in all. A list gives a sweep.
+        method: `exact`, which also proves a ceiling over all losses, or the heuristics `swap`,
+            `vc` and `congestion`.
+        formulation: For `exact`: `hull`, or the textbook's weaker `big-m`.
+        prices: The blocks' prices, as multiples of free-flow time. By default 1, 5 and 32.8.
+        blocks: In place of `prices`, fit this many blocks to each link's BPR curve.
+        solver: `highs`.
+        gap: The gap to prove.
+        time_limit: Seconds after which the worst loss so far is returned.
+        evaluations: The most linear programs to solve.
+        seed: Taken by every study. This one draws no random numbers.
+        threads: Taken by every study. This one uses one thread.
+        progress: Called often with a `Progress`.
+        **inputs: The keywords of `load`.
+    """
+    # These bring in Pyomo, which is slow to import.
+    from roadwright.decomposition.worst_case import find_and_prove
+    from roadwright.heuristics import losses
+    from roadwright.heuristics.stop import Meter, Stop
+    from roadwright.heuristics.threat import Hazard, Threat
+    from roadwright.models.disruption import FORMULATIONS
+    from roadwright.models.flow_program import FlowProgram
+    from roadwright.studies.resilience import setup
+
+    searches: dict[str, Callable[[Threat], None]] = {
+        "exact": lambda threat: find_and_prove(threat, formulation, gap),
+        "swap": losses.by_swaps,
+        "vc": losses.by_volume,
+        "congestion": losses.by_congestion,
+    }
+    check_choice("method", method, searches)
+    check_choice("formulation", formulation, FORMULATIONS)
+    gap, is_exact = setup.proof_gap(gap), method == "exact"
+    controls = Controls.checked(time_limit, evaluations, seed, threads)
+    network = load(network, **inputs)
+    lanes, pricing = find_lanes(network.links), setup.price_blocks(network, prices, blocks, solver)
+    limits = setup.loss_limits(loss, lanes)
+
+    def solve(limit: float) -> Answer:
+        meter = Meter(lambda: run.stopped, controls.evaluations)
+        threat = Threat(Hazard(program, lanes, limit, meter), 0 * lanes.count)
+        intact = threat.score(0 * lanes.count, insist=True)
+        meter.on_solve = lambda: run.report(
+            f"loss {limit:g}",
+            evaluations=meter.evaluations,
+            objective=threat.worst.cost,
+            bound=threat.ceiling if is_exact else None,
+        )
+        status: Status = "converged"
+        try:
+            searches[method](threat)
+        except Stop as stop:
+            status = stop.status
+        if run.interrupted:
+            status = "interrupted"
+        elif is_exact:
+            proved = relative_distance(threat.worst.cost, threat.ceiling) <= gap
+            status = "optimal" if proved else "limit"
+        links, total_time = setup.under_worst_loss(threat)
+        seconds = run.seconds
+        run.start_clock()
+        return Answer(
+            study="stress",
+            network=network,
+            status=status,
+            objective=threat.worst.cost,
+            bound=threat.ceiling if is_exact else None,
+            seconds=seconds,
+            evaluations=meter.evaluations,
+            total_time=total_time,
+            objective_before=intact.cost,
+            settings=run_settings(
+                network,
+                loss=limit,
+                method=method,
+                formulation=formulation,
+                **pricing.settings,
+                gap=gap,
+                **controls._asdict(),
+            ),
+            warnings=(*data_warnings(network), *lane_defaults(network.links, losing=True)),
+            _tables={"links": links},
+        )
+
+    FlowProgram.check_size(network)
+    with Run(controls.time_limit, progress) as run:
+        if is_exact:
+            warm_up()
+        run.start_clock()
+        program = FlowProgram(network, pricing.blocks)
+        return sweep(limits, solve)
