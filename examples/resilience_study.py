@@ -15,7 +15,7 @@ import roadwright as rw
 
 parser = argparse.ArgumentParser(description=__doc__)
 parser.add_argument("--loss", type=float, nargs="+", default=range(5, 61, 5))
-parser.add_argument("--time-limit", type=float, default=60, help="seconds for each solve")
+parser.add_argument("--time-limit", type=float, default=30, help="seconds for each solve")
 options = parser.parse_args()
 limit = {"time_limit": options.time_limit}
 state = rw.load("state")

@@ -40,14 +40,17 @@ class ExactSearch:
             self._examined = [contest.today]
             for number in itertools.count(1):
                 progress = self._try_designs() | self._prove(_NODES * number)
-                self._choose()
-                contest.on_round()
+                self._report()
                 if self._master.floor >= contest.chosen.ceiling * (1 - self._gap):
                     return
                 if not progress:
                     raise Stop("limit")  # the solver's tolerance allows no further step
         finally:
             self._choose()
+
+    def _report(self) -> None:
+        self._choose()
+        self._contest.on_round()
 
     def _choose(self) -> None:
         scored = [threat for threat in self._contest.threats.values() if threat.found]
@@ -70,6 +73,7 @@ class ExactSearch:
         design, progress = master.solve(spread / 8, strengthen=True), False
         for _ in range(_TRIALS):
             progress |= self._attack(self._contest.threat(master.top_up(design)), best.worst.cost)
+            self._report()
             best = self._best
             near = master.nearest(best.added, level=(master.floor + best.worst.cost) / 2)
             if near is None:

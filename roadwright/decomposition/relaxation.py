@@ -45,6 +45,7 @@ class Relaxation:
             hazard.limit,
             formulation,
         )
+        # Devex pricing: its steps are cheaper, and it suits many short solves from stored bases.
         self._program = program = LinearProgram(model, simplex_dual_edge_weight_strategy=1)
         self._lost, self._rent, self._saved, self._surcharge = (
             program.columns(variable.values())

@@ -38,7 +38,7 @@ class FlowProgram:
         self.network, self.blocks, self.units = network, blocks, Units.of(network, blocks)
         self._goods = commodities(network, per_pair=per_pair)
         self.model = model = blocks_model(network, self._goods, blocks, self.units)
-        self._program = LinearProgram(model, simplex_dual_edge_weight_strategy=1)
+        self._program = LinearProgram(model)
         self._links = np.array(list(model.links))
         self._flow = self._program.columns(model.flow.values())
         self._limits = self._program.rows(model.block_capacity.values())

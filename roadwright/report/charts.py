@@ -8,7 +8,14 @@ from roadwright.studies.result import Answer
 from roadwright.wording import figure
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 78.0, 540.0, 14.0, 236.0
-_COLOURS = ("#1c5aa6", "#c22f2f", "#566173", "#ea7d2b")
+_COLOURS = {
+    "ceiling": "#c22f2f",
+    "objective": "#ea7d2b",
+    "worst loss found": "#ea7d2b",
+    "floor": "#1c5aa6",
+    "bound": "#1c5aa6",
+}
+_GREY = "#566173"
 
 Points = list[tuple[float, float]]
 
@@ -33,8 +40,8 @@ def charts(answer: Answer) -> list[Chart]:
     if len(swept := swept_settings(answer)) == 1:
         before = "with no loss" if answer.study == "stress" else "with nothing added"
         names = {
-            "objective": "objective",
-            "bound": "bound",
+            "objective": "objective" if answer.study == "expand" else "worst loss found",
+            "bound": {"stress": "ceiling", "fortify": "floor"}.get(answer.study, "bound"),
             "objective_before": before,
             "ceiling": "ceiling",
         }
@@ -42,6 +49,7 @@ def charts(answer: Answer) -> list[Chart]:
         series = {
             name: [(case.settings[swept[0]], getattr(case, key)) for case in cases]
             for key, name in names.items()
+            if getattr(answer, key) is not None
         }
         found.append(_chart("Sweep", swept[0].replace("_", " "), series))
     return found
@@ -65,8 +73,8 @@ def _chart(title: str, x_label: str, series: dict[str, Points]) -> Chart:
         [(across(x), figure(x)) for x in x_ticks],
         [(up(y), figure(y)) for y in y_ticks],
         [
-            (name, colour, [(across(x), up(y)) for x, y in points])
-            for (name, points), colour in zip(series.items(), _COLOURS, strict=False)
+            (name, _COLOURS.get(name, _GREY), [(across(x), up(y)) for x, y in points])
+            for name, points in series.items()
         ],
     )
 
