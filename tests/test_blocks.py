@@ -1,5 +1,6 @@
 """The flow LP, scenarios, and the gravity model."""
 
+import itertools
 import re
 
 import numpy as np
@@ -77,6 +78,28 @@ def test_numbers_that_highs_would_drop_are_refused():
         model.row = pyo.Constraint(expr=coefficient * model.x >= 0)
         with pytest.raises(rw.SolverError, match="orders of magnitude"):
             LinearProgram(model)
+
+
+def test_a_stopped_mip_claims_no_more_than_its_dual_bound():
+    weights = np.random.default_rng(0).integers(1000, 2000, (4, 40)).tolist()
+    model = pyo.ConcreteModel()
+    x = model.x = pyo.Var(range(40), within=pyo.Binary)
+    model.gain = pyo.Objective(expr=sum(weights[0][k] * x[k] for k in x), sense=pyo.maximize)
+    model.fit = pyo.Constraint(
+        [1, 2, 3], rule=lambda _, row: sum(weights[row][k] * x[k] for k in x) <= 25000
+    )
+    optimum = LinearProgram(model).solve()
+    calls = itertools.count()
+    stopped = LinearProgram(model).solve(stop=lambda: next(calls) > 3)
+    assert (optimum.end, stopped.end) == ("optimal", "stopped")
+    assert stopped.objective <= optimum.objective < stopped.bound
+
+
+def test_an_expansion_plan_is_a_scenario(tmp_path):
+    plan = rw.expand("harker-friesz", starts=1)
+    plan.save(tmp_path / "plan.csv")
+    again = rw.assign("harker-friesz", scenario=tmp_path / "plan.csv", gap=1e-10)
+    assert again.total_time == pytest.approx(plan.total_time)
 
 
 LINKS = "id,from,to,free_flow_time,capacity,lanes\nA,a,b,1,100,2\nB,a,b,2,4000,\nC,b,c,1,4000,\n"

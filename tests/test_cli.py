@@ -76,6 +76,12 @@ def test_bad_input_exits_with_2_and_keeps_the_old_output(tmp_path, words, messag
     assert kept.read_text() == "old"
 
 
+def test_fortify_shows_its_table_of_bounds():
+    done = invoke("fortify", "two-bridges", "--loss", 2.5, "--budget", 10, "--json")
+    assert done.stderr.split()[:4] == ["iteration", "floor", "ceiling", "gap"]
+    assert strict_json(done.stdout)["objective"] == pytest.approx(271100)
+
+
 def test_a_failed_solver_exits_with_1():
     done = invoke("assign", "harker-friesz", "--engine", "pyomo", "--solver", "highs")
     assert done.exit_code == 1

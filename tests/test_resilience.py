@@ -111,6 +111,22 @@ def test_lanes_that_must_be_added(folder):
         rw.fortify(network, loss=1, budget=3)
 
 
+def test_a_heuristic_shows_no_gap_on_the_way_either():
+    reports = []
+    rw.fortify("two-bridges", loss=2.5, budget=10, method="benders", progress=reports.append)
+    assert {(report.gap, report.ceiling) for report in reports} == {(None, None)}
+    assert reports[-1].bound > 0
+
+
+def test_swap_starts_at_the_minimum_cut_and_greedy_widens_it(folder):
+    links = "from,to,free_flow_time,capacity\na,b,1,6000\nb,c,1,2000\nb,c,1,2000\nc,d,1,8000\n"
+    network = rw.load(folder(links=links, demand="origin,destination,demand\na,d,3000\n"))
+    start = rw.stress(network, loss=1.2, method="swap", evaluations=2)
+    assert start.links["lanes_lost"].tolist() == [0, 0.6, 0.6, 0]
+    plan = rw.fortify(network, loss=1.2, budget=3, method="greedy")
+    assert plan.links["lanes_added"].tolist() == [0, 1, 1, 0]
+
+
 def test_ctrl_c_keeps_valid_bounds():
     sent = []
 

@@ -1,4 +1,4 @@
-"""Progress on standard error: one live line in a terminal, a line now and then in a log."""
+"""Progress on standard error: a live line or a log, and the table of a study that iterates."""
 
 import sys
 import time
@@ -22,7 +22,6 @@ class Display:
     def __init__(self) -> None:
         self._live: Status | None = None
         self._due = 0.0
-        self._rows: list[str] = []  # of the table of iterations, not yet shown
         self._has_table = False
 
     def __enter__(self) -> Self:
@@ -37,13 +36,9 @@ class Display:
         if not self._due:
             self._due = now + _QUIET
         if progress.iteration is not None:
-            self._rows.append(_row(progress))
-        if now < self._due and not (self._rows and self._has_table):
-            return
-        if self._rows:
-            self._write(self._rows if self._has_table else [_HEADER, *self._rows])
-            self._rows, self._has_table = [], True
-            self._due = max(self._due, now + _LOG_EVERY * (not sys.stderr.isatty()))
+            self._write([_row(progress)] if self._has_table else [_HEADER, _row(progress)])
+            self._has_table = True
+        if now < self._due:
             return
         if sys.stderr.isatty():
             self._show_live(describe(progress))

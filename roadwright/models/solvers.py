@@ -1,4 +1,4 @@
-"""The one adapter between Pyomo models and solvers."""
+"""The one adapter between nonlinear Pyomo models and their solvers."""
 
 import importlib
 import shutil

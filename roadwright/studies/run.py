@@ -42,13 +42,9 @@ class Progress:
     objective: float | None = None  # of the best answer so far
     bound: float | None = None
     ceiling: float | None = None  # for `fortify`, whose `bound` is the floor
+    gap: float | None = None  # as in a result
     iteration: int | None = None  # set where this report closes an iteration of `fortify`
     relative_gap: float | None = None  # of the equilibrium
-
-    @property
-    def gap(self) -> float | None:
-        value = self.objective if self.ceiling is None else self.ceiling
-        return None if value is None or self.bound is None else relative_distance(value, self.bound)
 
 
 class Run:
@@ -95,6 +91,10 @@ class Run:
 
     def report(self, stage: str, **figures: Any) -> None:
         if self._progress is not None:
+            # A study that has the notion of a ceiling proves no gap without one.
+            value, bound = figures.get("ceiling", figures.get("objective")), figures.get("bound")
+            if value is not None and bound is not None:
+                figures["gap"] = relative_distance(value, bound)
             try:
                 self._progress(Progress(stage=stage, seconds=self.seconds, **figures))
             except KeyboardInterrupt:
