@@ -16,6 +16,7 @@ from roadwright.network.arrays import Floats
 
 _TOLERANCE = 1e-7  # the solver's own: nothing finer can be proved
 _ROUND_EVERY = 20  # nodes between two attempts to round a relaxed loss
+_CLOSE_LOOK = 200  # nodes at a tenth of the gap
 _MOST_OPEN = 50_000  # nodes that keep a basis; later ones go without, to bound the memory
 
 
@@ -34,7 +35,10 @@ def find_and_prove(threat: Threat, formulation: str, gap: float) -> None:
     relaxation = Relaxation(threat.hazard, formulation)
     dive(threat, relaxation, round_root(threat, relaxation))
     polish(threat)
-    Proof(threat, relaxation).advance(gap)
+    proof = Proof(threat, relaxation)
+    # Pruning at the full gap from the start would hide losses that are only a little worse.
+    proof.advance(gap / 10, nodes=_CLOSE_LOOK)
+    proof.advance(gap)
     polish(threat)
 
 
