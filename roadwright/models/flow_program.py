@@ -13,7 +13,7 @@ from roadwright.network.arrays import Floats
 from roadwright.network.blocks import Blocks
 from roadwright.network.model import Network
 
-_MOST_VARIABLES = 500_000  # about 1.5 GB in Pyomo and HiGHS together
+_MOST_VARIABLES = 500_000  # each takes about 2.5 kB in Pyomo and HiGHS together
 
 
 class Flows(NamedTuple):
