@@ -26,12 +26,16 @@ class Contest:
     def threat(self, design: Floats) -> Threat:
         return self.threats.setdefault(design.tobytes(), Threat(self.hazard, design))
 
+    def relief(self) -> Threat:
+        """One more lane on the links that today's worst loss so far congests most."""
+        load = volume_over_capacity(self.today.worst.flows)
+        return self.threat(self.master.spend(self.today.added, load, lanes_each=1))
+
 
 def greedy(contest: Contest) -> None:
-    """Algorithm 2: one more lane on the links that today's worst loss congests most."""
+    """Algorithm 2: relieve the loss that the swaps find, and swap again."""
     by_swaps(contest.today)
-    load = volume_over_capacity(contest.today.worst.flows)
-    threat = contest.threat(contest.master.spend(contest.today.added, load, lanes_each=1))
+    threat = contest.relief()
     by_swaps(threat)
     contest.chosen = threat
 

@@ -35,9 +35,12 @@ class ExactSearch:
         contest = self._contest
         try:
             self._attack(contest.today, float("inf"))
+            # The greedy design is a fair answer early on, in case time is short.
+            self._attack(contest.relief(), float("inf"))
+            affordable = list(self._examined)
             # No design does better than every lane at once, which gives a first floor.
             self._attack(Threat(contest.hazard, self._master.most), float("inf"))
-            self._examined = [contest.today]
+            self._examined = affordable
             for number in itertools.count(1):
                 progress = self._try_designs() | self._prove(_NODES * number)
                 self._report()
