@@ -16,6 +16,7 @@ from roadwright.version import __version__
 
 __all__ = [
     "InputError",
+    "Minimum",
     "Network",
     "Progress",
     "Result",
@@ -26,6 +27,8 @@ __all__ = [
     "fortify",
     "gravity",
     "load",
+    "minimize",
+    "sensitivity",
     "stress",
 ]
 
@@ -34,7 +37,9 @@ if TYPE_CHECKING:
     from roadwright.instances.gravity import gravity
     from roadwright.instances.load import load
     from roadwright.network.model import Network
+    from roadwright.studies.minimize import Minimum, minimize
     from roadwright.studies.run import Progress
+    from roadwright.studies.sensitivity import sensitivity
 else:
     # Imported on first use, so that `roadwright --help` does not wait for NumPy and Numba.
     _HOMES = {
@@ -42,6 +47,8 @@ else:
         "Progress": "studies.run",
         "gravity": "instances.gravity",
         "load": "instances.load",
+        "sensitivity": "studies.sensitivity",
+        **dict.fromkeys(["Minimum", "minimize"], "studies.minimize"),
         **dict.fromkeys(["Result", "assign", "expand", "fortify", "stress"], "api"),
     }
 

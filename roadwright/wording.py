@@ -22,8 +22,17 @@ def figure(value: float, digits: int = 6, rounding: str = ROUND_HALF_EVEN) -> st
     return format(number.normalize(), ",f" if plain else "e")
 
 
+def percent(share: float) -> str:
+    return f"{figure(100 * share, 3)}%"
+
+
 def percent_up(share: float) -> str:
     return f"{figure(max(100 * share, 1e-4), 3, ROUND_CEILING)}%"
+
+
+def name_of(function: object) -> str:
+    """A user's function as it stands in the settings, where it cannot be taken for a built-in."""
+    return f"{getattr(function, '__name__', type(function).__name__)}()"
 
 
 def printable(text: str) -> str:

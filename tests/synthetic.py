@@ -4,6 +4,8 @@ import itertools
 
 import numpy as np
 
+import roadwright as rw
+
 
 def random_case(seed, nodes=5, extra_links=7, pairs=4, awkward=False):
     """A ring with chords and one centroid. `awkward` adds the oddities of real data."""
@@ -43,6 +45,28 @@ def with_candidates(case, chosen, seed, powers=(0.5, 1, 1, 1.5, 2)):
             expand_max=rng.uniform(2, 12),
         )
     return case
+
+
+def two_candidates(folder, seed, **kind):
+    """A random case in which the two busiest links can be widened."""
+    case = random_case(seed, pairs=5, **kind)
+    links = rw.assign(folder(**case)).links
+    rises = [link["free_flow_time"] * link["b"] * link["power"] > 0 for link in case["links"]]
+    chosen = np.argsort(-(links["flow"] / links["capacity"]).to_numpy() * rises - rises)[:2]
+    return with_candidates(case, chosen, seed), chosen
+
+
+def paradox_case():
+    """Braess's network, in which the link of the paradox can be widened for nothing."""
+    links = [
+        {"from": tail, "to": head, "free_flow_time": time, "capacity": 1, "b": b, "power": 1}
+        for tail, head, time, b in [
+            *[("s", "a", 1e-9, 1e10), ("b", "t", 1e-9, 1e10), ("a", "b", 10, 0.1)],
+            *[("s", "b", 50, 0.02), ("a", "t", 50, 0.02)],
+        ]
+    ]
+    links[2].update(expand_cost=0, expand_max=5)
+    return {"links": links, "demand": [{"origin": "s", "destination": "t", "demand": 6}]}
 
 
 def grid_case(side, seed=0):

@@ -51,14 +51,17 @@ def test_expand_shows_and_saves(tmp_path):
     assert "No plan can beat this one by more than" in done.stdout
     assert "Note: No link has an expand_cost" in done.stderr
     assert len(strict_json(outs[1].read_text())["sweep"]) == 2
-    assert {*tmp_path.iterdir()} == {*outs, tmp_path / "plan-sweep.csv"}
+    assert {*tmp_path.iterdir()} == {
+        *outs,
+        *(tmp_path / f"plan-{name}.csv" for name in ("sweep", "history")),
+    }
 
 
 @pytest.mark.parametrize(
     ("words", "message"),
     [
         (["assign", "nowhere"], "nowhere: no such file"),
-        (["assign", "braess", "--model", "sue"], "Choose from: ue, so"),
+        (["assign", "braess", "--model", "probit"], "Choose from: ue, so, sue"),
         (["assign", "braess", "--gap", "tight"], "--gap"),
         (["assign", "braess", "--gap", "nan"], "--gap"),
         (["assign", "braess", "--threads", "0"], "--threads"),

@@ -6,7 +6,7 @@ import threading
 import numpy as np
 import pytest
 from oracle import Oracle
-from synthetic import grid_case, random_case, with_candidates
+from synthetic import grid_case, paradox_case, two_candidates
 
 import roadwright as rw
 
@@ -23,14 +23,6 @@ def test_harker_friesz_reaches_the_best_known_design(seed):
     added = plan.links.set_index("id")["added"]
     assert added[added > 0].to_dict() == pytest.approx({"6": 5.195, "16": 7.596}, abs=5e-3)
     assert rw.expand("harker-friesz", demand_scale=2, seed=seed).objective <= 522.645
-
-
-def two_candidates(folder, seed):
-    """A random case in which the two busiest links can be widened."""
-    case = random_case(seed, pairs=5)
-    links = rw.assign(folder(**case)).links
-    chosen = np.argsort(-links["flow"].to_numpy() / links["capacity"].to_numpy())[:2]
-    return with_candidates(case, chosen, seed), chosen
 
 
 @pytest.mark.parametrize("seed", range(24))
@@ -81,15 +73,7 @@ def test_optimal_needs_the_gap_to_be_proved():
 
 
 def test_free_capacity_is_not_put_on_the_link_of_the_paradox(folder):
-    links = [
-        {"from": tail, "to": head, "free_flow_time": time, "capacity": 1, "b": b, "power": 1}
-        for tail, head, time, b in [
-            *[("s", "a", 1e-9, 1e10), ("b", "t", 1e-9, 1e10), ("a", "b", 10, 0.1)],
-            *[("s", "b", 50, 0.02), ("a", "t", 50, 0.02)],
-        ]
-    ]
-    links[2].update(expand_cost=0, expand_max=5)
-    plan = rw.expand(folder(links=links, demand="origin,destination,demand\ns,t,6\n"))
+    plan = rw.expand(folder(**paradox_case()))
     assert plan.links["added"].sum() == 0
     assert plan.objective == pytest.approx(552)
     assert "Add no capacity" in repr(plan)

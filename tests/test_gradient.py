@@ -8,24 +8,29 @@ from scipy.optimize import minimize
 from synthetic import random_case, with_candidates
 
 import roadwright as rw
-from roadwright.equilibrium.native import NativeEngine
 from roadwright.heuristics.descent import Sample, descend
 from roadwright.heuristics.region import Region
 from roadwright.network.expansion import find_expansion
+from roadwright.network.reliability import NormalCurve
 from roadwright.studies.capacity.problem import CapacityProblem
+from roadwright.studies.capacity.reliability import ReliabilityProblem
+from roadwright.studies.engines import make_engine
 
 
-def assert_matches_differences(network, seed, step=1e-4, model="ue"):
+def assert_matches_differences(network, seed, step=1e-4, model="ue", reliability=False):
     problem = CapacityProblem(network, find_expansion(network), cost_weight=0.7)
-    engine, upper = NativeEngine(network, model), problem.region.upper
+    if reliability:
+        problem = ReliabilityProblem(network, problem.expansion, 0.7, curve=NormalCurve(0.3))
+    engine = make_engine("native", network, model, 1, theta=0.3 if model == "sue" else None)
+    upper = problem.region.upper
 
     def plan(point):
         return problem.plan(point, engine.solve(1e-14, problem.capacity(point)))
 
     point = np.random.default_rng(seed).uniform(0.1, 0.5, len(upper)) * upper
-    gradient = problem.sample(plan(point), rerouting=model == "ue").gradient
+    gradient = problem.sample(plan(point), rerouting=model != "so").gradient
     differences = [
-        (plan(point + move).objective - plan(point - move).objective) / (2 * move.sum())
+        (plan(point + move).score - plan(point - move).score) / (2 * move.sum())
         for move in np.diag(step * upper)
     ]
     assert gradient == pytest.approx(differences, rel=1e-3, abs=1e-5 * np.abs(gradient).max())
@@ -37,10 +42,18 @@ def test_gradient_on_random_networks_with_tolls(folder, seed):
     assert_matches_differences(rw.load(folder(**case), toll_weight=seed % 2), seed)
 
 
-@pytest.mark.parametrize("model", ["ue", "so"])
+@pytest.mark.parametrize("model", ["ue", "so", "sue"])
 @pytest.mark.parametrize("name", ["braess", "harker-friesz", "nguyen-dupuis"])
 def test_gradient_on_built_ins(name, model):
     assert_matches_differences(rw.load(name), 1, model=model)
+
+
+@pytest.mark.parametrize("model", ["ue", "sue"])
+@pytest.mark.parametrize("seed", range(6))
+def test_gradient_of_reliability(folder, seed, model):
+    case = with_candidates(random_case(seed, pairs=8), range(15), seed)
+    network = rw.load(folder(**case) if seed else "nguyen-dupuis", toll_weight=seed % 2)
+    assert_matches_differences(network, seed, 1e-3, model, reliability=True)
 
 
 def test_gradient_on_sioux_falls(data):

@@ -15,17 +15,8 @@ QUICKLY = {"resilience_study.py": ["--loss", "5", "--time-limit", "5"]}
 
 def test_the_public_names():
     assert set(rw.__all__) == {
-        *(
-            "load",
-            "assign",
-            "expand",
-            "stress",
-            "fortify",
-            "gravity",
-            "Network",
-            "Result",
-            "Progress",
-        ),
+        *("load", "assign", "expand", "stress", "fortify", "gravity", "minimize", "sensitivity"),
+        *("Network", "Result", "Progress", "Minimum"),
         *("InputError", "SolverError", "__version__"),
     }
     assert all(hasattr(rw, name) for name in rw.__all__)

@@ -47,9 +47,13 @@ def assign(
     model: Annotated[
         str,
         option(
-            "--model", "NAME", "ue (user equilibrium), so (system optimum) or blocks (the flow LP)."
+            "--model",
+            "NAME",
+            "ue (user equilibrium), so (system optimum), sue (logit route choice) or blocks (the "
+            "flow LP).",
         ),
     ] = "ue",
+    theta: common.Theta = None,
     scenario: Annotated[
         list[str] | None, option("--scenario", "FILE", "Lanes lost and added. May be repeated.")
     ] = None,
@@ -58,7 +62,9 @@ def assign(
     formulation: Annotated[
         str, option("--formulation", "NAME", "For --model blocks: destination or pair.")
     ] = "destination",
-    gap: Annotated[float, option("--gap", "X", "The relative gap to reach.")] = 1e-8,
+    gap: Annotated[
+        float, option("--gap", "X", "The relative gap to reach; for sue, the flow residual.")
+    ] = 1e-8,
     pairs: Annotated[
         bool, option("--pairs", None, "Also give the time between each pair.")
     ] = False,
@@ -98,19 +104,40 @@ def expand(
         option(
             "--cost-weight",
             "X",
-            "With no budget, minimise total time + X times the investment. By default 1. A list "
-            "gives a sweep.",
+            "With no budget, minimise total time + X times the investment, or maximise "
+            "reliability - X times the expansion ratio. By default 1. A list gives a sweep.",
         ),
     ] = None,
-    method: Annotated[str, option("--method", "NAME", "How to search.")] = "gradient",
-    objective: Annotated[str, option("--objective", "NAME", "What to improve.")] = "travel-time",
-    model: Annotated[str, option("--model", "NAME", "How drivers choose routes.")] = "ue",
+    method: Annotated[
+        str,
+        option(
+            "--method",
+            "NAME",
+            "gradient, exact (branch and bound), hj (Hooke-Jeeves), hs (harmony search), abc (bee "
+            "colony), de (differential evolution), sa (annealing), ga (genetic) or iterative.",
+        ),
+    ] = "gradient",
+    parameters: Annotated[
+        list[str] | None,
+        option("--parameters", "LIST", "The method's own, as in f=0.5,cr=0.9. May be repeated."),
+    ] = None,
+    objective: Annotated[
+        str, option("--objective", "NAME", "travel-time or reliability.")
+    ] = "travel-time",
+    cv: Annotated[
+        float | None,
+        option("--cv", "X", "For reliability: a flow's spread over its mean. By default 0.3."),
+    ] = None,
+    model: Annotated[
+        str, option("--model", "NAME", "ue (user equilibrium) or sue (logit route choice).")
+    ] = "ue",
+    theta: common.Theta = None,
     starts: Annotated[
         int | None,
-        option("--starts", "N", "Local searches. By default 24, or 3 where each is slow."),
+        option("--starts", "N", "For gradient and exact: local searches. By default 24 or 3."),
     ] = None,
     gap: Annotated[
-        float, option("--gap", "X", "The proven gap within which a plan is called optimal.")
+        float, option("--gap", "X", "The proven gap at which a plan is optimal, and exact stops.")
     ] = 0.01,
     json: common.Json = False,
     out: common.Out = None,

@@ -14,8 +14,8 @@ NetworkName = Annotated[
     str,
     Argument(
         metavar="NETWORK",
-        help="A CSV folder, a TNTP _net file or its folder, or a built-in: braess, harker-friesz, "
-        "nguyen-dupuis, state, two-bridges, two-route.",
+        help="A CSV folder, a TNTP _net file or its folder, or a built-in: braess, corridor, "
+        "harker-friesz, nguyen-dupuis, state, two-bridges, two-route.",
     ),
 ]
 Json = Annotated[bool, option("--json", None, "Print the result as one JSON object.")]
@@ -24,6 +24,10 @@ Out = Annotated[
 ]
 Engine = Annotated[
     str, option("--engine", "NAME", "native, fw (conjugate Frank-Wolfe), fw-plain or pyomo.")
+]
+Theta = Annotated[
+    float | None,
+    option("--theta", "X", "For --model sue: the logit parameter, per unit of time. By default 1."),
 ]
 Solver = Annotated[
     str | None,

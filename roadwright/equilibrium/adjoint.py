@@ -4,7 +4,7 @@ import numpy as np
 
 from roadwright.equilibrium.choices import find_choices
 from roadwright.equilibrium.detours import Detours, find_detours
-from roadwright.equilibrium.engine import Equilibrium
+from roadwright.equilibrium.loading import Load
 from roadwright.equilibrium.paths import Paths, merge, no_paths
 from roadwright.equilibrium.quadratic import minimise
 from roadwright.network.arrays import Floats, dot
@@ -13,26 +13,24 @@ _TOLERANCE = 1e-7  # of the residual, relative to the first
 _FLAT = 1e-10  # the least slope, relative to the mean, so that the system is never unbounded
 
 
-def adjoint_flows(state: Equilibrium, trips: Floats, gradient: Floats) -> Floats:
+def adjoint_flows(paths: Paths, load: Load, relative_gap: float, gradient: Floats) -> Floats:
     """The z with which F changes by −z · δ when the link costs rise by δ.
 
     `gradient` is F's derivative in the link flows, and J the slopes of the link costs. Then z
     minimises ½ zᵀJz − gradientᵀz over the differences between used paths of one pair.
     """
-    # Costs are equal along such paths, so taking them off changes only the solve's own error.
-    pull = gradient - state.load.cost
-    mean_slope = dot(state.load.slope, state.flow) / state.flow.sum()
-    slope = np.maximum(state.load.slope, _FLAT * mean_slope)
-    choices, _ = find_choices(_used(state, trips), len(slope))
+    mean_slope = dot(load.slope, load.flow) / load.flow.sum()
+    slope = np.maximum(load.slope, _FLAT * mean_slope)
+    choices, _ = find_choices(_used(paths, relative_gap), len(slope))
     detours = _distinct(find_detours(choices, len(slope)), len(slope))
     room = np.full(len(choices.flow), np.inf)
-    return minimise(detours, slope, pull, room, _TOLERANCE, 10 * len(detours.first) + 50)[1]
+    return minimise(detours, slope, gradient, room, _TOLERANCE, 10 * len(detours.first) + 50)[1]
 
 
-def _used(state: Equilibrium, trips: Floats) -> Paths:
+def _used(paths: Paths, relative_gap: float) -> Paths:
     """The paths without those whose flow is only the error of an unfinished solve."""
-    paths = state.paths
-    keep = paths.flow > trips[paths.pair] * min(1e-2, 1e-6 + 100 * state.relative_gap)
+    trips = np.add.reduceat(paths.flow, paths.first_path[:-1])
+    keep = paths.flow > trips[paths.pair] * min(1e-2, 1e-6 + 100 * relative_gap)
     return merge(paths, keep, no_paths(len(trips)))[0]
 
 

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Protocol
+from typing import Any, Protocol
 
+from roadwright.equilibrium.adjoint import adjoint_flows
 from roadwright.equilibrium.loading import Load, load_at
+from roadwright.equilibrium.logit import LogitEquilibrium
 from roadwright.equilibrium.paths import Paths, link_flows
 from roadwright.equilibrium.router import Round, Router
 from roadwright.network.arrays import Floats, dot
@@ -30,6 +32,29 @@ class Equilibrium:
     def relative_gap(self) -> float:
         return self.excess / self.total_cost if self.total_cost else 0.0
 
+    @property
+    def start(self) -> Paths:
+        return self.paths
+
+    @property
+    def objective(self) -> float:
+        """Beckmann's."""
+        return self.curves.integral(self.flow)
+
+    @property
+    def bound(self) -> float:
+        # A convex function is nowhere below its tangent. The last term allows for rounding.
+        return max(self.objective - self.excess - 1e-14 * self.total_cost, 0.0)
+
+    def response(self, rise: Floats) -> Floats:
+        """The flow that each link loses as the link costs rise by this much, to first order.
+
+        The map is symmetric, so it also turns a derivative in the flows into one in the costs.
+        """
+        return adjoint_flows(self.paths, self.load, self.relative_gap, rise)
+
+
+Traffic = Equilibrium | LogitEquilibrium
 
 # Called after each iteration with its number and the relative gap, if known. True means stop.
 Watch = Callable[[int, float | None], bool]
@@ -48,10 +73,13 @@ class Engine(Protocol):
         self,
         gap: float,
         capacity: Floats | None = None,
-        start: Paths | None = None,
+        start: Any = None,
         watch: Watch = never,
-    ) -> Equilibrium:
-        """Flows within the relative `gap`, or the last ones if it is stopped or gives up."""
+    ) -> Traffic:
+        """Flows within the relative `gap`, or the last ones if it is stopped or gives up.
+
+        `start` is None, or the `start` of earlier traffic of the kind that this engine returns.
+        """
         ...
 
 

@@ -30,6 +30,11 @@ class Paths(NamedTuple):
         """Add up a figure, such as time, along each path."""
         return np.add.reduceat(by_link[self.links], self.first_link[:-1])
 
+    def mean_totals(self, by_link: Floats) -> Floats:
+        """The same, averaged over each pair's trips."""
+        pair = self.pair
+        return np.bincount(pair, self.flow * self.totals(by_link)) / np.bincount(pair, self.flow)
+
     def carrying(self, trips: Floats) -> "Paths":
         """The same paths in the same shares, with each pair's flows adding up to its `trips`."""
         scale = trips / np.add.reduceat(self.flow, self.first_path[:-1])

@@ -70,10 +70,7 @@ class Router:
             with ThreadPoolExecutor(len(self._blocks)) as pool:
                 links = np.concatenate(list(pool.map(search_block, self._blocks)))
         if not np.isfinite(found.least).all():
-            raise SolverError(
-                "Travel times overflowed. Check that demand and capacity are in the same units, "
-                "and that no link has a huge b or power."
-            )
+            raise overflow()
         is_new = found.known < 0
         new = Paths(_offsets(is_new), _offsets(found.length[is_new]), links, np.zeros(is_new.sum()))
         return Round(found.least, found.known, new)
@@ -81,6 +78,13 @@ class Router:
     def all_or_nothing(self, cost: Floats) -> Paths:
         """Every trip on its shortest path."""
         return self.search(cost).new._replace(flow=self.pairs.trips.copy())
+
+
+def overflow() -> SolverError:
+    return SolverError(
+        "Travel times overflowed. Check that demand and capacity are in the same units, and that "
+        "no link has a huge b or power."
+    )
 
 
 def _offsets(sizes: np.typing.NDArray[np.int64 | np.bool_]) -> Integers:

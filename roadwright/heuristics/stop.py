@@ -28,5 +28,10 @@ class Meter:
             raise self.stop()
         self.evaluations += 1
 
+    def check(self) -> None:
+        """Raises `Stop` if the time is up or the run was interrupted."""
+        if self.stopped():
+            raise self.stop()
+
     def stop(self) -> Stop:
         return Stop(self.stopped() or "limit")

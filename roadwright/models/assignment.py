@@ -22,8 +22,14 @@ def assignment_model(
 
     Ipopt's tolerances are absolute, so the units should bring both near 1.
     """
-    base, rise, capacity, power = (column.tolist() for column in curves)
     model = routing_model(network, goods, flow_unit)
+    model.beckmann = pyo.Objective(expr=beckmann(model, curves, flow_unit, cost_unit))
+    return model
+
+
+def beckmann(model: Any, curves: Curves, flow_unit: float, cost_unit: float) -> Any:
+    """The area under the cost curves, up to the model's `flow` on each of its `links`."""
+    base, rise, capacity, power = (column.tolist() for column in curves)
 
     def area(link: int) -> Any:
         flow, exponent = flow_unit * model.flow[link], power[link] + 1
@@ -32,5 +38,4 @@ def assignment_model(
         delay = rise[link] * capacity[link] / exponent * (flow / capacity[link]) ** exponent
         return base[link] * flow + delay
 
-    model.beckmann = pyo.Objective(expr=sum(area(link) / cost_unit for link in model.links))
-    return model
+    return sum(area(link) / cost_unit for link in model.links)

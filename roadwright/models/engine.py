@@ -1,24 +1,31 @@
-"""The engine that gets its flows from the Pyomo model."""
+"""The engines that get their flows from Pyomo models.
+
+They solve to the solver's own tolerance and from a cold start, whatever they are asked for.
+"""
+
+from dataclasses import replace
 
 import numpy as np
 
+from roadwright.equilibrium.bushes import find_bushes
+from roadwright.equilibrium.dial import load_logit, split_by
 from roadwright.equilibrium.engine import Equilibrium, Watch, measure, never
+from roadwright.equilibrium.logit import LogitEquilibrium, measure_logit
 from roadwright.equilibrium.paths import Paths, link_flows
 from roadwright.equilibrium.router import Router
 from roadwright.equilibrium.splitting import split_into_paths
 from roadwright.models.assignment import assignment_model
+from roadwright.models.logit import logit_model
 from roadwright.models.routing import check_size, commodities, flows_by_destination
 from roadwright.models.solvers import nonlinear_solver
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.delay import Model, cost_curves
+from roadwright.network.delay import Curves, Model, cost_curves
 from roadwright.network.model import Network
 
 _MOST_VARIABLES = 150_000
 
 
 class PyomoEngine:
-    """Solves to the solver's own tolerance and from a cold start, whatever it is asked for."""
-
     def __init__(
         self, network: Network, model: Model = "ue", threads: int = 1, solver: str | None = None
     ) -> None:
@@ -38,10 +45,8 @@ class PyomoEngine:
     ) -> Equilibrium:
         curves = cost_curves(self._network, self._model, capacity)
         links = len(curves.base)
-        rough = link_flows(self.router.all_or_nothing(curves.base), links)
-        flow_unit = float(rough[rough > 0].mean())
-        cost_unit = dot(rough, curves.base + np.minimum(curves.rise, curves.delay(rough))) / links
-        model = assignment_model(self._network, self._goods, curves, flow_unit, cost_unit or 1.0)
+        flow_unit, cost_unit = _units(self.router, curves)
+        model = assignment_model(self._network, self._goods, curves, flow_unit, cost_unit)
         iterations = 0
 
         def stop(iteration: int) -> bool:
@@ -55,3 +60,36 @@ class PyomoEngine:
         cost = curves.value(np.sum(list(flow_to.values()), axis=0))
         paths = split_into_paths(self.router, cost, flow_to)
         return measure(self.router, curves, paths, iterations)[0]
+
+
+class PyomoLogitEngine:
+    def __init__(self, network: Network, theta: float, solver: str | None = None) -> None:
+        check_size(network, _MOST_VARIABLES, "Use --engine native.")
+        self.router = Router(network)
+        self._network, self._theta = network, theta
+        self._bushes = find_bushes(self.router, cost_curves(network, "ue").base)
+        self._solve = nonlinear_solver(solver)
+
+    def solve(
+        self,
+        gap: float,
+        capacity: Floats | None = None,
+        start: Floats | None = None,
+        watch: Watch = never,
+    ) -> LogitEquilibrium:
+        curves, bushes = cost_curves(self._network, "ue", capacity), self._bushes
+        even = load_logit(bushes, 0 * curves.base)[0]
+        model = logit_model(even, curves, self._theta, *_units(self.router, curves))
+        self._solve(model, lambda iteration: watch(iteration, None))
+        carried = np.maximum([variable.value for variable in model.carried.values()], 1e-200)
+        head = np.repeat(np.arange(len(bushes.first_in) - 1), np.diff(bushes.first_in))
+        split = split_by(bushes, carried / np.bincount(head, carried)[head], len(curves.base))
+        return replace(measure_logit(bushes, curves, self._theta, split.flow), split=split)
+
+
+def _units(router: Router, curves: Curves) -> tuple[float, float]:
+    """A link's typical flow, and its typical part of the objective."""
+    links = len(curves.base)
+    rough = link_flows(router.all_or_nothing(curves.base), links)
+    cost = dot(rough, curves.base + np.minimum(curves.rise, curves.delay(rough))) / links
+    return float(rough[rough > 0].mean()), cost or 1.0

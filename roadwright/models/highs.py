@@ -22,6 +22,7 @@ Positions = np.typing.NDArray[np.int32]
 # Past these, HiGHS drops a constraint or a coefficient and still reports an optimum.
 _LARGEST, _SMALLEST = 1e12, 2e-9
 _Status = highspy.HighsModelStatus
+_ANSWERS = (_Status.kOptimal, _Status.kObjectiveBound, _Status.kInterrupt)
 
 
 class Outcome(NamedTuple):
@@ -38,13 +39,36 @@ class Basis:
     rows: int
 
 
-class LinearProgram:
+def new_highs(**options: Any) -> Any:
     """The thread count is never set: changing it within a process makes HiGHS fail."""
+    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+    for option, value in {"output_flag": False, **options}.items():
+        highs.setOptionValue(option, value)
+    return highs
 
+
+def run_highs(highs: Any, stop: Callable[[], object] | None, *, is_mip: bool = False) -> Any:
+    """Solve from the last basis until `stop` is true, and return the status.
+
+    Limits go through `stop`, since HiGHS's own time limit adds up over re-solves.
+    """
+    hook = highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt
+    if stop is not None:
+        hook.subscribe(lambda event: event.interrupt(bool(stop())))
+    try:
+        highs.run()
+        status = highs.getModelStatus()
+        if status not in _ANSWERS and not (is_mip and status == _Status.kInfeasible):
+            highs.clearSolver()  # a warm start may go astray where a cold one does not
+            highs.run()
+    finally:
+        hook.clear()
+    return highs.getModelStatus()
+
+
+class LinearProgram:
     def __init__(self, model: Any, **options: Any) -> None:
-        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for option, value in {"output_flag": False, **options}.items():
-            self._highs.setOptionValue(option, value)
+        self._highs = new_highs(**options)
         variables = list(model.component_data_objects(pyo.Var))
         self._columns = {id(variable): k for k, variable in enumerate(variables)}
         self._rows: dict[int, int] = {}
@@ -109,20 +133,14 @@ class LinearProgram:
         cutoff: float | None = None,
         gap: float = 0,
     ) -> Outcome:
-        """Solve from the last basis, until `stop` is true or an LP cannot beat the `cutoff`.
-
-        Limits go through `stop`, since HiGHS's own time limit adds up over re-solves.
-        """
+        """Solve from the last basis, until `stop` is true or an LP cannot beat the `cutoff`."""
         highs = self._highs
         limit = math.inf if cutoff is None else self._sign * (cutoff - self._constant)
         highs.setOptionValue("objective_bound", limit)
         highs.setOptionValue("mip_rel_gap", float(gap))
-        status = self._run(stop)
+        status = run_highs(highs, stop, is_mip=self._is_mip)
         if status == _Status.kInfeasible and self._is_mip:
             return Outcome("infeasible", None, None)
-        if status not in (_Status.kOptimal, _Status.kObjectiveBound, _Status.kInterrupt):
-            highs.clearSolver()  # a warm start may go astray where a cold one does not
-            status = self._run(stop)
         info = highs.getInfo()
         value = self._constant + self._sign * info.objective_function_value
         if status == _Status.kObjectiveBound:
@@ -135,17 +153,6 @@ class LinearProgram:
         bound = self._constant + self._sign * info.mip_dual_bound
         has_point = info.primal_solution_status == highspy.kSolutionStatusFeasible
         return Outcome(end, value if has_point else None, bound if math.isfinite(bound) else None)
-
-    def _run(self, stop: Callable[[], object] | None) -> Any:
-        highs = self._highs
-        hook = highs.cbMipInterrupt if self._is_mip else highs.cbSimplexInterrupt
-        if stop is not None:
-            hook.subscribe(lambda event: event.interrupt(bool(stop())))
-        try:
-            highs.run()
-        finally:
-            hook.clear()
-        return highs.getModelStatus()
 
     def values(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)

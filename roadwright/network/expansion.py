@@ -31,6 +31,12 @@ class Expansion(FrozenArrays):
     def investment(self, added: Floats) -> float:
         return float(self.costs(added).sum())
 
+    def affordable(self, money: Floats | float) -> Floats:
+        """The most that each candidate can gain for this much."""
+        limited = money < self.costs(self.most)
+        share = np.divide(money, self.price, out=np.zeros(len(self)), where=limited)
+        return np.where(limited, share ** (1 / self.power), self.most)
+
     def by_link(self, values: Floats, links: int) -> Floats:
         """One value a candidate as one value a link, with 0 for the others."""
         spread = np.zeros(links)
@@ -43,8 +49,11 @@ class Expansion(FrozenArrays):
         return replace(self, price=price, power=np.maximum(self.power, 1.0))
 
 
-def find_expansion(network: Network) -> Expansion:
-    """The network's candidates, with the stated defaults where its data is silent."""
+def find_expansion(network: Network, *, for_time: bool = True) -> Expansion:
+    """The network's candidates, with the stated defaults where its data is silent.
+
+    If widening is `for_time` alone, a link whose time is constant is no candidate.
+    """
     links = network.links
     defaults: list[str] = []
     price, power = links.expand_cost, links.expand_power
@@ -56,7 +65,7 @@ def find_expansion(network: Network) -> Expansion:
     if unlimited.any():
         which = "each link" if (unlimited == priced).all() else "a link that has none"
         defaults.append(f"With no expand_max, {which} can at most double its capacity.")
-    useful = np.flatnonzero(priced & (most > 0) & (time_curves(links).rise > 0))
+    useful = np.flatnonzero(priced & (most > 0) & ((time_curves(links).rise > 0) | (not for_time)))
     if not len(useful):
         raise InputError(
             f"{network.provenance.network}: there is nothing to expand. A candidate link needs an "
@@ -69,18 +78,27 @@ def find_expansion(network: Network) -> Expansion:
     )
 
 
+def measure_links(links: Links) -> tuple[Floats, str]:
+    """How long each link is, for a default price, and what that is measured by."""
+    if (links.length > 0).any():
+        return links.length, "length"
+    return links.free_flow_time, "free-flow time (there are no lengths)"
+
+
+def folded_capacity_warning(links: Links, subject: str) -> list[str]:
+    if not (links.capacity == 1).all():
+        return []
+    return [
+        f"Every capacity is 1, so the real ones are probably folded into b. {subject} then have "
+        "no physical meaning: supply real capacities before you use this result."
+    ]
+
+
 def _default_prices(links: Links) -> tuple[Floats, list[str]]:
-    has_lengths = bool((links.length > 0).any())
-    price = links.length if has_lengths else links.free_flow_time
-    measure = "length" if has_lengths else "free-flow time (there are no lengths)"
+    price, measure = measure_links(links)
     notes = [f"No link has an expand_cost, so a unit of capacity costs the link's {measure}."]
     if missing := int(np.isnan(price).sum()):
         notes.append(
             f"With no length to price them by, {count(missing, 'link')} cannot be widened."
         )
-    if (links.capacity == 1).all():
-        notes.append(
-            "Every capacity is 1, so the real ones are probably folded into b. Added capacity and "
-            "its cost then have no physical meaning: supply real capacities before you use a plan."
-        )
-    return price, notes
+    return price, notes + folded_capacity_warning(links, "Added capacity and its cost")

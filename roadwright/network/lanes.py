@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadwright.network.arrays import Floats, FrozenArrays
+from roadwright.network.expansion import folded_capacity_warning, measure_links
 from roadwright.network.model import Links
 
 LANE_CAPACITY = 2000.0
@@ -38,7 +39,7 @@ def find_lanes(links: Links) -> Lanes:
     count = lane_count(links.lanes, links.capacity)
     cost = links.lane_cost
     if np.isnan(cost).all():
-        cost = _LANE_PRICE * (links.length if (links.length > 0).any() else links.free_flow_time)
+        cost = _LANE_PRICE * measure_links(links)[0]
     can_gain = links.open & ~np.isnan(cost)
     return Lanes(
         count=count,
@@ -59,11 +60,6 @@ def lane_defaults(links: Links, *, losing: bool = False, adding: bool = False) -
     if losing and np.isnan(links.max_lanes_lost).any():
         notes.append(f"With no max_lanes_lost, a link can lose all but {_LANES_LEFT} of a lane.")
     if adding and np.isnan(links.lane_cost).all():
-        measure = "length" if (links.length > 0).any() else "free-flow time (there are no lengths)"
+        measure = measure_links(links)[1]
         notes.append(f"No link has a lane_cost, so a lane costs {_LANE_PRICE} × the {measure}.")
-    if (links.capacity == 1).all():
-        notes.append(
-            "Every capacity is 1, so the real ones are probably folded into b. Lanes then have no "
-            "physical meaning: supply real capacities before you use this result."
-        )
-    return notes
+    return notes + folded_capacity_warning(links, "Lanes")

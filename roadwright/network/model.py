@@ -1,6 +1,6 @@
 """The immutable network. Nodes and links are positions in arrays; their ids are text."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
@@ -103,6 +103,13 @@ class Network:
         """The part of each link's cost that is not time."""
         length = np.nan_to_num(self.links.length)
         return self.length_weight * length + self.toll_weight * self.links.toll
+
+    def _at_capacity(self, capacity: Floats) -> "Network":
+        """A copy with these capacities. A link that has none is closed."""
+        links, closed = self.links, capacity == 0
+        capacity = np.where(closed, links.capacity, capacity)
+        build_cost = np.where(closed, np.inf, links.build_cost)
+        return replace(self, links=replace(links, capacity=capacity, build_cost=build_cost))
 
     def __repr__(self) -> str:
         sizes = {"node": len(self.nodes), "link": len(self.links), "pair": len(self.demand)}

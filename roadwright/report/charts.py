@@ -14,6 +14,7 @@ _COLOURS = {
     "worst loss found": "#ea7d2b",
     "floor": "#1c5aa6",
     "bound": "#1c5aa6",
+    "reliability": "#1c5aa6",
 }
 _GREY = "#566173"
 
@@ -26,40 +27,58 @@ class Chart(NamedTuple):
     x_ticks: list[tuple[float, str]]
     y_ticks: list[tuple[float, str]]
     lines: list[tuple[str, str, Points]]  # name, colour and points
+    dotted: bool = True
 
 
 def charts(answer: Answer) -> list[Chart]:
-    found = []
-    if history := answer._tables.get("history"):
+    history, swept = answer._tables.get("history"), swept_settings(answer)
+    found = [_sweep_chart(answer, swept[0])] if len(swept) == 1 else []
+    if history and answer.study == "fortify":
         names = {"ceiling": "ceiling", "objective": "worst loss found", "floor": "floor"}
         series = {
             name: list(zip(history["iteration"], history[key], strict=True))
             for key, name in names.items()
         }
-        found.append(_chart("Bounds by iteration", "iteration", series))
-    if len(swept := swept_settings(answer)) == 1:
-        before = "with no loss" if answer.study == "stress" else "with nothing added"
-        names = {
-            "objective": "objective" if answer.study == "expand" else "worst loss found",
-            "bound": {"stress": "ceiling", "fortify": "floor"}.get(answer.study, "bound"),
-            "objective_before": before,
-            "ceiling": "ceiling",
-        }
-        cases = sorted(answer.sweep, key=lambda case: case.settings[swept[0]])
+        found.insert(0, _chart("Bounds by iteration", "iteration", series))
+    elif history and len(history["evaluations"]) > 1:
         series = {
-            name: [(case.settings[swept[0]], getattr(case, key)) for case in cases]
-            for key, name in names.items()
-            if getattr(answer, key) is not None
+            name: _steps(history["evaluations"], history[name]) for name in ("objective", "bound")
         }
-        found.append(_chart("Sweep", swept[0].replace("_", " "), series))
+        found.append(_chart("Course of the search", "solves", series)._replace(dotted=False))
     return found
+
+
+def _steps(xs: list[float], ys: list[float]) -> Points:
+    """Each value holds until the next."""
+    ends = [*xs[1:], xs[-1]]
+    return [(x, y) for *span, y in zip(xs, ends, ys, strict=True) for x in span]
+
+
+def _sweep_chart(answer: Answer, setting: str) -> Chart:
+    names = {
+        "objective": "objective" if answer.study == "expand" else "worst loss found",
+        "bound": {"stress": "ceiling", "fortify": "floor"}.get(answer.study, "bound"),
+        "objective_before": "with no loss" if answer.study == "stress" else "with nothing added",
+        "ceiling": "ceiling",
+        "reliability": "reliability",
+        "expansion_ratio": "expansion ratio",
+    }
+    cases = sorted(answer.sweep, key=lambda case: case.settings[setting])
+    series = {
+        name: [(case.settings[setting], getattr(case, key)) for case in cases]
+        for key, name in names.items()
+        if getattr(answer, key) is not None
+    }
+    return _chart("Sweep", setting.replace("_", " "), series)
 
 
 def _chart(title: str, x_label: str, series: dict[str, Points]) -> Chart:
     series = {name: points for name, points in series.items() if points[0][1] is not None}
     xs, ys = zip(*(point for points in series.values() for point in points), strict=True)
-    x_ticks = _ticks(min(xs), max(xs), least_step=1.0 if x_label == "iteration" else 0.0)
-    y_ticks = _ticks(min(ys), max(ys), least_step=1e-4 * max(ys))
+    x_ticks = _ticks(
+        min(xs), max(xs), least_step=1.0 if x_label in ("iteration", "solves") else 0.0
+    )
+    y_ticks = _ticks(min(ys), max(ys), least_step=1e-4 * max(map(abs, ys)))
 
     def across(x: float) -> float:
         return round(_LEFT + (_RIGHT - _LEFT) * (x - x_ticks[0]) / (x_ticks[-1] - x_ticks[0]), 1)

@@ -3,9 +3,14 @@
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
 from roadwright.studies.result import Answer
-from roadwright.wording import count, figure, percent_up
+from roadwright.wording import count, figure, percent, percent_up
 
-_STATES = {"ue": "user equilibrium", "so": "the system optimum", "blocks": "the flow LP's optimum"}
+_STATES = {
+    "ue": "user equilibrium",
+    "so": "the system optimum",
+    "sue": "logit equilibrium",
+    "blocks": "the flow LP's optimum",
+}
 
 
 def headline(answer: Answer) -> str:
@@ -27,15 +32,20 @@ def _assign(answer: Answer) -> str:
 
 def _expand(answer: Answer) -> str:
     widened = sum(added > 0 for added in answer._tables["links"]["added"])
-    if not widened or not answer.total_time_before:
-        plan = "Add no capacity: no plan was found that improves on today's network."
+    if answer.reliability is not None:
+        before, after = percent(answer.reliability_before or 0), percent(answer.reliability)
+        ratio = percent(answer.expansion_ratio or 0)
+        effect = f"grows the network by {ratio} and takes its reliability from {before} to {after}"
     else:
-        saved = 1 - answer.total_time / answer.total_time_before
-        plan = (
-            f"Widen {count(widened, 'link')} at a cost of {figure(answer.investment or 0)}, which "
-            f"cuts total travel time by {figure(100 * saved, 3)}%."
-        )
-    return f"{plan} No plan can beat this one by more than {percent_up(answer.gap or 0)}."
+        saved = 1 - answer.total_time / answer.total_time_before if answer.total_time_before else 0
+        effect = f"{'cuts' if saved >= 0 else 'raises'} total travel time by {percent(abs(saved))}"
+    plan = "Add no capacity: no plan was found that improves on today's network."
+    if widened:
+        cost = figure(answer.investment or 0)
+        plan = f"Widen {count(widened, 'link')} at a cost of {cost}, which {effect}."
+    if answer.gap is None:
+        return f"{plan} A better plan may exist."
+    return f"{plan} No plan can beat this one by more than {percent_up(answer.gap)}."
 
 
 def _stress(answer: Answer) -> str:

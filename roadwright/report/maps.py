@@ -8,6 +8,7 @@ import numpy as np
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.lanes import find_lanes
 from roadwright.network.model import Network
+from roadwright.network.reliability import GRADE_NAMES
 from roadwright.report.positions import has_coordinates, linked_nodes, positions
 from roadwright.report.summary import cell_text, link_columns
 from roadwright.studies.result import Answer
@@ -18,7 +19,7 @@ _GREY = "#c3c9d1"
 
 
 class Scale(NamedTuple):
-    """Colours for classes of a value. They darken in order, so they hold without colour vision."""
+    """Colours for classes of a value, in order of lightness so that they need no colour vision."""
 
     limits: tuple[float, ...]  # each class takes the values up to its limit
     colours: tuple[str, ...]
@@ -36,6 +37,7 @@ _GROWTH = Scale(
     ("none", "up to 10%", "to 25%", "to 50%", "more"),
 )
 _LOSS = _GROWTH._replace(colours=(_GREY, "#d7a6e0", "#b366c9", "#7f2aa0", "#430a5c"))
+_GRADES = Scale((1, 2, 3), ("#5a0f3c", "#d1496b", "#5aa9dd", "#b9dcb4"), GRADE_NAMES)
 
 
 class Stroke(NamedTuple):
@@ -74,12 +76,21 @@ def draw(answer: Answer) -> Atlas:
 
     shown = [
         name
-        for name in ("flow", "capacity", "added", "lanes_added", "lanes_lost", "time")
+        for name in (
+            "flow",
+            "capacity",
+            "added",
+            "lanes_added",
+            "lanes_lost",
+            "time",
+            "reliability_before",
+            "reliability",
+        )
         if name in links
     ]
     tips = [
         f"Link {link}, {links['from'][row]} to {links['to'][row]}: "
-        + ", ".join(f"{name} {cell_text(links[name][row])}" for name in shown)
+        + ", ".join(f"{name.replace('_', ' ')} {cell_text(links[name][row])}" for name in shown)
         for row, link in enumerate(links["id"])
     ]
 
@@ -106,6 +117,13 @@ def draw(answer: Answer) -> Atlas:
     )
     key = "Width: flow. Colour: flow over capacity."
     maps.append(make(title, key, _LOAD, np.array(links["load"]), np.array(links["flow"])))
+    for column, title, flow in (
+        ("grade_before", "Reliability today", "flow_before"),
+        ("grade", "Reliability with the plan", "flow"),
+    ):
+        if column in links:
+            key = "Width: flow. Colour: the chance that the flow stays within capacity."
+            maps.append(make(title, key, _GRADES, np.array(links[column]), np.array(links[flow])))
     labelled = np.flatnonzero(linked).tolist() if linked.sum() <= _MOST_LABELLED else []
     nodes = [(network.nodes.id[node], points[node].round(1).tolist()) for node in labelled]
     return Atlas(_SIZE, round(height), nodes, not has_coordinates(network), maps)
@@ -120,7 +138,8 @@ def _strokes(
     widths = widest * (0.14 + 0.86 * np.sqrt(size / (size.max() or 1)))
     taken: dict[tuple[int, int], float] = defaultdict(lambda: 0.1 * widest)
     strokes = []
-    for link in sorted(np.flatnonzero(links.open).tolist(), key=classes.__getitem__):
+    darkest_last = -classes if scale is _GRADES else classes
+    for link in sorted(np.flatnonzero(links.open).tolist(), key=darkest_last.__getitem__):
         ends = (links.tail[link], links.head[link])
         start, end = points[ends[0]], points[ends[1]]
         dx, dy = (end - start) / (np.hypot(*(end - start)) or 1)

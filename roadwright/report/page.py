@@ -12,9 +12,13 @@ from roadwright.report.summary import (
     cell_text,
     excerpts,
     figures,
+    grade_table,
+    route_excerpts,
     sweep_table,
 )
 from roadwright.studies.result import Answer
+
+_ROUTE_ROWS = 200
 
 
 @cache
@@ -27,13 +31,21 @@ def _templates() -> jinja2.Environment:
         lstrip_blocks=True,
     )
     templates.filters["cell"] = cell_text
+    templates.filters["setting"] = _setting_text
     templates.globals.update(zip=zip, headline=headline, figures=figures)
     return templates
 
 
+def _setting_text(value: object) -> str:
+    """A method's parameters as `--parameters` takes them."""
+    if not isinstance(value, dict):
+        return str(value)
+    return ", ".join(f"{name}={given}" for name, given in value.items() if given is not None)
+
+
 def as_page(answer: Answer) -> str:
-    others = [table for table in excerpts(answer) if "origin" in table.columns]
-    tables = [*sweep_table(answer), all_links(answer), *others]
+    routes = route_excerpts(answer, _ROUTE_ROWS)
+    tables = [*sweep_table(answer), *grade_table(answer), all_links(answer), *routes]
     page = _templates().get_template("page.html")
     return page.render(answer=answer, atlas=draw(answer), charts=charts(answer), tables=tables)
 

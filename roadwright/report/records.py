@@ -18,6 +18,11 @@ _WHERE_PRESENT = (
     "investment",
     "total_time_before",
     "objective_before",
+    "reliability",
+    "reliability_before",
+    "plain_mean_reliability",
+    "plain_mean_reliability_before",
+    "expansion_ratio",
     "model_size",
 )
 _FORMULA = re.compile(r"[=@\t\r]|[-+](?![\d.]*$)")

@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any, NamedTuple
 
 from roadwright.studies.result import Answer, Columns
-from roadwright.wording import count, figure, percent_up
+from roadwright.wording import count, figure, percent, percent_up
 
 _SWEPT = ("loss", "budget", "cost_weight")
 _ROWS = 20  # of a table in a summary
@@ -21,7 +21,8 @@ def figures(answer: Answer) -> dict[str, str]:
     shown = {"Status": str(answer.status), _objective_name(answer): figure(answer.objective, 8)}
     if answer.study == "assign":
         if answer.relative_gap is not None:
-            shown["Relative gap"] = f"{answer.relative_gap:.1e}"
+            measure = "Flow residual" if answer.settings["model"] == "sue" else "Relative gap"
+            shown[measure] = f"{answer.relative_gap:.1e}"
     elif answer.bound is not None:
         label = {"stress": "Proven ceiling", "fortify": "Proven floor"}.get(answer.study)
         rounding = ROUND_CEILING if answer.study == "stress" else ROUND_FLOOR
@@ -30,6 +31,17 @@ def figures(answer: Answer) -> dict[str, str]:
             shown["Proven ceiling"] = figure(answer.ceiling, 8, ROUND_CEILING)
         if answer.gap is not None:
             shown["Gap"] = percent_up(answer.gap)
+    if answer.reliability is not None:
+        for label, now, before in (
+            ("Reliability, by demand", answer.reliability, answer.reliability_before),
+            (
+                "Plain mean of pairs",
+                answer.plain_mean_reliability,
+                answer.plain_mean_reliability_before,
+            ),
+        ):
+            shown[label] = f"{percent(now or 0)} (today {percent(before or 0)})"
+        shown["Expansion ratio"] = percent(answer.expansion_ratio or 0)
     if answer.objective_before is None:
         shown["Total time"] = figure(answer.total_time, 8)
     else:
@@ -50,8 +62,12 @@ def figures(answer: Answer) -> dict[str, str]:
 def _objective_name(answer: Answer) -> str:
     if answer.study in ("stress", "fortify"):
         return "Worst loss found"
-    is_beckmann = answer.study == "assign" and answer.settings["model"] == "ue"
-    return "Beckmann objective" if is_beckmann else "Objective"
+    names = {"ue": "Beckmann objective", "sue": "Fisk objective"}
+    return (
+        names.get(answer.settings["model"], "Objective")
+        if answer.study == "assign"
+        else "Objective"
+    )
 
 
 def link_columns(answer: Answer) -> dict[str, list[Any]]:
@@ -67,18 +83,32 @@ def link_columns(answer: Answer) -> dict[str, list[Any]]:
 def excerpts(answer: Answer) -> list[Excerpt]:
     """The rows that matter most, of each of the result's tables."""
     links = link_columns(answer)
-    links.pop("flow_before", None)
+    for name in ("flow_before", "grade", "grade_before"):
+        links.pop(name, None)
     if answer.study == "expand" and any(links["added"]):
         found = [_greatest("Widened links", _pick(links, _changed(links)), "investment")]
     elif changed := _changed(links):
         found = [_greatest("Changed links", _pick(links, changed), "load")]
     else:
         found = [_greatest("Links", links, "load")]
+    if answer.study == "assign":  # they were asked for
+        found += route_excerpts(answer, _ROWS)
+    return [*sweep_table(answer), *grade_table(answer), *found]
+
+
+def route_excerpts(answer: Answer, rows: int) -> list[Excerpt]:
+    """The busiest pairs and paths, where the result has them."""
+    found = []
     for name, by in (("pairs", "demand"), ("paths", "flow")):
         if name in answer._tables:
             columns = {key: cells for key, cells in answer._tables[name].items() if key != "links"}
-            found.append(_greatest(name.capitalize(), columns, by))
-    return [*sweep_table(answer), *found]
+            found.append(_greatest(name.capitalize(), columns, by, rows))
+    return found
+
+
+def grade_table(answer: Answer) -> list[Excerpt]:
+    grades = answer._tables.get("grades")
+    return [Excerpt("Links by grade of reliability", grades)] if grades else []
 
 
 def all_links(answer: Answer) -> Excerpt:
@@ -107,7 +137,14 @@ def sweep_table(answer: Answer) -> list[Excerpt]:
         return []
     given = [name for name in _SWEPT if answer.settings.get(name) is not None]
     columns = {name: [case.settings[name] for case in answer.sweep] for name in given}
-    for name in ("status", "objective", "total_time", "investment"):
+    for name in (
+        "status",
+        "objective",
+        "reliability",
+        "expansion_ratio",
+        "total_time",
+        "investment",
+    ):
         if getattr(answer, name) is not None:
             columns[name] = [getattr(case, name) for case in answer.sweep]
     if answer.gap is not None:
@@ -115,12 +152,12 @@ def sweep_table(answer: Answer) -> list[Excerpt]:
     return [Excerpt("Sweep (all else shown is for its last row)", columns)]
 
 
-def _greatest(title: str, columns: Columns, by: str) -> Excerpt:
+def _greatest(title: str, columns: Columns, by: str, most: int = _ROWS) -> Excerpt:
     size = len(columns[by])
-    if size <= _ROWS:
+    if size <= most:
         return Excerpt(title, columns)
-    rows = sorted(range(size), key=lambda row: -columns[by][row])[:_ROWS]
-    return Excerpt(f"{title}: the {_ROWS} of {size:,} with the most {by}", _pick(columns, rows))
+    rows = sorted(range(size), key=lambda row: -columns[by][row])[:most]
+    return Excerpt(f"{title}: the {most} of {size:,} with the most {by}", _pick(columns, rows))
 
 
 def _pick(columns: Columns, rows: list[int]) -> Columns:

@@ -21,7 +21,7 @@ def _table(excerpt: Excerpt) -> list[str]:
     columns = []
     for name, values in excerpt.columns.items():
         cells = [name, *(printable(cell_text(value)) for value in values)]
-        pad = str.rjust if isinstance(values[0], float) else str.ljust
+        pad = str.rjust if isinstance(values[0], int | float) else str.ljust
         width = max(map(len, cells))
         columns.append([pad(cell, width) for cell in cells])
     return [("  " + "  ".join(row)).rstrip() for row in zip(*columns, strict=True)]

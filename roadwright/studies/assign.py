@@ -1,21 +1,21 @@
 """How does traffic load the network?"""
 
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
 
+from roadwright.equilibrium.engine import Equilibrium
 from roadwright.equilibrium.paths import Paths
 from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.instances.scenario import Files, Scenario, listed_files, read_scenario
-from roadwright.network.arrays import dot
+from roadwright.network.arrays import Floats, dot
 from roadwright.network.delay import time_curves
 from roadwright.network.model import Network
 from roadwright.network.routes import check_routes
 from roadwright.network.settings import amount, check_choice
-from roadwright.studies.engines import make_engine, warm_up
+from roadwright.studies.engines import checked_theta, make_engine, warm_up
 from roadwright.studies.result import Answer, Status
 from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.tables import (
@@ -30,6 +30,7 @@ def assign(
     network: Source,
     *,
     model: str = "ue",
+    theta: float | None = None,
     scenario: Files | None = None,
     prices: str | Sequence[float] | None = None,
     blocks: int | None = None,
@@ -52,25 +53,26 @@ def assign(
     Args:
         network: A `Network`, or anything that `load` takes.
         model: `ue` for drivers who each take their cheapest route, `so` for the least total cost,
-            `blocks` for the same with delay in blocks: the flow LP.
+            `blocks` for the same with delay in blocks (the flow LP), `sue` for logit route choice.
+        theta: For `sue`, how keenly drivers tell costs apart, per unit of time. By default 1.
         scenario: A CSV file of lanes lost and added, or several, whose changes add up.
         prices: For `blocks`, the prices as multiples of free-flow time. By default 1, 5 and 32.8.
         blocks: In place of `prices`, fit this many blocks to each link's BPR curve.
         formulation: For `blocks`, flows by `destination`, or the far larger form by `pair`.
         engine: `native`, `fw` (conjugate Frank-Wolfe), `fw-plain` or `pyomo`.
         solver: For the `pyomo` engine, a solver that Pyomo knows. By default Ipopt.
-        gap: The relative gap to reach.
+        gap: The relative gap to reach or, for `sue`, the flow residual.
         time_limit: Seconds after which the flows so far are returned.
         pairs: Also give the time between each pair.
         paths: Also give the used paths.
-        start: An earlier result for the same links and pairs, whose paths are a warm start.
+        start: An earlier result for the same links and pairs, as a warm start.
         evaluations: Taken by every study. An assignment is one evaluation.
         seed: Taken by every study. Assignment draws no random numbers.
         threads: For shortest paths. By default all cores; the result does not depend on it.
         progress: Called with a `Progress` after each iteration.
         **inputs: The keywords of `load`.
     """
-    check_choice("model", model, ("ue", "so", "blocks"))
+    check_choice("model", model, ("ue", "so", "sue", "blocks"))
     check_choice("formulation", formulation, ("destination", "pair"))
     controls = Controls.checked(time_limit, evaluations, seed, threads)
     files = listed_files(scenario)
@@ -78,6 +80,7 @@ def assign(
     settings = run_settings(
         changed.network,
         model=model,
+        theta=checked_theta(model, theta),
         scenario=files or None,
         engine=engine,
         solver=solver,
@@ -106,9 +109,10 @@ def _equilibrium(
     scenario: Scenario, settings: dict[str, Any], start: Answer | None, run: Run
 ) -> Answer:
     network, name, gap = _as_driven(scenario), settings["engine"], settings["gap"]
-    warm = None if start is None else _warm_start(network, start)
-    engine = make_engine(name, network, settings["model"], settings["threads"], settings["solver"])
-    warm_up()
+    model, threads, solver, theta = (settings[k] for k in ("model", "threads", "solver", "theta"))
+    warm = None if start is None else _warm_start(network, start, model)
+    warm_up(bushes=model == "sue")
+    engine = make_engine(name, network, model, threads, solver, theta)
     run.start_clock()
 
     def watch(iteration: int, relative_gap: float | None) -> bool:
@@ -120,44 +124,42 @@ def _equilibrium(
     status: Status = "converged" if reached and not run.interrupted else run.stopped or "limit"
     warnings = data_warnings(network)
     if not reached:
-        cause = "The run was stopped" if run.stopped else f"The {name} engine gave up"
-        warnings.append(
-            f"{cause} at a relative gap of {state.relative_gap:.1e}, short of {gap:g}."
-            + ("" if run.stopped else " Ask for a wider --gap, or try another --engine.")
-        )
-    time, objective = (
-        time_curves(network.links).value(state.flow),
-        state.curves.integral(state.flow),
-    )
+        warnings.append(_shortfall(state.relative_gap, settings, stopped=bool(run.stopped)))
+    time = time_curves(network.links).value(state.flow)
+    routes = state.paths if isinstance(state, Equilibrium) else state.split
+    tables, unlisted = route_tables(network, routes, time, settings)
     links = link_table(network, state.flow, time, scenario.capacity, **scenario.changes)
     return Answer(
         study="assign",
         network=scenario.network,
         status=status,
-        objective=objective,
-        # A convex function is nowhere below its tangent. The last term allows for rounding.
-        bound=max(objective - state.excess - 1e-14 * state.total_cost, 0.0),
+        objective=state.objective,
+        bound=state.bound,
         seconds=seconds,
         evaluations=1,
         total_time=dot(state.flow, time),
         relative_gap=state.relative_gap,
         settings=settings,
-        warnings=tuple(warnings),
-        _tables={"links": links, **route_tables(network, state.paths, time, settings)},
-        _paths=state.paths,
+        warnings=(*warnings, *unlisted),
+        _tables={"links": links, **tables},
+        _paths=routes if isinstance(routes, Paths) else None,
     )
+
+
+def _shortfall(reached: float, settings: dict[str, Any], *, stopped: bool) -> str:
+    measure = "flow residual" if settings["model"] == "sue" else "relative gap"
+    where = f"at a {measure} of {reached:.1e}, short of {settings['gap']:g}."
+    if stopped:
+        return f"The run was stopped {where}"
+    remedy = "Ask for a wider --gap, or try another --engine."
+    if settings["model"] == "sue":
+        remedy += " At a huge --theta rounding decides the choices, and --model ue is the limit."
+    return f"The {settings['engine']} engine gave up {where} {remedy}"
 
 
 def _as_driven(scenario: Scenario) -> Network:
-    """The network at the scenario's capacities. A link that has none left is closed."""
-    links, closed = scenario.network.links, scenario.capacity == 0
-    links = replace(
-        links,
-        capacity=np.where(closed, links.capacity, scenario.capacity),
-        build_cost=np.where(closed, np.inf, links.build_cost),
-    )
-    network = replace(scenario.network, links=links)
-    if closed.any():
+    network = scenario.network._at_capacity(scenario.capacity)
+    if (scenario.capacity == 0).any():
         try:
             check_routes(network)
         except InputError as error:
@@ -165,8 +167,8 @@ def _as_driven(scenario: Scenario) -> Network:
     return network
 
 
-def _warm_start(network: Network, start: Answer) -> Paths:
-    """The result's paths, carrying this network's trips."""
+def _warm_start(network: Network, start: Answer, model: str) -> Paths | Floats:
+    """The result's paths, carrying this network's trips; for `sue`, its link flows."""
 
     def shape(of: Network) -> list[np.typing.NDArray[np.int64 | np.bool_]]:
         links, demand = of.links, of.demand
@@ -181,11 +183,14 @@ def _warm_start(network: Network, start: Answer) -> Paths:
 
     if (
         not isinstance(start, Answer)
-        or start._paths is None
+        or (start._paths is None and model != "sue")
         or not all(map(np.array_equal, shape(network), shape(start.network)))
     ):
         raise InputError(
             "start must be a result for a network with the same links, centroids and pairs. "
-            "Capacities, times, weights and trips may differ. Leave it out for a cold start."
+            "Capacities, times, weights and trips may differ, but ue and so cannot start from "
+            "sue. Leave it out for a cold start."
         )
+    if model == "sue" or start._paths is None:
+        return np.array(start._tables["links"]["flow"])
     return start._paths.carrying(network.demand.trips)

@@ -3,35 +3,59 @@
 import os
 from functools import cache
 
-from roadwright.equilibrium.adjoint import adjoint_flows
 from roadwright.equilibrium.compiler import announce_compiling
 from roadwright.equilibrium.engine import Engine
 from roadwright.equilibrium.frank_wolfe import FrankWolfeEngine
+from roadwright.equilibrium.logit_engine import LogitEngine
 from roadwright.equilibrium.native import NativeEngine
+from roadwright.equilibrium.products import product_slopes
 from roadwright.equilibrium.splitting import split_into_paths
 from roadwright.errors import InputError
 from roadwright.instances.load import BUILT_IN, load
 from roadwright.network.delay import Model
 from roadwright.network.model import Network
-from roadwright.network.settings import check_choice
+from roadwright.network.settings import amount, check_choice
 
 ENGINES = ("native", "fw", "fw-plain", "pyomo")
+_LEAST_THETA = 1e-100
+
+
+def checked_theta(model: str, theta: object) -> float | None:
+    if model != "sue":
+        if theta is not None:
+            raise InputError(f"--theta has no meaning for --model {model}. Add --model sue.")
+        return None
+    number = 1.0 if theta is None else amount("theta", theta, positive=True)
+    if number < _LEAST_THETA:
+        raise InputError(f"--theta is {theta!r}. Give a number of {_LEAST_THETA:g} or more.")
+    return number
 
 
 def make_engine(
-    name: str, network: Network, model: Model, threads: int | None, solver: str | None = None
+    name: str,
+    network: Network,
+    model: str,
+    threads: int | None,
+    solver: str | None = None,
+    theta: float | None = None,
 ) -> Engine:
+    """`model` is `ue`, `so`, or `sue` with its `theta`."""
     check_choice("engine", name, ENGINES)
     if solver is not None and name != "pyomo":
         raise InputError(f"--solver has no meaning for --engine {name}. Add --engine pyomo.")
     threads = threads or _cores()
+    wardrop: Model = "so" if model == "so" else "ue"
     if name == "pyomo":
-        from roadwright.models.engine import PyomoEngine  # Pyomo is slow to import
+        from roadwright.models.engine import PyomoEngine, PyomoLogitEngine  # slow to import
 
-        return PyomoEngine(network, model, threads, solver)
+        if theta is not None:
+            return PyomoLogitEngine(network, theta, solver)
+        return PyomoEngine(network, wardrop, threads, solver)
+    if theta is not None:
+        return LogitEngine(network, theta, newton=name == "native")
     if name == "native":
-        return NativeEngine(network, model, threads)
-    return FrankWolfeEngine(network, model, threads, conjugate=name == "fw")
+        return NativeEngine(network, wardrop, threads)
+    return FrankWolfeEngine(network, wardrop, threads, conjugate=name == "fw")
 
 
 def _cores() -> int:
@@ -39,14 +63,21 @@ def _cores() -> int:
 
 
 @cache
-def warm_up() -> None:
-    """Compile or load every kernel, so that no solve's clock or time limit counts it."""
+def warm_up(*, bushes: bool = False) -> None:
+    """Compile or load the kernels, so that no solve's clock or time limit counts it.
+
+    Only logit choice and reliability need those of the `bushes`.
+    """
     network = load(BUILT_IN / "braess")
     with announce_compiling():
         engine = NativeEngine(network)
         state = engine.solve(1e-8)
-        adjoint_flows(state, network.demand.trips, state.flow)
+        state.response(state.flow)
         split_into_paths(
             engine.router, state.load.cost, {network.demand.destination[0]: state.flow}
         )
         FrankWolfeEngine(network).solve(1e-2)
+        if bushes:
+            split = LogitEngine(network, 1.0).solve(1e-8).split
+            split.mean_totals(state.flow)
+            product_slopes(split, state.flow)

@@ -7,23 +7,29 @@ from typing import Any, Unpack
 import numpy as np
 
 from roadwright.errors import InputError
+from roadwright.heuristics.parameters import Parameters
+from roadwright.heuristics.searches import OwnSearch
 from roadwright.heuristics.stop import Stop
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network.expansion import find_expansion
 from roadwright.network.model import Network
-from roadwright.network.settings import amount, budget_amount, check_choice, whole
-from roadwright.studies.capacity import gradient
-from roadwright.studies.capacity.problem import CapacityProblem, Plan
+from roadwright.network.reliability import Curve, NormalCurve
+from roadwright.network.settings import amount, budget_amount, check_choice
+from roadwright.studies.capacity.answer import as_answer
+from roadwright.studies.capacity.methods import choose_method
+from roadwright.studies.capacity.problem import CapacityProblem
 from roadwright.studies.capacity.relaxation import relax
-from roadwright.studies.capacity.scorer import Scorer
-from roadwright.studies.engines import make_engine, warm_up
+from roadwright.studies.capacity.reliability import ReliabilityProblem
+from roadwright.studies.capacity.scorer import Engines, Scorer
+from roadwright.studies.engines import checked_theta, make_engine, warm_up
 from roadwright.studies.result import Answer, Status, relative_distance
 from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.sweep import listed, sweep
-from roadwright.studies.tables import data_warnings, link_table, run_settings
+from roadwright.wording import name_of
 
 # The relative gap of the equilibria within a search. Frank-Wolfe cannot afford a tight one.
 _SEARCH_GAP = {"native": 1e-8, "pyomo": 1e-8, "fw": 1e-5, "fw-plain": 1e-4}
+_CV = 0.3
 
 
 def expand(
@@ -31,9 +37,13 @@ def expand(
     *,
     budget: float | str | Sequence[float | str] | None = None,
     cost_weight: float | str | Sequence[float] | None = None,
-    method: str = "gradient",
+    method: str | OwnSearch = "gradient",
+    parameters: Parameters | None = None,
     objective: str = "travel-time",
+    cv: float | None = None,
+    curve: Curve | None = None,
     model: str = "ue",
+    theta: float | None = None,
     engine: str = "native",
     solver: str | None = None,
     starts: int | None = None,
@@ -49,133 +59,110 @@ def expand(
 
     Args:
         network: A `Network`, or anything that `load` takes.
-        budget: A hard limit on the investment; the objective is then total time alone. `"1%"` is
-            1% of the cost of doubling every candidate link. A list gives a sweep.
-        cost_weight: With no budget, the objective is total time + this × investment. By default
-            1. A list gives a sweep.
-        method: `gradient`.
-        objective: `travel-time`.
-        model: `ue`.
+        budget: A hard limit on the investment, which then has no weight in the objective. `"1%"`
+            is 1% of the cost of doubling every candidate link. A list gives a sweep.
+        cost_weight: With no budget, the objective is total time + this × investment, or
+            reliability − this × the expansion ratio. By default 1. A list gives a sweep.
+        method: `gradient`, `exact`, `hj`, `hs`, `abc`, `de`, `sa`, `ga`, `iterative`, or a search
+            of your own: a function of the objective, the lower and upper bounds and a generator.
+        parameters: The method's parameters by name, such as `{"f": 0.5}`.
+        objective: `travel-time`, to be minimised, or `reliability`, to be maximised.
+        cv: For `reliability`, the day-to-day spread of a link's flow over its mean. By default 0.3.
+        curve: In place of `cv`, a function from arrays of flows and capacities to reliabilities.
+        model: `ue` for user equilibrium, `sue` for logit route choice.
+        theta: For `sue`, how keenly drivers tell costs apart, per unit of time. By default 1.
         engine: What the search asks for flows: `native`, `fw`, `fw-plain` or `pyomo`.
         solver: For the `pyomo` engine, a solver that Pyomo knows. By default Ipopt.
-        starts: How many local searches to run. By default 24, and 3 on a large network or with
-            another engine than `native`.
-        gap: The status is `optimal` if the proven gap is this or less.
+        starts: For `gradient` and `exact`, how many local searches to run. By default 24, and 3
+            on a large network or with another engine than `native`.
+        gap: The status is `optimal` if the proven gap is this or less. `exact` runs until it is.
         time_limit: Seconds after which the best plan so far is re-scored and returned.
-        evaluations: The most equilibrium solves to make.
-        seed: For the random starts.
+        evaluations: The most solves to make. For a search it replaces the stop rule.
+        seed: One seed gives one result.
         threads: For shortest paths. By default all cores; the result does not depend on it.
         progress: Called often with a `Progress`.
         **inputs: The keywords of `load`.
     """
-    check_choice("method", method, ("gradient",))
-    check_choice("objective", objective, ("travel-time",))
-    check_choice("model", model, ("ue",))
-    gap = amount("gap", gap)
+    check_choice("objective", objective, ("travel-time", "reliability"))
+    check_choice("model", model, ("ue", "sue"))
+    gap, theta = amount("gap", gap), checked_theta(model, theta)
     controls = Controls.checked(time_limit, evaluations, seed, threads)
-    network = load(network, **inputs)
-    starts = gradient.default_starts(network, engine) if starts is None else whole("starts", starts)
-    problems = _problems(network, budget, cost_weight)
-    judge = make_engine("native", network, "ue", controls.threads)
-    drivers = make_engine(engine, network, "ue", controls.threads, solver)
-    planner = make_engine(engine, relax(problems[0]).network, "so", controls.threads, solver)
+    rating = _rating_curve(objective, cv, curve)
+    problems = _problems(load(network, **inputs), budget, cost_weight, rating)
     settings = {
-        "method": method,
         "objective": objective,
+        "cv": rating.cv if isinstance(rating, NormalCurve) else None,
+        "curve": None if curve is None else name_of(curve),
         "model": model,
+        "theta": theta,
         "engine": engine,
         "solver": solver,
-        "starts": starts,
         "gap": gap,
         **controls._asdict(),
     }
+    chosen = choose_method(method, parameters, starts, problems[0], settings)
 
     def solve(problem: CapacityProblem) -> Answer:
         run.start_clock()
-        scorer = Scorer(problem, judge, run, controls.evaluations)
+        scorer = Scorer(problem, engines, run, controls.evaluations)
         status: Status = "converged"
         try:
-            gradient.search(
-                scorer,
-                drivers=drivers,
-                planner=planner,
-                gap=_SEARCH_GAP[engine],
-                starts=starts,
-                rng=np.random.default_rng(controls.seed),
-            )
+            chosen.run(scorer, np.random.default_rng(controls.seed))
         except Stop as stop:
             status = stop.status
-        plan = scorer.finish()
+        plan, bound = scorer.finish(), scorer.bound
         if run.interrupted:
             status = "interrupted"
-        elif status == "converged" and relative_distance(plan.objective, scorer.bound) <= gap:
-            status = "optimal"
-        return _answer(scorer, plan, status, run.seconds, settings)
+        elif status == "converged" and bound is not None:
+            status = "optimal" if relative_distance(plan.objective, bound) <= gap else status
+        return as_answer(scorer, plan, status, run.seconds, chosen.settings | settings)
 
     with Run(controls.time_limit, progress) as run:
-        warm_up()
+        warm_up(bushes=rating is not None or model == "sue")
+        engines = _engines(problems[0], settings)
         return sweep(problems, solve)
 
 
-def _problems(network: Network, budget: Any, cost_weight: Any) -> list[CapacityProblem]:
+def _rating_curve(objective: str, cv: object, curve: Curve | None) -> Curve | None:
+    if objective != "reliability":
+        if cv is not None or curve is not None:
+            raise InputError("--cv and curve have a meaning only with --objective reliability.")
+        return None
+    if curve is None:
+        return NormalCurve(_CV if cv is None else amount("cv", cv, positive=True))
+    if cv is not None or not callable(curve):
+        raise InputError("curve takes the place of --cv. Give a function of flows and capacities.")
+    return curve
+
+
+def _problems(
+    network: Network, budget: Any, cost_weight: Any, rating: Curve | None
+) -> list[CapacityProblem]:
     """One problem for each budget, or else for each weight."""
-    expansion = find_expansion(network)
+    expansion = find_expansion(network, for_time=rating is None)
     if budget is None:
         weights = listed("cost_weight", 1.0 if cost_weight is None else cost_weight)
-        return [CapacityProblem(network, expansion, amount("cost_weight", w)) for w in weights]
-    if cost_weight is not None:
+        cases = [(amount("cost_weight", weight), math.inf) for weight in weights]
+    elif cost_weight is None:
+        full_cost = expansion.doubling_cost
+        cases = [(0.0, budget_amount(given, full_cost)) for given in listed("budget", budget)]
+    else:
         raise InputError(
             "--budget and --cost-weight are two forms of the problem: a hard limit on the "
             "investment, or a price on it. Give one of them."
         )
-    limits = [budget_amount(given, expansion.doubling_cost) for given in listed("budget", budget)]
-    return [CapacityProblem(network, expansion, 0.0, limit) for limit in limits]
+    if rating is None:
+        return [CapacityProblem(network, expansion, *case) for case in cases]
+    return [ReliabilityProblem(network, expansion, *case, curve=rating) for case in cases]
 
 
-def _answer(
-    scorer: Scorer, plan: Plan, status: Status, seconds: float, settings: dict[str, Any]
-) -> Answer:
-    problem, traffic = scorer.problem, plan.traffic
-    network, expansion = problem.network, problem.expansion
-    limited = math.isfinite(problem.budget)
-    warnings = [*data_warnings(network), *expansion.defaults]
-    if not limited and problem.cost_weight == 1 and np.isnan(network.links.expand_cost).all():
-        warnings.append(
-            "One unit of that cost counts as one unit of total time, which is arbitrary. Give a "
-            "--budget, such as 1%, or a --cost-weight of your own."
-        )
-    if traffic.relative_gap > 1e-8:
-        warnings.append(
-            f"The final flows reached a relative gap of only {traffic.relative_gap:.1e}."
-        )
-    links = link_table(
-        network,
-        traffic.flow,
-        plan.time.value(traffic.flow),
-        plan.time.capacity,
-        added=expansion.by_link(plan.added, len(network.links)),
-        investment=expansion.by_link(expansion.costs(plan.added), len(network.links)),
-        flow_before=scorer.today.traffic.flow,
+def _engines(problem: CapacityProblem, settings: dict[str, Any]) -> Engines:
+    name, model, threads, solver, theta = (
+        settings[key] for key in ("engine", "model", "threads", "solver", "theta")
     )
-    return Answer(
-        study="expand",
-        network=network,
-        status=status,
-        objective=plan.objective,
-        bound=scorer.bound,
-        seconds=seconds,
-        evaluations=scorer.evaluations,
-        total_time=plan.total_time,
-        relative_gap=traffic.relative_gap,
-        investment=plan.investment,
-        total_time_before=scorer.today.total_time,
-        settings=run_settings(
-            network,
-            budget=problem.budget if limited else None,
-            cost_weight=None if limited else problem.cost_weight,
-            **settings,
-        ),
-        warnings=tuple(warnings),
-        _tables={"links": links},
-        _paths=traffic.paths,
-    )
+    drivers = make_engine(name, problem.network, model, threads, solver, theta)
+    judge = make_engine("native", problem.network, model, threads, theta=theta)
+    planner = None
+    if not isinstance(problem, ReliabilityProblem):
+        planner = make_engine(name, relax(problem).network, "so", threads, solver)
+    return Engines(judge, drivers, planner, _SEARCH_GAP[name])

@@ -40,6 +40,11 @@ class Answer:
     model_size: Mapping[str, int] | None = None
     investment: float | None = None
     total_time_before: float | None = None
+    reliability: float | None = None  # the mean over pairs, weighted by demand
+    reliability_before: float | None = None
+    plain_mean_reliability: float | None = None  # the same with no weights
+    plain_mean_reliability_before: float | None = None
+    expansion_ratio: float | None = None
     settings: Mapping[str, Any]
     warnings: tuple[str, ...]
     sweep: tuple["Answer", ...] = ()
@@ -62,23 +67,31 @@ class Answer:
 
     @cached_property
     def pairs(self) -> "pd.DataFrame | None":
-        """The time between each pair, if `assign` was asked for `pairs`."""
-        return _frame(self._tables["pairs"]) if "pairs" in self._tables else None
+        """The time between each pair, if `assign` was asked for `pairs`, or its reliability."""
+        return self._optional("pairs")
 
     @cached_property
     def paths(self) -> "pd.DataFrame | None":
-        """The used paths, if `assign` was asked for `paths`."""
-        return _frame(self._tables["paths"]) if "paths" in self._tables else None
+        """The used paths, if `assign` was asked for `paths`, or their reliability."""
+        return self._optional("paths")
 
     @cached_property
     def design(self) -> "pd.DataFrame | None":
         """The links to which `fortify` adds lanes, in the form of a scenario."""
-        return _frame(self._tables["design"]) if "design" in self._tables else None
+        return self._optional("design")
+
+    @cached_property
+    def grades(self) -> "pd.DataFrame | None":
+        """How many links are in each grade of reliability, with the plan and before."""
+        return self._optional("grades")
 
     @cached_property
     def history(self) -> "pd.DataFrame | None":
-        """The bounds after each iteration of `fortify`."""
-        return _frame(self._tables["history"]) if "history" in self._tables else None
+        """The course of the objective and the bounds, in `expand` and `fortify`."""
+        return self._optional("history")
+
+    def _optional(self, table: str) -> "pd.DataFrame | None":
+        return _frame(self._tables[table]) if table in self._tables else None
 
 
 def _frame(columns: Columns) -> "pd.DataFrame":

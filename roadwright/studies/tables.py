@@ -1,15 +1,17 @@
 """The tables and settings that results have in common."""
 
 import itertools
+from decimal import ROUND_FLOOR
 from typing import Any
 
-import numpy as np
-
+from roadwright.equilibrium.dial import Split
+from roadwright.equilibrium.listing import list_paths
 from roadwright.equilibrium.paths import Paths
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.model import Network
 from roadwright.studies.result import Columns
 from roadwright.version import __version__
+from roadwright.wording import figure
 
 
 def run_settings(network: Network, **own: Any) -> dict[str, Any]:
@@ -45,43 +47,51 @@ def link_table(
 
 
 def route_tables(
-    network: Network, paths: Paths, time: Floats, settings: dict[str, Any]
-) -> dict[str, Columns]:
-    """The tables of pairs and of paths, where the settings ask for them."""
-    builders = {"pairs": _pair_table, "paths": _path_table}
-    return {name: build(network, paths, time) for name, build in builders.items() if settings[name]}
+    network: Network, routes: Paths | Split, time: Floats, settings: dict[str, Any]
+) -> tuple[dict[str, Columns], list[str]]:
+    """The tables of pairs and of paths, where the settings ask for them, and any warning."""
+    tables = {"pairs": pair_table(network, routes, time)} if settings["pairs"] else {}
+    if not settings["paths"]:
+        return tables, []
+    paths = routes if isinstance(routes, Paths) else list_paths(routes)
+    return {**tables, "paths": path_table(network, paths, time)}, unlisted_warning(network, paths)
 
 
-def _pair_table(network: Network, paths: Paths, time: Floats) -> Columns:
+def unlisted_warning(network: Network, paths: Paths) -> list[str]:
+    share = paths.flow.sum() / network.demand.trips.sum()
+    if share > 1 - 1e-4:
+        return []
+    listed = figure(100 * share, 4, ROUND_FLOOR)
+    return [
+        f"There are too many paths to list. The table has the main ones, with {listed}% of trips."
+    ]
+
+
+def pair_table(network: Network, routes: Paths | Split, time: Floats) -> Columns:
     """A pair's time is the mean over its trips. At user equilibrium all of them pay the same."""
-    demand = network.demand
+    demand, figures = network.demand, _time_and_cost(network, time)
     return {
         "origin": _node_ids(network, demand.origin),
         "destination": _node_ids(network, demand.destination),
         "demand": demand.trips.tolist(),
-        **{
-            name: (
-                np.bincount(paths.pair, paths.flow * paths.totals(column)) / demand.trips
-            ).tolist()
-            for name, column in _time_and_cost(network, time).items()
-        },
+        **{name: routes.mean_totals(column).tolist() for name, column in figures.items()},
     }
 
 
-def _path_table(network: Network, paths: Paths, time: Floats) -> Columns:
+def path_table(network: Network, paths: Paths, time: Floats, **more: Floats) -> Columns:
     demand, links = network.demand, network.links
     used = paths.flow > 0
     pair = paths.pair[used]
     spans = itertools.compress(itertools.pairwise(paths.first_link.tolist()), used)
     routes = [paths.links[start:end].tolist() for start, end in spans]
     tails, heads = _node_ids(network, links.tail), _node_ids(network, links.head)
+    totals = {name: paths.totals(column) for name, column in _time_and_cost(network, time).items()}
     return {
         "origin": _node_ids(network, demand.origin[pair]),
         "destination": _node_ids(network, demand.destination[pair]),
-        "flow": paths.flow[used].tolist(),
         **{
-            name: paths.totals(column)[used].tolist()
-            for name, column in _time_and_cost(network, time).items()
+            name: by_path[used].tolist()
+            for name, by_path in ({"flow": paths.flow} | totals | more).items()
         },
         "nodes": [[tails[route[0]], *(heads[link] for link in route)] for route in routes],
         "links": [[links.id[link] for link in route] for route in routes],

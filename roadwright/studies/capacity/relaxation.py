@@ -15,6 +15,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from roadwright.equilibrium.engine import Equilibrium
 from roadwright.equilibrium.router import Router
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.expansion import Expansion
@@ -34,8 +35,9 @@ def lower_bound(problem: CapacityProblem, router: Router, plan: Plan) -> float:
     """A value that no design beats, with the marginal times under any plan as the prices."""
     links, expansion = problem.network.links, problem.expansion.convex()
     flow, time = plan.traffic.flow, plan.time
-    rent = time.power * time.delay(flow) * flow / time.capacity
-    least = router.search(time.marginal().value(flow), plan.traffic.paths).least
+    rent = plan.relief * flow
+    known = plan.traffic.paths if isinstance(plan.traffic, Equilibrium) else None
+    least = router.search(time.marginal().value(flow), known).least
     routing = dot(router.pairs.trips, least)
 
     def purchase(multiplier: float) -> Floats:

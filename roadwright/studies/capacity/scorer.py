@@ -1,10 +1,10 @@
 """Scores designs for a search: counts the solves, heeds the limits, and keeps the best."""
 
 import math
+from typing import Any, NamedTuple
 
-from roadwright.equilibrium.engine import Engine, Equilibrium
-from roadwright.equilibrium.paths import Paths
-from roadwright.heuristics.stop import Reason, Stop
+from roadwright.equilibrium.engine import Engine, Traffic
+from roadwright.heuristics.stop import Meter
 from roadwright.network.arrays import Floats
 from roadwright.studies.capacity.problem import CapacityProblem, Plan
 from roadwright.studies.capacity.relaxation import lower_bound
@@ -13,84 +13,111 @@ from roadwright.studies.run import Run
 _FINAL_GAP = 1e-10
 
 
-class Scorer:
-    """Starts from today's network, so that there is always a plan and a bound.
+class Engines(NamedTuple):
+    judge: Engine  # scores today's network and the final plan
+    drivers: Engine  # scores the designs of a search
+    planner: Engine | None  # routes the relaxation, where the objective has one
+    gap: float  # for the last two
 
-    The first solve and the last are by the `judge`, to a tight gap, and no limit cuts them short.
+
+class Scorer:
+    """Starts from today's network, so that there is always a plan.
+
+    The first solve and the last are by the judge, to a tight gap, and no limit cuts them short.
     """
 
     def __init__(
-        self, problem: CapacityProblem, judge: Engine, run: Run, most_evaluations: int | None
+        self, problem: CapacityProblem, engines: Engines, run: Run, most_evaluations: int | None
     ) -> None:
-        self.problem = problem
+        self.problem, self.engines = problem, engines
         self.stage = "today's traffic"
-        self.evaluations = 0
-        self.bound = 0.0
+        # One solve is kept for `finish`.
+        self.meter = Meter(lambda: run.stopped, most_evaluations and most_evaluations - 1)
+        self.bound: float | None = None
         self.unscored: Floats | None = None  # the design to fall back on before any is scored
-        self._judge = judge
+        self.history: dict[int, tuple[float, float | None]] = {}  # by count of evaluations
         self._run = run
         self._most = math.inf if most_evaluations is None else most_evaluations
         self._objective: float | None = None
-        self.today = self.best = self._judged(0 * problem.region.upper, None)
-        self._objective = self.today.objective
-        self.raise_bound(self.today)
+        self._imposed = False
+        self.today = self.best = self._latest = self._judged(0 * problem.region.upper, None)
+        self._keep(self.today)
+        if engines.planner is not None:
+            self.bound_by(self.today)
 
     @property
     def share_used(self) -> float:
         """Of the time or the evaluations, whichever is running out first."""
-        return max(
-            self.evaluations / self._most, self._run.seconds / (self._run.time_limit or 1e-9)
-        )
+        solves, seconds = self.meter.evaluations, self._run.seconds
+        return max(solves / self._most, seconds / (self._run.time_limit or 1e-9))
 
-    def solve(self, engine: Engine, gap: float, capacity: Floats, start: Paths) -> Equilibrium:
+    def solve(self, engine: Engine, capacity: Floats, start: Any) -> Traffic:
         """One counted solve. Raises `Stop` rather than return flows that were cut short."""
-        if self._run.stopped or self.evaluations + 1 >= self._most:  # one is kept for `finish`
-            raise Stop(self._run.stopped or "limit")
-        self.evaluations += 1
-        cut_short: Reason | None = None
+        self.meter.count()
+        cut_short = False
 
         def watch(iteration: int, relative_gap: float | None) -> bool:
             nonlocal cut_short
             self._report()
-            cut_short = self._run.stopped
-            return cut_short is not None
+            cut_short = self._run.stopped is not None
+            return cut_short
 
-        traffic = engine.solve(gap, capacity, start, watch)
+        traffic = engine.solve(self.engines.gap, capacity, start, watch)
         if cut_short:
-            raise Stop(cut_short)
+            raise self.meter.stop()
         return traffic
 
-    def offer(self, plan: Plan) -> None:
-        """Take note of a design that was scored at user equilibrium."""
-        self.unscored = None
-        if plan.objective < self.best.objective:
-            self.best, self._objective = plan, plan.objective
+    def score(self, point: Floats) -> Plan:
+        """A design with the traffic that it draws. The best so far is kept."""
+        capacity, start = self.problem.capacity(point), self._latest.traffic.start
+        plan = self.problem.plan(point, self.solve(self.engines.drivers, capacity, start))
+        self._latest, self.unscored = plan, None
+        if plan.score < self.best.score:
+            self._keep(plan)
         self._report()
+        return plan
 
-    def raise_bound(self, plan: Plan) -> None:
-        self.bound = max(self.bound, lower_bound(self.problem, self._judge.router, plan))
+    def impose(self, plan: Plan) -> None:
+        """Make this plan the answer, even if another was better."""
+        self._imposed = True
+        self._keep(plan)
+
+    def bound_by(self, plan: Plan) -> None:
+        """Take the relaxation's bound at this plan's prices."""
+        self.raise_bound(lower_bound(self.problem, self.engines.judge.router, plan))
+
+    def raise_bound(self, bound: float) -> None:
+        if self.bound is None or bound > self.bound:
+            self.bound = bound
+            self._keep(self.best)
         self._report()
 
     def finish(self) -> Plan:
         """The best design, scored again so that a loose equilibrium cannot flatter it."""
-        self.stage = "final check"
-        if self.evaluations >= self._most or (self.unscored is None and self.best is self.today):
-            return self.today
-        point = self.best.point if self.unscored is None else self.unscored
-        plan = self._judged(point, self.best.traffic.paths)
-        return plan if plan.objective < self.today.objective else self.today
+        self.stage, plan = "final check", self.today
+        untried = self.unscored is None and self.best is self.today
+        if self.meter.evaluations < self._most and not untried:
+            point = self.best.point if self.unscored is None else self.unscored
+            found = self._judged(point, self.best.traffic.start)
+            plan = found if found.score < plan.score or self._imposed else plan
+        self._keep(plan)
+        return plan
 
-    def _judged(self, point: Floats, start: Paths | None) -> Plan:
+    def _keep(self, plan: Plan) -> None:
+        self.best, self._objective = plan, plan.objective
+        self.history[self.meter.evaluations] = (plan.objective, self.bound)
+
+    def _judged(self, point: Floats, start: Any) -> Plan:
         def watch(iteration: int, relative_gap: float | None) -> bool:
             self._report()
             return False
 
-        self.evaluations += 1
-        traffic = self._judge.solve(_FINAL_GAP, self.problem.capacity(point), start, watch)
+        self.meter.evaluations += 1
+        traffic = self.engines.judge.solve(_FINAL_GAP, self.problem.capacity(point), start, watch)
         return self.problem.plan(point, traffic)
 
     def _report(self) -> None:
-        bound = None if self._objective is None else self.bound
+        solves = self.meter.evaluations
         self._run.report(
-            self.stage, evaluations=self.evaluations, objective=self._objective, bound=bound
+            self.stage, evaluations=solves, objective=self._objective, bound=self.bound
         )

@@ -48,7 +48,7 @@ def assign_blocks(scenario: Scenario, blocks: Blocks, settings: dict[str, Any], 
     time = block_times(network, blocks, flows)
     tables = {"links": link_table(network, flows.flow, time, capacity, **more)}
     if paths is not None:
-        tables |= route_tables(network, paths, time, settings)
+        tables |= route_tables(network, paths, time, settings)[0]
     return Answer(
         study="assign",
         network=network,

@@ -1,0 +1,141 @@
+"""Each origin's bush: the links that its trips may use, which lead ever further from it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwright.equilibrium.compiler import inline, kernel
+from roadwright.equilibrium.graph import Graph, Indices, Pairs, Tree, grow_tree, new_tree
+from roadwright.equilibrium.router import Router
+from roadwright.network.arrays import Floats, Integers
+
+_TIE = 1e-12  # distances this close, relatively, differ by rounding alone
+_NEW, _OPEN = -2, -1  # a node that the walk has not met, and one that it has not finished
+
+
+class Bushes(NamedTuple):
+    """All bushes as one graph with no cycle. A vertex is a node as seen from one origin.
+
+    The arcs into vertex v are those from `first_in[v]` up to `first_in[v + 1]`, and come from lower
+    vertices. An origin has none.
+    """
+
+    first_in: Integers
+    tail: Indices  # each arc's vertex
+    link: Indices  # each arc's link
+    end: Integers  # each pair's vertex
+    trips: Floats  # of each pair
+
+
+class _Walk(NamedTuple):
+    """The links into node n are `in_link[first_in[n]:first_in[n + 1]]`. The rest is room."""
+
+    first_in: Integers
+    in_link: Indices
+    head: Indices
+    step: Floats  # 1 for a link on a shortest path, else infinite
+    vertex: Integers
+    cursor: Integers
+    stack: Integers
+
+
+def find_bushes(router: Router, cost: Floats, slack: float = np.inf) -> Bushes:
+    """The links that lead away from each origin at these costs, and on to one of its destinations.
+
+    A link is left out if reaching its head by it costs over `slack` more than need be, as a share.
+    A link of no cost leads away if the fewest links of any shortest path rise along it.
+    """
+    graph, pairs = router.graph, router.pairs
+    nodes, origins = len(graph.through), len(pairs.origins)
+    order = np.argsort(graph.out_head, kind="stable")
+    head = np.zeros(len(cost), np.uint32)
+    head[graph.out_link] = graph.out_head
+    walk = _Walk(
+        np.searchsorted(graph.out_head[order], np.arange(nodes + 1)),
+        graph.out_link[order],
+        head,
+        np.empty(len(cost)),
+        *np.empty((3, nodes), np.int64),
+    )
+    room = Bushes(
+        np.zeros(origins * nodes + 1, np.int64),
+        np.empty(origins * len(order), np.uint32),
+        np.empty(origins * len(order), np.uint32),
+        np.empty(len(pairs.trips), np.int64),
+        pairs.trips,
+    )
+    count = _fill(graph, pairs, cost, slack, new_tree(graph), new_tree(graph), walk, room)
+    arcs = room.first_in[count]
+    return room._replace(
+        first_in=room.first_in[: count + 1].copy(),
+        tail=room.tail[:arcs].copy(),
+        link=room.link[:arcs].copy(),
+    )
+
+
+@kernel
+def _fill(
+    graph: Graph,
+    pairs: Pairs,
+    cost: Floats,
+    slack: float,
+    far: Tree,
+    hops: Tree,
+    walk: _Walk,
+    bushes: Bushes,
+) -> int:
+    count = 0
+    for rank in range(len(pairs.origins)):
+        origin = pairs.origins[rank]
+        grow_tree(graph, cost, origin, far)
+        for link in walk.in_link:
+            start, end = far.distance[graph.tail[link]], far.distance[walk.head[link]]
+            shortest = start <= end and start + cost[link] <= end * (1 + _TIE)
+            walk.step[link] = 1.0 if shortest else np.inf
+        grow_tree(graph, walk.step, origin, hops)
+        walk.vertex[:] = _NEW
+        for pair in range(pairs.first[rank], pairs.first[rank + 1]):
+            destination = pairs.destination[pair]
+            # Depth first and backwards: a node is numbered after all that lead to it.
+            walk.stack[0], depth = destination, int(walk.vertex[destination] == _NEW)
+            while depth:
+                node = walk.stack[depth - 1]
+                if walk.vertex[node] == _NEW:
+                    walk.vertex[node], walk.cursor[node] = _OPEN, walk.first_in[node]
+                if walk.cursor[node] < walk.first_in[node + 1]:
+                    link = walk.in_link[walk.cursor[node]]
+                    walk.cursor[node] += 1
+                    unmet = walk.vertex[graph.tail[link]] == _NEW
+                    if unmet and _leads_away(graph, cost, slack, far, hops, walk, origin, link):
+                        walk.stack[depth] = graph.tail[link]
+                        depth += 1
+                    continue
+                arc = bushes.first_in[count]
+                for link in walk.in_link[walk.first_in[node] : walk.first_in[node + 1]]:
+                    if _leads_away(graph, cost, slack, far, hops, walk, origin, link):
+                        bushes.tail[arc], bushes.link[arc] = walk.vertex[graph.tail[link]], link
+                        arc += 1
+                walk.vertex[node], bushes.first_in[count + 1] = count, arc
+                count, depth = count + 1, depth - 1
+            bushes.end[pair] = walk.vertex[destination]
+    return count
+
+
+@inline
+def _leads_away(
+    graph: Graph,
+    cost: Floats,
+    slack: float,
+    far: Tree,
+    hops: Tree,
+    walk: _Walk,
+    origin: int,
+    link: int,
+) -> bool:
+    tail, head = graph.tail[link], walk.head[link]
+    start, end = far.distance[tail], far.distance[head]
+    if tail != origin and not graph.through[tail]:
+        return False
+    if start < end * (1 - _TIE):
+        return bool(start + cost[link] < end * (1 + slack))
+    return bool(walk.step[link] == 1.0 and hops.distance[tail] < hops.distance[head])
