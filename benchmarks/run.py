@@ -1,7 +1,7 @@
 """Measure every speed, memory and quality target, and print them as a Markdown table.
 
-Usage: python benchmarks/run.py DATA, with DATA as docs/development.md describes it. The exit code
-is 1 if a target is missed. Memory is read with wait4, so this runs on Linux and macOS.
+Usage: python benchmarks/run.py DATA [PART ...], with DATA as docs/development.md describes it. The
+exit code is 1 if a target is missed. Memory is read with wait4, so this runs on Linux and macOS.
 """
 
 import argparse
@@ -14,8 +14,6 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
-
-import pytraf
 
 import roadwright as rw
 
@@ -48,7 +46,7 @@ def command(*words: object) -> Command:
     return Command(time.perf_counter() - started, usage.ru_maxrss * unit / 1e6, output)
 
 
-def start_up() -> Iterator[Row]:
+def start_up(data: Path) -> Iterator[Row]:
     command("assign", "braess")  # compiles, if need be
     for words, target in ((["--help"], 0.5), (["assign", "braess"], 2)):
         seconds = statistics.median(command(*words).seconds for _ in range(REPEATS))
@@ -81,6 +79,56 @@ def designs(data: Path) -> Iterator[Row]:
         )
 
 
+def searches(data: Path) -> Iterator[Row]:
+    targets = {"de": 81.0, "abc": 81.0, "hs": 81.5, "hj": None, "sa": None, "ga": None}
+    for method, target in targets.items():
+        flags = ["--method", method, "--evaluations", "5000"]
+        runs = [
+            command("expand", data / "sioux-falls-cndp", *flags, "--seed", seed, "--json")
+            for seed in range(REPEATS)
+        ]
+        median = statistics.median(json.loads(run.output)["objective"] for run in runs)
+        slowest = max(run.seconds for run in runs)
+        yield Row(
+            f"`expand sioux-falls-cndp {' '.join(flags)}`",
+            f"median {median:.4f}; at most {slowest:.0f} s",
+            f"{target} in 60 s" if target else "",
+            target is None or (median <= target and slowest < 60),
+        )
+
+
+def proofs(data: Path) -> Iterator[Row]:
+    for network, flags, limit in (
+        ("harker-friesz", [], 10),
+        ("harker-friesz", ["--gap", "1e-6"], None),
+        (data / "sioux-falls-cndp", [], 120),
+        (data / "sioux-falls-cndp", ["--gap", "0", "--time-limit", "60"], None),
+        (data / "tntp" / "SiouxFalls", ["--budget", "1%", "--time-limit", "60"], None),
+        (data / "tntp" / "Anaheim", ["--budget", "1%", "--time-limit", "60"], None),
+    ):
+        done = command("expand", network, "--method", "exact", *flags, "--json")
+        plan = json.loads(done.output)
+        yield Row(
+            f"`expand {' '.join([Path(network).name, '--method exact', *flags])}`",
+            f"bound {plan['bound']:,.8g}, gap {100 * plan['gap']:.2g}%, in {done.seconds:.1f} s",
+            f"1% in {limit} s" if limit else "",
+            limit is None or (plan["gap"] <= 0.01 and done.seconds < limit),
+        )
+
+
+def logit(data: Path) -> Iterator[Row]:
+    for name, limit in (("SiouxFalls", 1), ("Anaheim", 10), ("Chicago-Sketch", None)):
+        network = rw.load(data / "tntp" / name)
+        results = [rw.assign(network, model="sue", theta=theta) for theta in (0.1, 1, 10)]
+        slowest = max(result.seconds for result in results)
+        yield Row(
+            f"logit equilibrium of {name} to 1e-8, at θ = 0.1, 1 and 10",
+            f"at most {slowest:.2g} s",
+            f"under {limit} s" if limit else "",
+            all(result.status == "converged" for result in results) and slowest < (limit or 1e9),
+        )
+
+
 def resilience(data: Path) -> Iterator[Row]:
     network = data / "ema-lanes"
     for loss, known in ((5, 30242.125), (15, 61143.89), (30, 77784.65)):
@@ -108,6 +156,8 @@ def resilience(data: Path) -> Iterator[Row]:
 
 def against_pytraf(data: Path) -> Iterator[Row]:
     """Both solve cold to a gap of 1e-10 on all cores, in turns. Reading is not timed."""
+    import pytraf  # the other parts run without it
+
     rw.assign("braess")
     for name, target in (("SiouxFalls", None), ("Anaheim", 8), ("Chicago-Sketch", 8)):
         folder = data / "tntp" / name
@@ -137,12 +187,17 @@ def against_pytraf(data: Path) -> Iterator[Row]:
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, metavar="DATA")
-    data = parser.parse_args().data
+    # The commands come first: a child's peak memory starts at its parent's.
+    every = (start_up, memory, designs, searches, proofs, resilience, logit, against_pytraf)
+    parts = {part.__name__: part for part in every}
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of: {', '.join(parts)}")
+    given = parser.parse_args()
+    if unknown := set(given.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
     print("| work | measured | target |\n|---|---|---|")
     missed = False
-    # The commands come first: a child's peak memory starts at its parent's.
-    for rows in (start_up(), memory(data), designs(data), resilience(data), against_pytraf(data)):
-        for row in rows:
+    for name in given.parts or parts:
+        for row in parts[name](given.data):
             mark = "" if row.met else " **missed**"
             print(f"| {row.work} | {row.measured} | {row.target}{mark} |", flush=True)
             missed |= not row.met

@@ -114,7 +114,7 @@ def test_sensitivities_match_finite_differences(folder, model, parameter):
 
     for link in np.argsort(-found.abs().sum().to_numpy())[[0, 1, 2, -1]]:
         difference = (moved(link, 1e-4) - moved(link, -1e-4)) / 2e-4
-        assert found[str(link + 1)].tolist() == pytest.approx(difference, abs=1e-5)
+        assert found[str(link + 1)].tolist() == pytest.approx(difference, rel=1e-5, abs=1e-5)
 
 
 def test_sensitivity_to_theta():

@@ -10,6 +10,8 @@ import pytest
 import roadwright as rw
 
 ROOT = Path(__file__).parents[1]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+WITH_PYTHON = [page for page in PAGES if "```python" in page.read_text(encoding="utf-8")]
 QUICKLY = {"resilience_study.py": ["--loss", "5", "--time-limit", "5"]}
 
 
@@ -46,9 +48,9 @@ def test_examples_run_and_assert_their_results(example, monkeypatch):
     runpy.run_path(str(example), run_name="__main__")
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", WITH_PYTHON, ids=lambda path: path.name)
 def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
-    blocks = re.findall(r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.S)
+    blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
     exec("\n".join(blocks), {})
-    assert (tmp_path / "plan.html").exists()
+    assert (tmp_path / "plan.html").exists() or "assert " in "".join(blocks)

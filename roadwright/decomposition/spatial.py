@@ -20,10 +20,11 @@ from roadwright.network.arrays import Floats
 from roadwright.network.design import Design
 
 _ROUNDS = 40  # of pricing at one box, at most
-_NEAR = 0.1  # pricing ends when the bound lacks this share of its way to the target
+_NEAR = 0.1  # pricing ends when it could gain only this share of the way to the target
+_SHRUNK = 0.8  # of its width: a box that a proof cuts to less is priced again
 _NARROWEST = 1e-7  # of a link's capacity: a box that is no wider is not split
 _LEAST_GAP = 1e-9
-_FIRST_FLOWS = np.array([0, 0.7, 0.9, 1, 1.1, 1.3])  # as multiples of those of the best design
+_FIRST_FLOWS = (0, 0.7, 0.9, 1, 1.1, 1.3)  # as multiples of those of the best design
 
 
 class Incumbent(Protocol):
@@ -37,6 +38,11 @@ class Incumbent(Protocol):
     def prove(self, bound: float, boxes: int) -> None: ...
 
 
+def target(value: float, gap: float) -> float:
+    """The bound that proves a gap, with a margin for the digits that re-scoring may change."""
+    return value * (1 - 0.999 * max(gap, _LEAST_GAP))
+
+
 class BranchAndBound:
     """`paths` carry all trips, and are best those of a good design."""
 
@@ -47,7 +53,6 @@ class BranchAndBound:
         self._incumbent, self._meter = incumbent, meter
         self._envelope = Envelope(design, router)
         self._flow = link_flows(paths, len(design.network.links))
-        self._today = design.network.links.capacity[design.expansion.link]
         flow_unit = float(self._flow[self._flow > 0].mean())
         self._program = MixtureProgram(design, flow_unit, incumbent.value / self._flow.sum())
         self._program.add_paths(paths)
@@ -59,70 +64,59 @@ class BranchAndBound:
 
     def run(self, bound: float, gap: float) -> None:
         """Raise a known `bound` to within `gap` of the incumbent, reporting each step."""
-        self._gap = max(gap, _LEAST_GAP)
-        expansion, order = self._design.expansion, itertools.count()
-        self._open = [(bound, next(order), Box(0 * expansion.most, expansion.most))]
+        self._gap = gap
+        most, order = self._design.expansion.most, itertools.count()
+        self._open = [(bound, next(order), Box(0 * most, most))]
         while self._open and self._open[0][0] < self._target:
             bound, _, box = heapq.heappop(self._open)
             self._boxes += 1
-            bound, parts = self._explore(bound, box)
-            for part in parts:
-                heapq.heappush(self._open, (bound, next(order), part))
+            if (affordable := self._affordable(box)) is not None:
+                bound, parts = self._explore(bound, affordable)
+                for part in parts:
+                    heapq.heappush(self._open, (bound, next(order), part))
+                if not parts:
+                    self._closed = min(self._closed, bound)
             self._report(math.inf)
 
     @property
     def _target(self) -> float:
-        # The margin outlasts the last digits that the final re-scoring may change.
-        return self._incumbent.value * (1 - 0.999 * self._gap)
+        return target(self._incumbent.value, self._gap)
 
     def _report(self, bound_here: float) -> None:
         waiting = self._open[0][0] if self._open else math.inf
         least = min(bound_here, waiting, self._closed, self._incumbent.value)
-        self._incumbent.prove(least, self._boxes)
+        self._incumbent.prove(float(least), self._boxes)
 
     def _explore(self, bound: float, box: Box) -> tuple[float, list[Box]]:
         """A better bound for the box, and the parts of it that are still to be explored."""
-        box = self._affordable(box)
-        if (box.high < box.low).any():
-            return bound, []
-        mixture = None
+        program, mixture, previous = self._program, None, math.nan
         self._stock(box)
         for _ in range(_ROUNDS):
             self._meter.count()
-            if (solved := self._program.solve(self._meter.stopped)) is None:
+            if (solved := program.solve(self._meter.stopped)) is None:
                 self._meter.check()
                 break
-            stalled = mixture is not None and abs(mixture.value / solved.value - 1) < 1e-12
             mixture = self._last = solved
-            paths = self._program.paths
-            proof = self._envelope.prove(box, mixture.prices, paths, self._incumbent.value)
-            bound = max(bound, proof.bound)
-            self._report(bound)
+            proof = self._envelope.prove(box, mixture.prices, program.paths, self._incumbent.value)
+            self._report(bound := max(bound, proof.bound))
             if bound >= self._target:
+                return bound, []
+            program.add_states(proof.states)
+            program.add_paths(proof.paths)
+            program.add_paths(shortcuts := self._router.search(mixture.cost, program.paths).new)
+            width, box = box.high - box.low, self._narrowed(box, proof)
+            near = mixture.value - proof.bound <= _NEAR * (self._target - proof.bound)
+            if (box.high - box.low < _SHRUNK * width).any():
+                self._stock(box)
+            elif (near and not len(shortcuts.flow)) or math.isclose(proof.bound, previous):
                 break
-            shortcuts = self._router.search(mixture.cost, paths).new
-            lacking = mixture.value - proof.bound
-            settled = stalled or lacking <= _NEAR * (self._target - proof.bound)
-            narrowed = self._narrowed(box, proof)
-            shrunk = (narrowed.high - narrowed.low < 0.8 * (box.high - box.low)).any()
-            if settled and not shrunk and not len(shortcuts.flow):
-                box = narrowed
-                break
-            self._program.add_paths(proof.paths)
-            self._program.add_paths(self._router.search(mixture.cost, self._program.paths).new)
-            self._program.add_states(proof.states)
-            if shrunk:
-                self._stock(narrowed)
-            box = narrowed
-        parts = []
-        if mixture is not None and bound < self._target:
-            self._incumbent.try_design(self._mean(mixture, mixture.states.added))
-            parts = self._split(box, mixture)
-        if not parts:
-            self._closed = min(self._closed, bound)
-        return bound, parts
+            previous = proof.bound
+        if mixture is None:
+            return bound, []
+        self._incumbent.try_design(mixture.mean(mixture.states.added)[self._design.expansion.link])
+        return bound, self._split(box, mixture)
 
-    def _affordable(self, box: Box) -> Box:
+    def _affordable(self, box: Box) -> Box | None:
         """The box without what would break the budget, or alone cost more than the incumbent."""
         design, expansion = self._design, self._design.expansion
         most = design.budget
@@ -130,7 +124,7 @@ class BranchAndBound:
             most = min(most, self._incumbent.value / design.cost_weight)
         spent = expansion.costs(box.low)
         if spent.sum() > most:
-            return Box(box.low, box.low - 1)
+            return None
         reach = expansion.affordable(most - spent.sum() + spent)
         return Box(box.low, np.clip(reach, box.low, box.high))
 
@@ -144,39 +138,30 @@ class BranchAndBound:
 
     def _stock(self, box: Box) -> None:
         """Leave the program with states within the box, and enough of them to be feasible."""
-        links = len(self._flow)
-        low, high = (self._design.expansion.by_link(side, links) for side in box)
-        self._program.restrict(low, high)
-        every, chosen = np.arange(links), self._design.expansion.link
-        factors = _FIRST_FLOWS if self._last is None else np.ones(1)
-        for factor in factors:
-            self._program.add_states(self._envelope.states(every, factor * self._flow, low))
-            flow = factor * self._flow[chosen]
-            self._program.add_states(self._envelope.states(chosen, flow, box.high))
+        program, states, expansion = self._program, self._envelope.states, self._design.expansion
+        every, chosen = np.arange(len(self._flow)), expansion.link
+        low, high = (expansion.by_link(side, len(every)) for side in box)
+        program.restrict(low, high)
+        for factor in _FIRST_FLOWS if self._last is None else (1,):
+            program.add_states(states(every, factor * self._flow, low))
+            program.add_states(states(chosen, factor * self._flow[chosen], box.high))
         if self._last is not None:
-            used = self._last.states.only(self._last.weight > 0)
-            added = np.clip(used.added, low[used.link], high[used.link])
-            self._program.add_states(self._envelope.states(used.link, used.flow, added))
-
-    def _mean(self, mixture: Mixture, by_state: Floats) -> Floats:
-        """For each candidate."""
-        means = np.bincount(mixture.states.link, mixture.weight * by_state, len(self._flow))
-        return means[self._design.expansion.link].astype(np.float64)
+            link, flow, added, *_ = self._last.states.only(self._last.weight > 0)
+            program.add_states(states(link, flow, np.clip(added, low[link], high[link])))
 
     def _split(self, box: Box, mixture: Mixture) -> list[Box]:
-        """Halves, across the link whose mixture gains most over being in its mean state."""
-        states, prices, design = mixture.states, mixture.prices, self._design
-        flow, added = self._mean(mixture, states.flow), self._mean(mixture, states.added)
-        hidden = flow * self._mean(mixture, states.time) - self._mean(
-            mixture, states.flow * states.time
-        )
-        unpaid = design.expansion.costs(added) - self._mean(mixture, states.investment)
+        """Two parts, across the link whose mixture gains most over being in its mean state."""
+        design, states, prices = self._design, mixture.states, mixture.prices
+        chosen = design.expansion.link
+        flow, added, time, investment = (mixture.mean(column)[chosen] for column in states[1:])
+        hidden = flow * time - mixture.mean(states.flow * states.time)[chosen]
+        unpaid = design.expansion.costs(added) - investment
         gain = prices.strictness * np.maximum(hidden, 0.0)
         gain += (design.cost_weight + prices.budget) * np.maximum(unpaid, 0.0)
-        width = (box.high - box.low) / (self._today + box.low)
+        width = (box.high - box.low) / (design.network.links.capacity[chosen] + box.low)
         if width.max() <= _NARROWEST:
             return []
-        telling = gain.sum() > 1e-3 * (self._target - mixture.value)
+        telling = gain.sum() > 1e-3 * abs(self._target - mixture.value)
         link = np.argmax(np.where(width > _NARROWEST, gain if telling else width, -1.0))
         low, high = box.low[link], box.high[link]
         middle = np.clip(added[link], 0.75 * low + 0.25 * high, 0.25 * low + 0.75 * high)

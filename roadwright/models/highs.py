@@ -15,14 +15,13 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from roadwright.errors import SolverError
+from roadwright.models.highs_calls import Status, new_highs, run_highs
 from roadwright.network.arrays import Floats
 
 Positions = np.typing.NDArray[np.int32]
 
 # Past these, HiGHS drops a constraint or a coefficient and still reports an optimum.
 _LARGEST, _SMALLEST = 1e12, 2e-9
-_Status = highspy.HighsModelStatus
-_ANSWERS = (_Status.kOptimal, _Status.kObjectiveBound, _Status.kInterrupt)
 
 
 class Outcome(NamedTuple):
@@ -37,33 +36,6 @@ class Outcome(NamedTuple):
 class Basis:
     state: Any
     rows: int
-
-
-def new_highs(**options: Any) -> Any:
-    """The thread count is never set: changing it within a process makes HiGHS fail."""
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    for option, value in {"output_flag": False, **options}.items():
-        highs.setOptionValue(option, value)
-    return highs
-
-
-def run_highs(highs: Any, stop: Callable[[], object] | None, *, is_mip: bool = False) -> Any:
-    """Solve from the last basis until `stop` is true, and return the status.
-
-    Limits go through `stop`, since HiGHS's own time limit adds up over re-solves.
-    """
-    hook = highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt
-    if stop is not None:
-        hook.subscribe(lambda event: event.interrupt(bool(stop())))
-    try:
-        highs.run()
-        status = highs.getModelStatus()
-        if status not in _ANSWERS and not (is_mip and status == _Status.kInfeasible):
-            highs.clearSolver()  # a warm start may go astray where a cold one does not
-            highs.run()
-    finally:
-        hook.clear()
-    return highs.getModelStatus()
 
 
 class LinearProgram:
@@ -139,15 +111,15 @@ class LinearProgram:
         highs.setOptionValue("objective_bound", limit)
         highs.setOptionValue("mip_rel_gap", float(gap))
         status = run_highs(highs, stop, is_mip=self._is_mip)
-        if status == _Status.kInfeasible and self._is_mip:
+        if status == Status.kInfeasible and self._is_mip:
             return Outcome("infeasible", None, None)
         info = highs.getInfo()
         value = self._constant + self._sign * info.objective_function_value
-        if status == _Status.kObjectiveBound:
+        if status == Status.kObjectiveBound:
             return Outcome("cut off", None, cutoff)
-        if status not in (_Status.kOptimal, _Status.kInterrupt):
+        if status not in (Status.kOptimal, Status.kInterrupt):
             raise SolverError(f"HiGHS failed: {highs.modelStatusToString(status)}.")
-        end: Literal["optimal", "stopped"] = "optimal" if status == _Status.kOptimal else "stopped"
+        end: Literal["optimal", "stopped"] = "optimal" if status == Status.kOptimal else "stopped"
         if not self._is_mip:
             return Outcome(end, value, value) if end == "optimal" else Outcome(end, None, None)
         bound = self._constant + self._sign * info.mip_dual_bound

@@ -21,12 +21,11 @@ import math
 from collections.abc import Callable
 from typing import Any, NamedTuple
 
-import highspy
 import numpy as np
 from scipy import sparse
 
 from roadwright.equilibrium.paths import Paths, link_flows, merge, no_paths
-from roadwright.models.highs import new_highs, run_highs
+from roadwright.models.highs_calls import Status, new_highs, run_highs
 from roadwright.network.arrays import Flags, Floats, Integers
 from roadwright.network.design import Design
 
@@ -67,6 +66,10 @@ class Mixture(NamedTuple):
     weight: Floats  # of each state; a link's add up to 1
     cost: Floats  # E[c] of each link
     prices: Prices
+
+    def mean(self, by_state: Floats) -> Floats:
+        """For each link."""
+        return np.bincount(self.states.link, self.weight * by_state).astype(np.float64)
 
 
 class MixtureProgram:
@@ -149,7 +152,7 @@ class MixtureProgram:
     def solve(self, stop: Callable[[], object]) -> Mixture | None:
         """None where it is stopped, or HiGHS finds no optimum."""
         highs = self._highs
-        if run_highs(highs, stop) != highspy.HighsModelStatus.kOptimal:
+        if run_highs(highs, stop) != Status.kOptimal:
             return None
         solution = highs.getSolution()
         values, duals = np.array(solution.col_value), np.array(solution.row_dual)

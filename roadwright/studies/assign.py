@@ -153,7 +153,9 @@ def _shortfall(reached: float, settings: dict[str, Any], *, stopped: bool) -> st
         return f"The run was stopped {where}"
     remedy = "Ask for a wider --gap, or try another --engine."
     if settings["model"] == "sue":
-        remedy += " At a huge --theta rounding decides the choices, and --model ue is the limit."
+        remedy += (
+            " At a huge --theta rounding decides the choices: a smaller one gives the same flows."
+        )
     return f"The {settings['engine']} engine gave up {where} {remedy}"
 
 

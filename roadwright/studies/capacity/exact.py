@@ -4,7 +4,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from roadwright.decomposition.spatial import BranchAndBound
+from roadwright.decomposition.spatial import BranchAndBound, target
 from roadwright.equilibrium.engine import Equilibrium
 from roadwright.network.arrays import Floats
 from roadwright.studies.capacity import gradient
@@ -36,7 +36,7 @@ def prove(scorer: Scorer, starts: int, rng: np.random.Generator, gap: float) -> 
         gradient.search(scorer, starts, rng, share=0.5)
     traffic, bound = scorer.best.traffic, scorer.bound or 0.0
     assert isinstance(traffic, Equilibrium)
-    if bound < scorer.best.objective * (1 - 0.999 * gap):
+    if bound < target(scorer.best.objective, gap):
         router, incumbent = scorer.engines.judge.router, _Incumbent(scorer)
         BranchAndBound(scorer.problem, router, traffic.paths, incumbent, scorer.meter).run(
             bound, gap
