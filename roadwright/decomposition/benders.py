@@ -24,7 +24,9 @@ class Contest:
         return self.master.learn(threat.added, loss.cost, loss.flows.dual)
 
     def threat(self, design: Floats) -> Threat:
-        return self.threats.setdefault(design.tobytes(), Threat(self.hazard, design))
+        if (key := design.tobytes()) not in self.threats:
+            self.threats[key] = Threat(self.hazard, design)
+        return self.threats[key]
 
     def relief(self) -> Threat:
         """One more lane on the links that today's worst loss so far congests most."""

@@ -82,7 +82,9 @@ def load(
             f"{provenance.network}: link {link} has no length, which --length-weight needs. "
             "Fill in the column 'length' for every link."
         )
-    check_routes(network)
+    # A network that comes in has been checked, and only other trips or centroids can undo that.
+    if not isinstance(source, Network) or demand is not None or no_through_zones:
+        check_routes(network)
     return network
 
 
