@@ -26,17 +26,22 @@ __all__ = [
     "expand",
     "fortify",
     "gravity",
+    "layout",
     "load",
+    "measure_fronts",
     "minimize",
+    "reserve",
+    "select",
     "sensitivity",
     "stress",
 ]
 
 if TYPE_CHECKING:
-    from roadwright.api import Result, assign, expand, fortify, stress
+    from roadwright.api import Result, assign, expand, fortify, layout, reserve, select, stress
     from roadwright.instances.gravity import gravity
     from roadwright.instances.load import load
     from roadwright.network.model import Network
+    from roadwright.studies.fronts import measure_fronts
     from roadwright.studies.minimize import Minimum, minimize
     from roadwright.studies.run import Progress
     from roadwright.studies.sensitivity import sensitivity
@@ -47,9 +52,11 @@ else:
         "Progress": "studies.run",
         "gravity": "instances.gravity",
         "load": "instances.load",
+        "measure_fronts": "studies.fronts",
         "sensitivity": "studies.sensitivity",
         **dict.fromkeys(["Minimum", "minimize"], "studies.minimize"),
-        **dict.fromkeys(["Result", "assign", "expand", "fortify", "stress"], "api"),
+        **dict.fromkeys(["Result", "assign", "expand", "fortify"], "api"),
+        **dict.fromkeys(["layout", "reserve", "select", "stress"], "api"),
     }
 
     def __getattr__(name: str) -> object:

@@ -2,18 +2,25 @@
 
 import functools
 import inspect
+import numbers
 import os
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
 from typing import ParamSpec
 
+from roadwright.errors import InputError
+from roadwright.instances.load import load
+from roadwright.network.model import Network
 from roadwright.report import files
 from roadwright.report.records import as_json
 from roadwright.report.text import as_text
 from roadwright.studies import assign as assign_study
 from roadwright.studies import expand as expand_study
 from roadwright.studies import fortify as fortify_study
+from roadwright.studies import layout as layout_study
+from roadwright.studies import reserve as reserve_study
+from roadwright.studies import select as select_study
 from roadwright.studies import stress as stress_study
 from roadwright.studies.result import Answer
 
@@ -40,6 +47,15 @@ class Result(Answer):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result as `.html`, `.json` or `.csv`, whole or not at all."""
         files.save(self, [Path(path)])
+
+    def pick(self, number: int | None = None) -> Network:
+        """A layout of the `front` as a network for any study. By default, the one `shown`."""
+        layouts = self._tables["front"]["lanes"] if self.study == "layout" else []
+        number = self.shown if number is None else number
+        if not isinstance(number, numbers.Integral) or not 0 <= number < len(layouts):
+            allowed = f"Choose 0 to {len(layouts) - 1}." if layouts else "Only layout has a front."
+            raise InputError(f"There is no layout {number!r} to pick. {allowed}")
+        return load(self.network, layout=layouts[number])
 
     def to_json(self) -> str:
         """What `--json` prints."""
@@ -71,5 +87,8 @@ def _public(study: Callable[Keywords, Answer]) -> Callable[Keywords, Result]:
 
 assign = _public(assign_study.assign)
 expand = _public(expand_study.expand)
+reserve = _public(reserve_study.reserve)
+select = _public(select_study.select)
+layout = _public(layout_study.layout)
 stress = _public(stress_study.stress)
 fortify = _public(fortify_study.fortify)

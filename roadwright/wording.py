@@ -10,6 +10,12 @@ def count(number: int, noun: str) -> str:
     return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
+def some(names: Iterable[str], most: int = 8) -> str:
+    """`a, b, c`, or the first few `and 12 more`."""
+    listed = list(names)
+    return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" * (len(listed) > most))
+
+
 def figure(value: float, digits: int = 6, rounding: str = ROUND_HALF_EVEN) -> str:
     """A number for people: about `digits` significant digits, and every digit of a large one.
 

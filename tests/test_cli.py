@@ -23,7 +23,9 @@ def strict_json(text):
     return json.loads(text, parse_constant=pytest.fail)
 
 
-@pytest.mark.parametrize("name", ["assign", "expand", "stress", "fortify"])
+@pytest.mark.parametrize(
+    "name", ["assign", "reserve", "expand", "select", "layout", "stress", "fortify"]
+)
 def test_each_flag_is_a_keyword_with_the_same_default(name):
     keywords = {
         **inspect.signature(rw.load).parameters,

@@ -18,6 +18,7 @@ QUICKLY = {"resilience_study.py": ["--loss", "5", "--time-limit", "5"]}
 def test_the_public_names():
     assert set(rw.__all__) == {
         *("load", "assign", "expand", "stress", "fortify", "gravity", "minimize", "sensitivity"),
+        *("reserve", "select", "layout", "measure_fronts"),
         *("Network", "Result", "Progress", "Minimum"),
         *("InputError", "SolverError", "__version__"),
     }

@@ -1,47 +1,17 @@
-"""The commands. Each passes its flags, as keywords, to the function of the same name."""
+"""The commands, each with the flags that are its own."""
 
-from typing import Annotated, Any
-
-import typer
+from typing import Annotated
 
 from roadwright.cli import options as common
+from roadwright.cli.app import app, study
 from roadwright.cli.options import option
-from roadwright.version import __version__
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,  # Rich's help pages take longer to load than all the rest
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-)
+__all__ = ["app"]
+
+_BUDGET = "The most to spend, or a share of the cost of all projects. A list gives a sweep."
 
 
-def _show_version(wanted: bool) -> None:
-    if wanted:
-        typer.echo(f"roadwright {__version__}")
-        raise typer.Exit
-
-
-@app.callback()
-def roadwright(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, help="Show the version and exit.")
-    ] = False,
-) -> None:
-    """Road network design with proven bounds.
-
-    Try: roadwright expand harker-friesz --out plan.html
-    """
-
-
-def _run(study: str, flags: dict[str, Any]) -> None:
-    from roadwright.cli.runner import run  # only now is it worth loading the solvers
-
-    raise typer.Exit(run(study, **flags))
-
-
-@app.command()
+@study
 def assign(
     network: common.NetworkName,
     model: Annotated[
@@ -69,25 +39,24 @@ def assign(
         bool, option("--pairs", None, "Also give the time between each pair.")
     ] = False,
     paths: Annotated[bool, option("--paths", None, "Also give the used paths.")] = False,
-    json: common.Json = False,
-    out: common.Out = None,
     engine: common.Engine = "native",
-    solver: common.Solver = None,
-    time_limit: common.TimeLimit = None,
-    evaluations: common.Evaluations = None,
-    seed: common.Seed = 0,
-    threads: common.Threads = None,
-    demand: common.Demand = None,
-    demand_scale: common.DemandScale = 1.0,
-    length_weight: common.LengthWeight = None,
-    toll_weight: common.TollWeight = None,
-    no_through_zones: common.NoThroughZones = False,
 ) -> None:
     """How does traffic load the network?"""
-    _run("assign", locals())
 
 
-@app.command()
+@study
+def reserve(
+    network: common.NetworkName,
+    method: Annotated[
+        str, option("--method", "NAME", "search, or pyomo (one program).")
+    ] = "search",
+    gap: Annotated[float, option("--gap", "X", "How closely to find the multiplier.")] = 1e-6,
+    engine: common.Engine = "native",
+) -> None:
+    """How much more demand fits?"""
+
+
+@study
 def expand(
     network: common.NetworkName,
     budget: Annotated[
@@ -117,10 +86,7 @@ def expand(
             "colony), de (differential evolution), sa (annealing), ga (genetic) or iterative.",
         ),
     ] = "gradient",
-    parameters: Annotated[
-        list[str] | None,
-        option("--parameters", "LIST", "The method's own, as in f=0.5,cr=0.9. May be repeated."),
-    ] = None,
+    parameters: common.Parameters = None,
     objective: Annotated[
         str, option("--objective", "NAME", "travel-time or reliability.")
     ] = "travel-time",
@@ -139,25 +105,48 @@ def expand(
     gap: Annotated[
         float, option("--gap", "X", "The proven gap at which a plan is optimal, and exact stops.")
     ] = 0.01,
-    json: common.Json = False,
-    out: common.Out = None,
     engine: common.Engine = "native",
-    solver: common.Solver = None,
-    time_limit: common.TimeLimit = None,
-    evaluations: common.Evaluations = None,
-    seed: common.Seed = 0,
-    threads: common.Threads = None,
-    demand: common.Demand = None,
-    demand_scale: common.DemandScale = 1.0,
-    length_weight: common.LengthWeight = None,
-    toll_weight: common.TollWeight = None,
-    no_through_zones: common.NoThroughZones = False,
 ) -> None:
     """How much capacity to add, and where?"""
-    _run("expand", locals())
 
 
-@app.command()
+@study
+def select(
+    network: common.NetworkName,
+    budget: Annotated[
+        str | None, option("--budget", "AMOUNT", f"{_BUDGET} By default, no limit.")
+    ] = None,
+    method: Annotated[
+        str,
+        option("--method", "NAME", "exact, greedy, ga, sa, or milp (the system-optimal design)."),
+    ] = "exact",
+    parameters: common.Parameters = None,
+    gap: common.ProofGap = 1e-6,
+    engine: common.Engine = "native",
+) -> None:
+    """Which candidate links to build?"""
+
+
+@study
+def layout(
+    network: common.NetworkName,
+    budget: Annotated[str, option("--budget", "AMOUNT", _BUDGET)] = "0",
+    method: Annotated[
+        str, option("--method", "NAME", "mhga, mesa, mhabc, or exact (score every layout).")
+    ] = "mhga",
+    parameters: common.Parameters = None,
+    symmetric: Annotated[
+        bool, option("--symmetric", None, "A two-way street has as many lanes each way.")
+    ] = False,
+    score: Annotated[
+        str | None, option("--score", "FILE", "Score this layout, as for --layout, and no others.")
+    ] = None,
+    engine: common.Engine = "native",
+) -> None:
+    """Which projects, lanes and one-way streets?"""
+
+
+@study
 def stress(
     network: common.NetworkName,
     loss: common.Loss,
@@ -166,24 +155,11 @@ def stress(
     prices: common.Prices = None,
     blocks: common.Blocks = None,
     gap: common.ProofGap = 0.01,
-    json: common.Json = False,
-    out: common.Out = None,
-    solver: common.Solver = None,
-    time_limit: common.TimeLimit = None,
-    evaluations: common.Evaluations = None,
-    seed: common.Seed = 0,
-    threads: common.Threads = None,
-    demand: common.Demand = None,
-    demand_scale: common.DemandScale = 1.0,
-    length_weight: common.LengthWeight = None,
-    toll_weight: common.TollWeight = None,
-    no_through_zones: common.NoThroughZones = False,
 ) -> None:
     """Which loss of lanes hurts most?"""
-    _run("stress", locals())
 
 
-@app.command()
+@study
 def fortify(
     network: common.NetworkName,
     loss: common.Loss,
@@ -195,18 +171,5 @@ def fortify(
     prices: common.Prices = None,
     blocks: common.Blocks = None,
     gap: common.ProofGap = 0.01,
-    json: common.Json = False,
-    out: common.Out = None,
-    solver: common.Solver = None,
-    time_limit: common.TimeLimit = None,
-    evaluations: common.Evaluations = None,
-    seed: common.Seed = 0,
-    threads: common.Threads = None,
-    demand: common.Demand = None,
-    demand_scale: common.DemandScale = 1.0,
-    length_weight: common.LengthWeight = None,
-    toll_weight: common.TollWeight = None,
-    no_through_zones: common.NoThroughZones = False,
 ) -> None:
     """Which added lanes best withstand the worst loss?"""
-    _run("fortify", locals())

@@ -15,7 +15,7 @@ NetworkName = Annotated[
     Argument(
         metavar="NETWORK",
         help="A CSV folder, a TNTP _net file or its folder, or a built-in: braess, corridor, "
-        "harker-friesz, nguyen-dupuis, state, two-bridges, two-route.",
+        "five-corners, harker-friesz, nguyen-dupuis, six-streets, state, two-bridges, two-route.",
     ),
 ]
 Json = Annotated[bool, option("--json", None, "Print the result as one JSON object.")]
@@ -24,6 +24,10 @@ Out = Annotated[
 ]
 Engine = Annotated[
     str, option("--engine", "NAME", "native, fw (conjugate Frank-Wolfe), fw-plain or pyomo.")
+]
+Parameters = Annotated[
+    list[str] | None,
+    option("--parameters", "LIST", "The method's own, as NAME=VALUE,NAME=VALUE. May be repeated."),
 ]
 Theta = Annotated[
     float | None,
@@ -66,6 +70,15 @@ LengthWeight = Annotated[
 ]
 TollWeight = Annotated[
     float | None, option("--toll-weight", "X", "The time that a unit of toll is worth.")
+]
+Layout = Annotated[
+    str | None,
+    option(
+        "--layout",
+        "FILE",
+        "The streets' lanes in place of today's: a CSV file, or FILE.json:N for layout N of a "
+        "saved front.",
+    ),
 ]
 NoThroughZones = Annotated[
     bool, option("--no-through-zones", None, "Close the zones to through traffic.")

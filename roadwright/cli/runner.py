@@ -8,6 +8,7 @@ from typing import Any
 
 from roadwright.cli.progress import Display
 from roadwright.errors import InputError, SolverError
+from roadwright.instances.layout_file import layout_path
 from roadwright.instances.load import LoadOptions, load
 from roadwright.instances.scenario import scenario_path
 from roadwright.wording import printable
@@ -42,8 +43,9 @@ def _solve_and_show(
     from roadwright.report.text import as_text
 
     scenarios = [scenario_path(name, loaded) for name in flags.get("scenario") or []]
+    scored = [layout_path(flags["score"])] if flags.get("score") else []
     for path in out or []:
-        check_target(path, [*loaded.provenance.files, *scenarios])
+        check_target(path, [*loaded.provenance.files, *scenarios, *scored])
     with Display() as display:
         result: api.Result = getattr(api, study)(loaded, progress=display.update, **flags)
     for warning in result.warnings:

@@ -22,7 +22,7 @@ class Load(NamedTuple):
 
 def load_at(curves: Curves, flow: Floats) -> Load:
     load = Load(flow.copy(), np.empty(len(flow)), np.empty(len(flow)))
-    _price_all(curves, load)
+    price_all(curves, load)
     return load
 
 
@@ -50,7 +50,7 @@ def set_flow(curves: Curves, load: Load, link: int, flow: float) -> None:
 
 
 @kernel
-def _price_all(curves: Curves, load: Load) -> None:
+def price_all(curves: Curves, load: Load) -> None:
     for link in range(len(load.flow)):
         set_flow(curves, load, link, load.flow[link])
 

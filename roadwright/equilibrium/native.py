@@ -8,8 +8,8 @@ from roadwright.equilibrium.engine import Equilibrium, Watch, measure, never
 from roadwright.equilibrium.newton import newton_step
 from roadwright.equilibrium.paths import Paths, merge
 from roadwright.equilibrium.projection import sweep
-from roadwright.equilibrium.router import Router
-from roadwright.network.arrays import Floats
+from roadwright.equilibrium.router import Round, Router
+from roadwright.network.arrays import Flags, Floats
 from roadwright.network.delay import Model, cost_curves
 from roadwright.network.model import Network
 
@@ -24,6 +24,7 @@ class NativeEngine:
 
     def __init__(self, network: Network, model: Model = "ue", threads: int = 1) -> None:
         self.router = Router(network, threads)
+        self.closed: Flags | None = None  # links that the next solves are to leave empty
         self._network = network
         self._model = model
 
@@ -35,6 +36,7 @@ class NativeEngine:
         watch: Watch = never,
     ) -> Equilibrium:
         curves = cost_curves(self._network, self._model, capacity)
+        curves = curves if self.closed is None else curves.closing(self.closed)
         paths = self.router.all_or_nothing(curves.base) if start is None else start
         best_gap, best_round = math.inf, 0
         for iteration in itertools.count():
@@ -44,12 +46,16 @@ class NativeEngine:
             stuck = iteration - best_round > _PATIENCE
             if state.relative_gap <= gap or watch(iteration, state.relative_gap) or stuck:
                 break
-            keep = paths.flow > 0
-            keep[found.known[found.known >= 0]] = True
-            paths, _ = merge(paths, keep, found.new)
-            target = max(_SHRINK * state.excess, 0.2 * gap * state.total_cost)
-            paths = _balance(paths, state, target)
+            paths = advance(state, found, gap)
         return state
+
+
+def advance(state: Equilibrium, found: Round, gap: float) -> Paths:
+    """Take in a round's new paths, and shift the flows. It uses up `state.load`."""
+    keep = state.paths.flow > 0
+    keep[found.known[found.known >= 0]] = True
+    paths, _ = merge(state.paths, keep, found.new)
+    return _balance(paths, state, max(_SHRINK * state.excess, 0.2 * gap * state.total_cost))
 
 
 def _balance(paths: Paths, state: Equilibrium, target: float) -> Paths:

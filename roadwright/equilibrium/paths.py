@@ -49,7 +49,7 @@ def no_paths(pairs: int) -> Paths:
 
 def link_flows(paths: Paths, links: int) -> Floats:
     flow = np.zeros(links)
-    _load(paths, flow)
+    add_flows(paths, flow)
     return flow
 
 
@@ -77,7 +77,7 @@ def path_cost(paths: Paths, path: int, cost: Floats) -> float:
 
 
 @kernel
-def _load(paths: Paths, flow: Floats) -> None:
+def add_flows(paths: Paths, flow: Floats) -> None:
     for path in range(len(paths.flow)):
         for slot in range(paths.first_link[path], paths.first_link[path + 1]):
             flow[paths.links[np.uint64(slot)]] += paths.flow[path]
@@ -89,18 +89,18 @@ def _merge(old: Paths, keep: Flags, new: Paths, merged: Paths, position: Integer
     for pair in range(len(old.first_path) - 1):
         for path in range(old.first_path[pair], old.first_path[pair + 1]):
             if keep[path]:
-                _copy(old, path, merged, count)
+                copy_path(old, path, merged, count)
                 position[path] = count
                 count += 1
         for path in range(new.first_path[pair], new.first_path[pair + 1]):
-            _copy(new, path, merged, count)
+            copy_path(new, path, merged, count)
             position[len(old.flow) + path] = count
             count += 1
         merged.first_path[pair + 1] = count
 
 
 @inline
-def _copy(source: Paths, path: int, target: Paths, place: int) -> None:
+def copy_path(source: Paths, path: int, target: Paths, place: int) -> None:
     end = target.first_link[place]
     for slot in range(source.first_link[path], source.first_link[path + 1]):
         target.links[np.uint64(end)] = source.links[np.uint64(slot)]

@@ -17,11 +17,11 @@ def sweep(choices: Paths, curves: Curves, load: Load, target: float, sweeps: int
     Changes the flows of `choices` and `load`, and returns whether the target was met.
     """
     marks, differing = np.zeros(len(load.flow), np.bool_), np.empty(len(load.flow), np.uint32)
-    return _sweep(choices, curves, load, target, sweeps, marks, differing)
+    return sweep_pairs(choices, curves, load, target, sweeps, marks, differing)
 
 
 @kernel
-def _sweep(
+def sweep_pairs(
     choices: Paths,
     curves: Curves,
     load: Load,
@@ -34,6 +34,8 @@ def _sweep(
         excess = 0.0
         for pair in range(len(choices.first_path) - 1):
             first, last = choices.first_path[pair], choices.first_path[pair + 1]
+            if last - first == 1:
+                continue
             best, least, paid, trips = first, np.inf, 0.0, 0.0
             for path in range(first, last):
                 cost = path_cost(choices, path, load.cost)

@@ -36,7 +36,7 @@ class Round(NamedTuple):
     new: Paths  # a shortest path, with no flow, for each pair that lacks one
 
 
-class _Findings(NamedTuple):
+class Findings(NamedTuple):
     least: Floats
     known: Integers
     length: Integers  # of the new path; 0 where there is none
@@ -58,11 +58,11 @@ class Router:
         """Compare the stored `paths` with the shortest ones at these link costs."""
         count = len(self.pairs.trips)
         stored = no_paths(count) if paths is None else paths
-        found = _Findings(np.empty(count), np.empty(count, np.int64), np.zeros(count, np.int64))
+        found = Findings(np.empty(count), np.empty(count, np.int64), np.zeros(count, np.int64))
 
         def search_block(block: tuple[int, int]) -> Indices:
             tree = new_tree(self.graph)
-            return _search(self.graph, self.pairs, cost, stored, *block, tree, found)
+            return search_origins(self.graph, self.pairs, cost, stored, *block, tree, found)
 
         if len(self._blocks) == 1:
             links = search_block(self._blocks[0])
@@ -94,7 +94,7 @@ def _offsets(sizes: np.typing.NDArray[np.int64 | np.bool_]) -> Integers:
 
 
 @kernel
-def _search(
+def search_origins(
     graph: Graph,
     pairs: Pairs,
     cost: Floats,
@@ -102,7 +102,7 @@ def _search(
     first: int,
     last: int,
     tree: Tree,
-    found: _Findings,
+    found: Findings,
 ) -> Indices:
     """Fill in `found` for a block of origins, and return the links of their new paths."""
     longest = len(graph.through)

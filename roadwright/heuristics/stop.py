@@ -23,10 +23,16 @@ class Meter:
 
     def count(self) -> None:
         """Call before each solve. Raises `Stop` where there is to be none."""
+        self.take(1)
+
+    def take(self, wanted: int) -> int:
+        """The same for a batch. Returns how many of it may be solved."""
         self.on_solve()
         if self.stopped() or self.evaluations >= self._most:
             raise self.stop()
-        self.evaluations += 1
+        allowed = int(min(wanted, self._most - self.evaluations))
+        self.evaluations += allowed
+        return allowed
 
     def check(self) -> None:
         """Raises `Stop` if the time is up or the run was interrupted."""

@@ -81,6 +81,7 @@ def _links(table: Table, nodes: Nodes) -> Links:
         expand_power=table.amounts("expand_power", 1.0, zero=False),
         expand_max=table.amounts("expand_max", math.nan),
         build_cost=table.amounts("build_cost", math.nan),
+        project=tuple(table.columns.get("project", [""] * len(table))),
         lanes=table.amounts("lanes", math.nan, zero=False),
         lane_cost=table.amounts("lane_cost", math.nan),
         min_lanes_added=table.amounts("min_lanes_added", 0.0),
@@ -89,6 +90,9 @@ def _links(table: Table, nodes: Nodes) -> Links:
         max_lanes_lost=table.amounts("max_lanes_lost", math.nan),
     )
     _check_lanes(table, links)
+    remedy = "Give every link of a project a build_cost, which may be 0. The costs add up."
+    costless = links.open & np.array([bool(name) for name in links.project])
+    table.refuse("project", costless, "but the link has no build_cost", remedy)
     return links
 
 

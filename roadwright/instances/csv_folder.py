@@ -1,10 +1,11 @@
-"""A folder with links.csv, demand.csv and, for maps and centroids, nodes.csv."""
+"""A folder with links.csv or streets.csv, demand.csv and, for maps and centroids, nodes.csv."""
 
 from pathlib import Path
 
 from roadwright.errors import InputError
 from roadwright.instances.assemble import assemble
 from roadwright.instances.delimited import Layout, read_table
+from roadwright.instances.streets_csv import STREETS, assemble_streets
 from roadwright.instances.table import Table
 from roadwright.instances.text import files_in
 from roadwright.network.model import Network
@@ -13,11 +14,11 @@ LINKS = Layout(
     required=("from", "to", "free_flow_time", "capacity"),
     optional=(
         *("id", "b", "power", "length", "toll"),
-        *("expand_cost", "expand_power", "expand_max", "build_cost"),
+        *("expand_cost", "expand_power", "expand_max", "build_cost", "project"),
         *("lanes", "lane_cost", "min_lanes_added", "max_lanes_added"),
         *("min_lanes_lost", "max_lanes_lost"),
     ),
-    text=("id", "from", "to"),
+    text=("id", "from", "to", "project"),
 )
 DEMAND = Layout(("origin", "destination", "demand"), (), text=("origin", "destination"))
 NODES = Layout(("id",), ("x", "y", "through"), text=("id", "through"))
@@ -31,7 +32,8 @@ def find(folder: Path, name: str) -> Path | None:
 def read_csv_folder(links: Path, demand: Table | None) -> Network:
     """The network in the folder of `links`, with the given demand or else the folder's own."""
     folder = links.parent
-    link_table = read_table(links, LINKS)
+    has_streets = links.name.casefold() == "streets.csv"
+    link_table = read_table(links, STREETS if has_streets else LINKS)
     if demand is None:
         if not (path := find(folder, "demand.csv")):
             raise InputError(
@@ -41,4 +43,5 @@ def read_csv_folder(links: Path, demand: Table | None) -> Network:
         demand = read_table(path, DEMAND)
     nodes = find(folder, "nodes.csv")
     node_table = read_table(nodes, NODES) if nodes else None
-    return assemble(folder.resolve().name, link_table, demand, node_table)
+    build = assemble_streets if has_streets else assemble
+    return build(folder.resolve().name, link_table, demand, node_table)

@@ -11,6 +11,7 @@ from roadwright.errors import InputError
 from roadwright.instances import csv_folder
 from roadwright.instances.assemble import assemble_demand
 from roadwright.instances.delimited import read_table
+from roadwright.instances.layout_file import LayoutSource, read_layout
 from roadwright.instances.table import Table
 from roadwright.instances.text import files_in
 from roadwright.instances.tntp import NET_ENDING, read_tntp
@@ -18,6 +19,7 @@ from roadwright.instances.tntp_trips import read_trips
 from roadwright.network.model import Network
 from roadwright.network.routes import check_routes
 from roadwright.network.settings import amount
+from roadwright.network.streets import check_connected, find_streets, laid_out
 from roadwright.wording import suggestion
 
 Source = str | os.PathLike[str] | Network
@@ -33,6 +35,7 @@ class LoadOptions(TypedDict, total=False):
     length_weight: float | None
     toll_weight: float | None
     no_through_zones: bool
+    layout: LayoutSource | None
 
 
 def load(
@@ -43,6 +46,7 @@ def load(
     length_weight: float | None = None,
     toll_weight: float | None = None,
     no_through_zones: bool = False,
+    layout: LayoutSource | None = None,
 ) -> Network:
     """Read and check a network, or make a changed copy of one.
 
@@ -54,6 +58,8 @@ def load(
             file's `<DISTANCE FACTOR>`, or else 0.
         toll_weight: The same for a unit of toll, and `<TOLL FACTOR>`.
         no_through_zones: Close the nodes that the demand names to through traffic.
+        layout: The lanes of each street, in place of today's: [forward, backward] pairs, a CSV
+            file, or `FILE.json:N` for layout N of a saved front.
 
     Raises:
         InputError: A file or a keyword is wrong, or some trips have no route.
@@ -82,10 +88,36 @@ def load(
             f"{provenance.network}: link {link} has no length, which --length-weight needs. "
             "Fill in the column 'length' for every link."
         )
+    if layout is not None:
+        return _with_layout(network, layout)
     # A network that comes in has been checked, and only other trips or centroids can undo that.
     if not isinstance(source, Network) or demand is not None or no_through_zones:
-        check_routes(network)
+        _check_routes(network)
     return network
+
+
+def _with_layout(network: Network, source: LayoutSource) -> Network:
+    streets, notes = find_streets(network)
+    found = read_layout(source, network, streets)
+    provenance = replace(
+        network.provenance,
+        files=(*network.provenance.files, *found.files),
+        layout=tuple(map(tuple, found.lanes.tolist())),
+    )
+    warnings = (*network.warnings, *notes, *found.warnings)
+    network = replace(network, provenance=provenance, warnings=warnings)
+    network = laid_out(network, streets, found.lanes)
+    _check_routes(network, found.place)
+    return network
+
+
+def _check_routes(network: Network, subject: str = "") -> None:
+    try:
+        check_routes(network)
+    except InputError:
+        if network.streets is not None:  # the streets that are cut off say more than one pair
+            check_connected(network, network.streets, subject)
+        raise
 
 
 def _weight(keyword: str, given: float | None, own: float) -> float:
@@ -133,14 +165,17 @@ def _locate(source: object) -> Path:
         path = BUILT_IN / path
     if not path.is_dir():
         return path
-    if links := csv_folder.find(path, "links.csv"):
-        return links
+    links, streets = (csv_folder.find(path, name) for name in ("links.csv", "streets.csv"))
+    if links and streets:
+        raise InputError(f"{path}: it has both {links.name} and {streets.name}. Name one of them.")
+    if found := links or streets:
+        return found
     nets = [file for file in files_in(path) if NET_ENDING.search(file.name)]
     if len(nets) > 1:
         raise InputError(f"{path}: name one of {', '.join(file.name for file in nets)}.")
     if not nets:
         raise InputError(
-            f"{path}: the folder has no links.csv and no *_net.tntp. Add links.csv, with the "
-            f"columns {', '.join(csv_folder.LINKS.required)}."
+            f"{path}: the folder has no links.csv, streets.csv or *_net.tntp. Add links.csv, with "
+            f"the columns {', '.join(csv_folder.LINKS.required)}."
         )
     return nets[0]

@@ -9,7 +9,7 @@ from typing import NoReturn
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.network.arrays import Flags, Floats
+from roadwright.network.arrays import Flags, Floats, Integers
 from roadwright.wording import count
 
 _TRUE = {"true", "yes", "y", "1", "1.0", ""}
@@ -82,6 +82,12 @@ class Table:
         if not zero:
             self.refuse(column, values == 0, "which is zero", remedy)
         return values
+
+    def counts(self, column: str, least: int, most: int, default: int | None = None) -> Integers:
+        values = self.numbers(column, default)
+        faulty = (values < least) | (values > most) | (values % 1 > 0)
+        self.refuse(column, faulty, "out of range", f"Give a whole number from {least} to {most}.")
+        return values.astype(np.int64)
 
     def flags(self, column: str) -> Flags:
         """True or false, and true where nothing is said."""

@@ -4,10 +4,12 @@ from typing import Literal, NamedTuple
 
 import numpy as np
 
-from roadwright.network.arrays import Floats
+from roadwright.network.arrays import Flags, Floats
 from roadwright.network.model import Links, Network
 
 Model = Literal["ue", "so"]
+
+_PROHIBITIVE = 1e100
 
 
 class Curves(NamedTuple):
@@ -28,6 +30,10 @@ class Curves(NamedTuple):
     def integral(self, flow: Floats) -> float:
         """The area under the curves from zero to `flow`: Beckmann's objective."""
         return float((flow * (self.base + self.delay(flow) / (self.power + 1))).sum())
+
+    def closing(self, closed: Flags) -> "Curves":
+        """With links so dear that nobody takes them. Unlike absent ones, they may start in use."""
+        return self._replace(base=np.where(closed, _PROHIBITIVE, self.base))
 
     def marginal(self) -> "Curves":
         """The derivative of flow × value: what one more trip costs everyone together."""

@@ -1,6 +1,6 @@
 """The immutable network. Nodes and links are positions in arrays; their ids are text."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from pathlib import Path
 
 import numpy as np
@@ -39,6 +39,7 @@ class Links(FrozenArrays):
     expand_power: Floats
     expand_max: Floats
     build_cost: Floats
+    project: tuple[str, ...]  # candidates that share one are built together; empty for none
     lanes: Floats
     lane_cost: Floats
     min_lanes_added: Floats
@@ -53,6 +54,31 @@ class Links(FrozenArrays):
     def open(self) -> Flags:
         """Whether a link exists today. One with a `build_cost` is absent until built."""
         return np.isnan(self.build_cost)
+
+    def only(self, positions: Integers) -> "Links":
+        columns = {field.name: getattr(self, field.name) for field in fields(self)}
+        for name, column in columns.items():
+            is_text = isinstance(column, tuple)
+            columns[name] = tuple(column[k] for k in positions) if is_text else column[positions]
+        return Links(**columns)
+
+
+@dataclass(frozen=True, eq=False)
+class Streets(FrozenArrays):
+    """One entry a street, in input order."""
+
+    arcs: Links  # each street forward and then backward, with the capacity of one lane
+    lanes: Integers  # forward and backward: today or, for a candidate, as it would be built
+    widen_cost: Floats  # of one more lane on each side
+    widen_max: Integers
+    build_cost: Floats  # NaN for a street that exists
+
+    def __len__(self) -> int:
+        return len(self.lanes)
+
+    @property
+    def today(self) -> Integers:
+        return np.where(np.isnan(self.build_cost)[:, None], self.lanes, 0)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,6 +106,7 @@ class Provenance:
     demand: str | None = None
     demand_scale: float = 1.0
     no_through_zones: bool = False
+    layout: tuple[tuple[int, ...], ...] | None = None
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -97,6 +124,7 @@ class Network:
     length_weight: float = 0.0
     toll_weight: float = 0.0
     warnings: tuple[str, ...] = ()
+    streets: Streets | None = None  # where the input or a layout gives them
 
     @property
     def fixed_cost(self) -> Floats:

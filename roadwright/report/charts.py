@@ -39,12 +39,12 @@ def charts(answer: Answer) -> list[Chart]:
             name: list(zip(history["iteration"], history[key], strict=True))
             for key, name in names.items()
         }
-        found.insert(0, _chart("Bounds by iteration", "iteration", series))
+        found.insert(0, chart("Bounds by iteration", "iteration", series))
     elif history and len(history["evaluations"]) > 1:
         series = {
             name: _steps(history["evaluations"], history[name]) for name in ("objective", "bound")
         }
-        found.append(_chart("Course of the search", "solves", series)._replace(dotted=False))
+        found.append(chart("Course of the search", "solves", series)._replace(dotted=False))
     return found
 
 
@@ -56,7 +56,7 @@ def _steps(xs: list[float], ys: list[float]) -> Points:
 
 def _sweep_chart(answer: Answer, setting: str) -> Chart:
     names = {
-        "objective": "objective" if answer.study == "expand" else "worst loss found",
+        "objective": "worst loss found" if answer.study in ("stress", "fortify") else "objective",
         "bound": {"stress": "ceiling", "fortify": "floor"}.get(answer.study, "bound"),
         "objective_before": "with no loss" if answer.study == "stress" else "with nothing added",
         "ceiling": "ceiling",
@@ -69,10 +69,13 @@ def _sweep_chart(answer: Answer, setting: str) -> Chart:
         for key, name in names.items()
         if getattr(answer, key) is not None
     }
-    return _chart("Sweep", setting.replace("_", " "), series)
+    if answer.study == "layout":
+        best = [(case.settings[setting], case._tables["front"]["reserve"][0]) for case in cases]
+        series = {"best reserve multiplier": best}
+    return chart("Sweep", setting.replace("_", " "), series)
 
 
-def _chart(title: str, x_label: str, series: dict[str, Points]) -> Chart:
+def chart(title: str, x_label: str, series: dict[str, Points]) -> Chart:
     series = {name: points for name, points in series.items() if points[0][1] is not None}
     xs, ys = zip(*(point for points in series.values() for point in points), strict=True)
     x_ticks = _ticks(

@@ -15,6 +15,7 @@ _STATES = {
 
 def headline(answer: Answer) -> str:
     writers = {"assign": _assign, "expand": _expand, "stress": _stress, "fortify": _fortify}
+    writers |= {"reserve": _reserve, "select": _select, "layout": _layout}
     return writers[answer.study](answer)
 
 
@@ -37,8 +38,7 @@ def _expand(answer: Answer) -> str:
         ratio = percent(answer.expansion_ratio or 0)
         effect = f"grows the network by {ratio} and takes its reliability from {before} to {after}"
     else:
-        saved = 1 - answer.total_time / answer.total_time_before if answer.total_time_before else 0
-        effect = f"{'cuts' if saved >= 0 else 'raises'} total travel time by {percent(abs(saved))}"
+        effect = _saving(answer)
     plan = "Add no capacity: no plan was found that improves on today's network."
     if widened:
         cost = figure(answer.investment or 0)
@@ -48,11 +48,59 @@ def _expand(answer: Answer) -> str:
     return f"{plan} No plan can beat this one by more than {percent_up(answer.gap)}."
 
 
+def _saving(answer: Answer) -> str:
+    saved = 1 - answer.total_time / answer.total_time_before if answer.total_time_before else 0
+    return f"{'cuts' if saved >= 0 else 'raises'} total travel time by {percent(abs(saved))}"
+
+
+def _reserve(answer: Answer) -> str:
+    links, multiplier = answer._tables["links"], answer.objective or 0
+    row = links["id"].index(answer.bottleneck)
+    link = f"link {answer.bottleneck} ({links['from'][row]} to {links['to'][row]})"
+    most = (
+        f"No routing fits more than {figure(answer.bound or 0, 4, ROUND_CEILING)} times the trips."
+    )
+    if answer.status not in ("converged", "optimal"):
+        return f"At least {figure(multiplier, 4, ROUND_FLOOR)} times today's trips fit. {most}"
+    if multiplier >= 1:
+        return f"Trips can grow by {percent(multiplier - 1)} before {link} is full. {most}"
+    return f"There is no reserve: {link} is full at {percent(multiplier)} of today's trips. {most}"
+
+
+def _select(answer: Answer) -> str:
+    links = answer._tables["links"]
+    plan = "Build nothing: no choice was found that improves on today's network."
+    if built := sum(links["built"]):
+        plan = (
+            f"Build {built:,} of {count(sum(links['candidate']), 'candidate link')} at a cost of "
+            f"{figure(answer.investment or 0)}, which {_saving(answer)}."
+        )
+    return f"{plan} No choice can beat this one by more than {percent_up(answer.gap or 0)}."
+
+
+def _layout(answer: Answer) -> str:
+    front, today = answer._tables["front"], answer.today or {}
+    reserve, delay, imbalance = (
+        f"{figure(best(front[key]), 4)} (today {figure(today[key], 4)})"
+        for key, best in (("reserve", max), ("delay_ratio", min), ("imbalance", min))
+    )
+    figures = (
+        f"reserve multiplier of {reserve}, a delay ratio of {delay} and an imbalance of {imbalance}"
+    )
+    if answer.settings["score"] is not None:
+        return f"This layout has a {figures}."
+    among = "all" if answer.status == "optimal" else "the"
+    return (
+        f"Of {among} {count(answer.evaluations, 'layout')} scored, the front holds "
+        f"{len(front['layout']):,}. At best they reach a {figures}."
+    )
+
+
 def _stress(answer: Answer) -> str:
     lost = [lanes for lanes in answer._tables["links"]["lanes_lost"] if lanes > 0]
     found = (
         f"Losing {_lanes(sum(lost))} on {count(len(lost), 'link')} takes {_measure(answer)} from "
-        f"{figure(answer.objective_before or 0)} to {figure(answer.objective)}."
+        f"{figure(answer.objective_before or 0)} to {figure(answer.objective or 0)}."
     )
     if answer.bound is None:
         return f"{found} A worse loss may exist."
@@ -64,7 +112,7 @@ def _fortify(answer: Answer) -> str:
     added, loss = sum(answer._tables["links"]["lanes_added"]), _lanes(answer.settings["loss"])
     plan = f"Add {_lanes(added)} at a cost of {figure(answer.investment or 0)}."
     if answer.ceiling is None:
-        found = figure(answer.objective)
+        found = figure(answer.objective or 0)
         worst = f"The worst loss of {loss} that was found takes {_measure(answer)} to {found}"
     else:
         ceiling = figure(answer.ceiling, 6, ROUND_CEILING)

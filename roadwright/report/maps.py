@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwright.network.arrays import Floats, Integers
+from roadwright.network.arrays import Flags, Floats, Integers
 from roadwright.network.lanes import find_lanes
 from roadwright.network.model import Network
 from roadwright.network.reliability import GRADE_NAMES
-from roadwright.report.positions import has_coordinates, linked_nodes, positions
+from roadwright.report.positions import linked_nodes, positions
 from roadwright.report.summary import cell_text, link_columns
 from roadwright.studies.result import Answer
 
@@ -37,6 +37,7 @@ _GROWTH = Scale(
     ("none", "up to 10%", "to 25%", "to 50%", "more"),
 )
 _LOSS = _GROWTH._replace(colours=(_GREY, "#d7a6e0", "#b366c9", "#7f2aa0", "#430a5c"))
+_CHOICE = Scale((0, 1), (_GREY, "#f2b950", "#1c5aa6"), ("exists", "not built", "built"))
 _GRADES = Scale((1, 2, 3), ("#5a0f3c", "#d1496b", "#5aa9dd", "#b9dcb4"), GRADE_NAMES)
 
 
@@ -60,20 +61,32 @@ class Atlas(NamedTuple):
 
     width: float
     height: float
-    nodes: list[tuple[str, list[float]]]  # none where there are too many to label
-    schematic: bool
+    nodes: list[tuple[str, list[float]]]
     maps: list[Map]
 
 
-def draw(answer: Answer) -> Atlas:
-    network, links = answer.network, link_columns(answer)
+def frame(network: Network) -> tuple[Floats, float, float]:
+    """Each node's place on the map, and the map's width and height."""
     linked = linked_nodes(network)
     points = positions(network) * [1, -1]
     points -= points[linked].min(axis=0)
     points = _MARGIN + points * (_SIZE - 2 * _MARGIN) / points[linked].max()
     width, height = points[linked].max(axis=0) + _MARGIN
     points[:, 0] += (_SIZE - width) / 2
+    return points, _SIZE, round(height)
 
+
+def node_labels(network: Network, points: Floats) -> list[tuple[str, list[float]]]:
+    """None where there are too many."""
+    linked = linked_nodes(network)
+    labelled = np.flatnonzero(linked).tolist() if linked.sum() <= _MOST_LABELLED else []
+    return [(network.nodes.id[node], points[node].round(1).tolist()) for node in labelled]
+
+
+def draw(answer: Answer) -> Atlas:
+    network, links = answer.network, link_columns(answer)
+    points, width, height = frame(network)
+    present = network.links.open | np.array(links.get("built", False))
     shown = [
         name
         for name in (
@@ -94,9 +107,11 @@ def draw(answer: Answer) -> Atlas:
         for row, link in enumerate(links["id"])
     ]
 
-    def make(title: str, key: str, scale: Scale, value: Floats, size: Floats) -> Map:
+    def make(
+        title: str, key: str, scale: Scale, value: Floats, size: Floats, drawn: Flags = present
+    ) -> Map:
         classes = np.searchsorted(scale.limits, value.round(9))
-        return Map(title, key, scale, _strokes(network, points, size, classes, scale, tips))
+        return Map(title, key, scale, _strokes(network, points, drawn, size, classes, scale, tips))
 
     maps, lanes = [], find_lanes(network.links).count
     for column, title, scale, today in (
@@ -108,13 +123,13 @@ def draw(answer: Answer) -> Atlas:
             change = np.array(links[column])
             key = f"Width: {title.lower()}. Colour: as a share of today's."
             maps.append(make(title, key, scale, change / today, change))
-    title = (
-        "Load under that loss"
-        if "lanes_lost" in links
-        else "Load with the plan"
-        if maps
-        else "Load"
-    )
+    if "built" in links:
+        state = np.add(links["candidate"], links["built"], dtype=np.float64)
+        key, every = "The candidates, and which to build.", np.ones(len(state), np.bool_)
+        maps.append(make("Projects", key, _CHOICE, state, state**2, every))
+    title = "Load with the plan" if maps else "Load"
+    if "lanes_lost" in links or answer.study == "reserve":
+        title = "Load under that loss" if "lanes_lost" in links else "Load at that multiplier"
     key = "Width: flow. Colour: flow over capacity."
     maps.append(make(title, key, _LOAD, np.array(links["load"]), np.array(links["flow"])))
     for column, title, flow in (
@@ -124,22 +139,26 @@ def draw(answer: Answer) -> Atlas:
         if column in links:
             key = "Width: flow. Colour: the chance that the flow stays within capacity."
             maps.append(make(title, key, _GRADES, np.array(links[column]), np.array(links[flow])))
-    labelled = np.flatnonzero(linked).tolist() if linked.sum() <= _MOST_LABELLED else []
-    nodes = [(network.nodes.id[node], points[node].round(1).tolist()) for node in labelled]
-    return Atlas(_SIZE, round(height), nodes, not has_coordinates(network), maps)
+    return Atlas(width, height, node_labels(network, points), maps)
 
 
 def _strokes(
-    network: Network, points: Floats, size: Floats, classes: Integers, scale: Scale, tips: list[str]
+    network: Network,
+    points: Floats,
+    drawn: Flags,
+    size: Floats,
+    classes: Integers,
+    scale: Scale,
+    tips: list[str],
 ) -> list[Stroke]:
-    """The open links, with the darkest last so that they lie on top."""
+    """The drawn links, with the darkest last so that they lie on top."""
     links = network.links
     widest = float(np.clip(70 / len(links) ** 0.35 - 1, 2.5, 8))
     widths = widest * (0.14 + 0.86 * np.sqrt(size / (size.max() or 1)))
     taken: dict[tuple[int, int], float] = defaultdict(lambda: 0.1 * widest)
     strokes = []
     darkest_last = -classes if scale is _GRADES else classes
-    for link in sorted(np.flatnonzero(links.open).tolist(), key=darkest_last.__getitem__):
+    for link in sorted(np.flatnonzero(drawn).tolist(), key=darkest_last.__getitem__):
         ends = (links.tail[link], links.head[link])
         start, end = points[ends[0]], points[ends[1]]
         dx, dy = (end - start) / (np.hypot(*(end - start)) or 1)

@@ -5,20 +5,23 @@ from functools import cache
 import jinja2
 
 from roadwright.report.charts import charts
+from roadwright.report.front import view_front
 from roadwright.report.headlines import headline
 from roadwright.report.maps import draw
+from roadwright.report.positions import has_coordinates
 from roadwright.report.summary import (
     all_links,
     cell_text,
     excerpts,
     figures,
     grade_table,
+    layout_excerpts,
     route_excerpts,
     sweep_table,
 )
 from roadwright.studies.result import Answer
 
-_ROUTE_ROWS = 200
+_ROWS = 200
 
 
 @cache
@@ -44,10 +47,24 @@ def _setting_text(value: object) -> str:
 
 
 def as_page(answer: Answer) -> str:
-    routes = route_excerpts(answer, _ROUTE_ROWS)
-    tables = [*sweep_table(answer), *grade_table(answer), all_links(answer), *routes]
+    routes = route_excerpts(answer, _ROWS)
+    tables = [
+        *sweep_table(answer),
+        *grade_table(answer),
+        *layout_excerpts(answer, _ROWS),
+        all_links(answer),
+        *routes,
+    ]
     page = _templates().get_template("page.html")
-    return page.render(answer=answer, atlas=draw(answer), charts=charts(answer), tables=tables)
+    is_front = answer.study == "layout"
+    return page.render(
+        answer=answer,
+        atlas=None if is_front else draw(answer),
+        front=view_front(answer) if is_front else None,
+        schematic=not has_coordinates(answer.network),
+        charts=charts(answer),
+        tables=tables,
+    )
 
 
 def as_notebook_cell(answer: Answer) -> str:

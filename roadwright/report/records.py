@@ -24,6 +24,10 @@ _WHERE_PRESENT = (
     "plain_mean_reliability_before",
     "expansion_ratio",
     "model_size",
+    "bottleneck",
+    "shown",
+    "today",
+    "tolerance",
 )
 _FORMULA = re.compile(r"[=@\t\r]|[-+](?![\d.]*$)")
 
@@ -40,6 +44,7 @@ def _record(answer: Answer) -> dict[str, Any]:
         **{key: getattr(answer, key) for key in _ALWAYS},
         **{key: value for key in _WHERE_PRESENT if (value := getattr(answer, key)) is not None},
         **({"ceiling": answer.ceiling} if answer.study == "fortify" else {}),
+        **({"feasible": answer.feasible} if answer.study == "layout" else {}),
         "settings": dict(answer.settings),
         "warnings": list(answer.warnings),
     }

@@ -18,14 +18,16 @@ class Excerpt(NamedTuple):
 
 def figures(answer: Answer) -> dict[str, str]:
     """The headline figures by label."""
-    shown = {"Status": str(answer.status), _objective_name(answer): figure(answer.objective, 8)}
+    shown = {"Status": str(answer.status)}
+    if answer.objective is not None:
+        shown[_objective_name(answer)] = figure(answer.objective, 8)
     if answer.study == "assign":
         if answer.relative_gap is not None:
             measure = "Flow residual" if answer.settings["model"] == "sue" else "Relative gap"
             shown[measure] = f"{answer.relative_gap:.1e}"
     elif answer.bound is not None:
         label = {"stress": "Proven ceiling", "fortify": "Proven floor"}.get(answer.study)
-        rounding = ROUND_CEILING if answer.study == "stress" else ROUND_FLOOR
+        rounding = ROUND_CEILING if answer.study in ("stress", "reserve") else ROUND_FLOOR
         shown[label or "Proven bound"] = figure(answer.bound, 8, rounding)
         if answer.ceiling is not None:
             shown["Proven ceiling"] = figure(answer.ceiling, 8, ROUND_CEILING)
@@ -42,6 +44,10 @@ def figures(answer: Answer) -> dict[str, str]:
         ):
             shown[label] = f"{percent(now or 0)} (today {percent(before or 0)})"
         shown["Expansion ratio"] = percent(answer.expansion_ratio or 0)
+    if answer.bottleneck is not None:
+        shown["Bottleneck"] = f"link {answer.bottleneck}"
+    if answer.shown is not None:
+        shown["Best balanced"] = f"layout {answer.shown}"
     if answer.objective_before is None:
         shown["Total time"] = figure(answer.total_time, 8)
     else:
@@ -55,19 +61,18 @@ def figures(answer: Answer) -> dict[str, str]:
         shown["Investment"] = figure(answer.investment)
     if answer.settings.get("budget") is not None:
         shown["Budget"] = figure(answer.settings["budget"])
-    shown["Solved in"] = f"{figure(answer.seconds, 2)} s, {count(answer.evaluations, 'solve')}"
+    unit = "layout" if answer.study == "layout" else "solve"
+    shown["Solved in"] = f"{figure(answer.seconds, 2)} s, {count(answer.evaluations, unit)}"
     return shown
 
 
 def _objective_name(answer: Answer) -> str:
     if answer.study in ("stress", "fortify"):
         return "Worst loss found"
+    if answer.study != "assign":
+        return "Demand multiplier" if answer.study == "reserve" else "Objective"
     names = {"ue": "Beckmann objective", "sue": "Fisk objective"}
-    return (
-        names.get(answer.settings["model"], "Objective")
-        if answer.study == "assign"
-        else "Objective"
-    )
+    return names.get(answer.settings["model"], "Objective")
 
 
 def link_columns(answer: Answer) -> dict[str, list[Any]]:
@@ -83,9 +88,14 @@ def link_columns(answer: Answer) -> dict[str, list[Any]]:
 def excerpts(answer: Answer) -> list[Excerpt]:
     """The rows that matter most, of each of the result's tables."""
     links = link_columns(answer)
-    for name in ("flow_before", "grade", "grade_before"):
+    for name in ("flow_before", "grade", "grade_before", "candidate"):
         links.pop(name, None)
-    if answer.study == "expand" and any(links["added"]):
+    if answer.study == "layout":
+        found = layout_excerpts(answer, _ROWS)
+    elif answer.study == "select":
+        rows = [row for row, is_one in enumerate(answer._tables["links"]["candidate"]) if is_one]
+        found = [_greatest("Candidates", _pick(links, rows), "flow", 2 * _ROWS)]
+    elif answer.study == "expand" and any(links["added"]):
         found = [_greatest("Widened links", _pick(links, _changed(links)), "investment")]
     elif changed := _changed(links):
         found = [_greatest("Changed links", _pick(links, changed), "load")]
@@ -106,6 +116,22 @@ def route_excerpts(answer: Answer, rows: int) -> list[Excerpt]:
     return found
 
 
+def layout_excerpts(answer: Answer, most: int) -> list[Excerpt]:
+    """The front, thinned evenly if need be, and the streets that the shown layout changes."""
+    if answer.study != "layout":
+        return []
+    front = {name: cells for name, cells in answer._tables["front"].items() if name != "lanes"}
+    size, streets = len(front["layout"]), answer._tables["streets"]
+    rows = {step * (size - 1) // (most - 1) for step in range(most)} | {answer.shown or 0}
+    caption = "Front" if len(rows) == size else f"Front: {len(rows)} of {size:,} layouts"
+    found = [Excerpt(caption, _pick(front, sorted(rows)))]
+    lanes = zip(*list(streets.values())[2:], strict=True)
+    if changed := [row for row, cells in enumerate(lanes) if cells[:2] != cells[2:]]:
+        caption = f"Streets that layout {answer.shown} changes"
+        found.append(_greatest(caption, _pick(streets, changed), "forward", 2 * most))
+    return found
+
+
 def grade_table(answer: Answer) -> list[Excerpt]:
     grades = answer._tables.get("grades")
     return [Excerpt("Links by grade of reliability", grades)] if grades else []
@@ -117,11 +143,14 @@ def all_links(answer: Answer) -> Excerpt:
     changed = _changed(links)
     if "investment" in links:
         changed.sort(key=lambda row: -links["investment"][row])
-    return Excerpt("Links", _pick(links, list(dict.fromkeys([*changed, *range(len(links["id"]))]))))
+    caption = "Links" if answer.shown is None else f"Links of layout {answer.shown}"
+    return Excerpt(caption, _pick(links, list(dict.fromkeys([*changed, *range(len(links["id"]))]))))
 
 
 def _changed(links: Columns) -> list[int]:
-    changes = [links[name] for name in ("added", "lanes_added", "lanes_lost") if name in links]
+    changes = [
+        links[name] for name in ("added", "lanes_added", "lanes_lost", "built") if name in links
+    ]
     return [row for row, cells in enumerate(zip(*changes, strict=True)) if any(cells)]
 
 
@@ -147,6 +176,9 @@ def sweep_table(answer: Answer) -> list[Excerpt]:
     ):
         if getattr(answer, name) is not None:
             columns[name] = [getattr(case, name) for case in answer.sweep]
+    if answer.study == "layout":
+        columns["layouts"] = [len(case._tables["front"]["layout"]) for case in answer.sweep]
+        columns["best reserve"] = [case._tables["front"]["reserve"][0] for case in answer.sweep]
     if answer.gap is not None:
         columns["gap"] = [percent_up(case.gap or 0) for case in answer.sweep]
     return [Excerpt("Sweep (all else shown is for its last row)", columns)]
@@ -167,4 +199,8 @@ def _pick(columns: Columns, rows: list[int]) -> Columns:
 def cell_text(value: Any) -> str:
     if isinstance(value, float):
         return figure(value, 5) if math.isfinite(value) else "inf"
-    return " > ".join(value) if isinstance(value, list) else str(value)
+    if not isinstance(value, list):
+        return str(value)
+    if isinstance(value[0], list):  # a layout
+        return " ".join(f"{forward}|{backward}" for forward, backward in value)
+    return " > ".join(value)

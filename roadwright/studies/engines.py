@@ -2,21 +2,27 @@
 
 import os
 from functools import cache
+from typing import Any
 
+from roadwright.equilibrium.bracket import OPEN, narrowed, next_multiplier
 from roadwright.equilibrium.compiler import announce_compiling
-from roadwright.equilibrium.engine import Engine
+from roadwright.equilibrium.engine import Engine, Traffic
 from roadwright.equilibrium.frank_wolfe import FrankWolfeEngine
 from roadwright.equilibrium.logit_engine import LogitEngine
 from roadwright.equilibrium.native import NativeEngine
 from roadwright.equilibrium.products import product_slopes
 from roadwright.equilibrium.splitting import split_into_paths
 from roadwright.errors import InputError
+from roadwright.heuristics.stop import Meter
 from roadwright.instances.load import BUILT_IN, load
+from roadwright.network.arrays import Floats
 from roadwright.network.delay import Model
 from roadwright.network.model import Network
 from roadwright.network.settings import amount, check_choice
 
 ENGINES = ("native", "fw", "fw-plain", "pyomo")
+# The relative gap of the equilibria within a search. Frank-Wolfe cannot afford a tight one.
+SEARCH_GAP = {"native": 1e-8, "pyomo": 1e-8, "fw": 1e-5, "fw-plain": 1e-4}
 _LEAST_THETA = 1e-100
 
 
@@ -43,7 +49,7 @@ def make_engine(
     check_choice("engine", name, ENGINES)
     if solver is not None and name != "pyomo":
         raise InputError(f"--solver has no meaning for --engine {name}. Add --engine pyomo.")
-    threads = threads or _cores()
+    threads = threads or cores()
     wardrop: Model = "so" if model == "so" else "ue"
     if name == "pyomo":
         from roadwright.models.engine import PyomoEngine, PyomoLogitEngine  # slow to import
@@ -58,15 +64,35 @@ def make_engine(
     return FrankWolfeEngine(network, wardrop, threads, conjugate=name == "fw")
 
 
-def _cores() -> int:
+def counted_solve(
+    engine: Engine, gap: float, capacity: Floats | None, start: Any, meter: Meter
+) -> Traffic:
+    """Raises `Stop` rather than return flows that were cut short."""
+    meter.count()
+    cut_short = False
+
+    def watch(iteration: int, relative_gap: float | None) -> bool:
+        nonlocal cut_short
+        meter.on_solve()
+        cut_short = meter.stopped() is not None
+        return cut_short
+
+    traffic = engine.solve(gap, capacity, start, watch)
+    if cut_short:
+        raise meter.stop()
+    return traffic
+
+
+def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @cache
-def warm_up(*, bushes: bool = False) -> None:
+def warm_up(*, bushes: bool = False, bracket: bool = False) -> None:
     """Compile or load the kernels, so that no solve's clock or time limit counts it.
 
-    Only logit choice and reliability need those of the `bushes`.
+    Only logit choice and reliability need those of the `bushes`, and only reserve capacity
+    those of the `bracket`.
     """
     network = load(BUILT_IN / "braess")
     with announce_compiling():
@@ -77,6 +103,8 @@ def warm_up(*, bushes: bool = False) -> None:
             engine.router, state.load.cost, {network.demand.destination[0]: state.flow}
         )
         FrankWolfeEngine(network).solve(1e-2)
+        if bracket:
+            next_multiplier(narrowed(OPEN, 1.0, 1.0), 1.0)
         if bushes:
             split = LogitEngine(network, 1.0).solve(1e-8).split
             split.mean_totals(state.flow)

@@ -21,14 +21,12 @@ from roadwright.studies.capacity.problem import CapacityProblem
 from roadwright.studies.capacity.relaxation import relax
 from roadwright.studies.capacity.reliability import ReliabilityProblem
 from roadwright.studies.capacity.scorer import Engines, Scorer
-from roadwright.studies.engines import checked_theta, make_engine, warm_up
+from roadwright.studies.engines import SEARCH_GAP, checked_theta, make_engine, warm_up
 from roadwright.studies.result import Answer, Status, relative_distance
 from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.sweep import listed, sweep
 from roadwright.wording import name_of
 
-# The relative gap of the equilibria within a search. Frank-Wolfe cannot afford a tight one.
-_SEARCH_GAP = {"native": 1e-8, "pyomo": 1e-8, "fw": 1e-5, "fw-plain": 1e-4}
 _CV = 0.3
 
 
@@ -165,4 +163,4 @@ def _engines(problem: CapacityProblem, settings: dict[str, Any]) -> Engines:
     planner = None
     if not isinstance(problem, ReliabilityProblem):
         planner = make_engine(name, relax(problem).network, "so", threads, solver)
-    return Engines(judge, drivers, planner, _SEARCH_GAP[name])
+    return Engines(judge, drivers, planner, SEARCH_GAP[name])

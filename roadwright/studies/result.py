@@ -29,7 +29,7 @@ class Answer:
     study: str
     network: Network
     status: Status
-    objective: float
+    objective: float | None  # None only for `layout`
     bound: float | None
     seconds: float
     evaluations: int
@@ -45,6 +45,11 @@ class Answer:
     plain_mean_reliability: float | None = None  # the same with no weights
     plain_mean_reliability_before: float | None = None
     expansion_ratio: float | None = None
+    bottleneck: str | None = None
+    feasible: int | None = None
+    shown: int | None = None  # the layout of the front that the links and streets describe
+    today: Mapping[str, float] | None = None  # the objectives of today's layout
+    tolerance: Mapping[str, float] | None = None  # of dominance, in each objective
     settings: Mapping[str, Any]
     warnings: tuple[str, ...]
     sweep: tuple["Answer", ...] = ()
@@ -89,6 +94,16 @@ class Answer:
     def history(self) -> "pd.DataFrame | None":
         """The course of the objective and the bounds, in `expand` and `fortify`."""
         return self._optional("history")
+
+    @cached_property
+    def front(self) -> "pd.DataFrame | None":
+        """The layouts that `layout` found, by falling reserve."""
+        return self._optional("front")
+
+    @cached_property
+    def streets(self) -> "pd.DataFrame | None":
+        """The lanes of each street, in the layout that is `shown` and today."""
+        return self._optional("streets")
 
     def _optional(self, table: str) -> "pd.DataFrame | None":
         return _frame(self._tables[table]) if table in self._tables else None

@@ -1,6 +1,7 @@
 """The tables and settings that results have in common."""
 
 import itertools
+from collections.abc import Mapping
 from decimal import ROUND_FLOOR
 from typing import Any
 
@@ -26,6 +27,7 @@ def run_settings(network: Network, **own: Any) -> dict[str, Any]:
         "length_weight": network.length_weight,
         "toll_weight": network.toll_weight,
         "no_through_zones": provenance.no_through_zones,
+        "layout": provenance.layout,
     }
 
 
@@ -44,6 +46,12 @@ def link_table(
         "to": _node_ids(network, links.head),
         **{name: column.tolist() for name, column in (figures | more).items()},
     }
+
+
+def history_table(history: Mapping[int, tuple[float, float | None]]) -> Columns:
+    """From the objective and the bound, by count of evaluations."""
+    objectives, bounds = map(list, zip(*history.values(), strict=True))
+    return {"evaluations": list(history), "objective": objectives, "bound": bounds}
 
 
 def route_tables(

@@ -17,6 +17,7 @@ from roadwright.studies.capacity.scorer import Scorer
 from roadwright.studies.result import Answer, Status
 from roadwright.studies.tables import (
     data_warnings,
+    history_table,
     link_table,
     pair_table,
     path_table,
@@ -40,8 +41,6 @@ def as_answer(
         investment=expansion.by_link(expansion.costs(plan.added), len(network.links)),
         flow_before=scorer.today.traffic.flow,
     )
-    objectives, bounds = map(list, zip(*scorer.history.values(), strict=True))
-    history = {"evaluations": list(scorer.history), "objective": objectives, "bound": bounds}
     answer = Answer(
         study="expand",
         network=network,
@@ -61,7 +60,7 @@ def as_answer(
             **settings,
         ),
         warnings=tuple(_warnings(scorer, plan, status, settings)),
-        _tables={"links": links, "history": history},
+        _tables={"links": links, "history": history_table(scorer.history)},
         _paths=traffic.paths if isinstance(traffic, Equilibrium) else None,
     )
     if isinstance(problem, ReliabilityProblem):

@@ -8,6 +8,7 @@ from roadwright.heuristics.stop import Meter
 from roadwright.network.arrays import Floats
 from roadwright.studies.capacity.problem import CapacityProblem, Plan
 from roadwright.studies.capacity.relaxation import lower_bound
+from roadwright.studies.engines import counted_solve
 from roadwright.studies.run import Run
 
 _FINAL_GAP = 1e-10
@@ -33,6 +34,7 @@ class Scorer:
         self.stage = "today's traffic"
         # One solve is kept for `finish`.
         self.meter = Meter(lambda: run.stopped, most_evaluations and most_evaluations - 1)
+        self.meter.on_solve = self._report
         self.bound: float | None = None
         self.unscored: Floats | None = None  # the design to fall back on before any is scored
         self.history: dict[int, tuple[float, float | None]] = {}  # by count of evaluations
@@ -52,20 +54,7 @@ class Scorer:
         return max(solves / self._most, seconds / (self._run.time_limit or 1e-9))
 
     def solve(self, engine: Engine, capacity: Floats, start: Any) -> Traffic:
-        """One counted solve. Raises `Stop` rather than return flows that were cut short."""
-        self.meter.count()
-        cut_short = False
-
-        def watch(iteration: int, relative_gap: float | None) -> bool:
-            nonlocal cut_short
-            self._report()
-            cut_short = self._run.stopped is not None
-            return cut_short
-
-        traffic = engine.solve(self.engines.gap, capacity, start, watch)
-        if cut_short:
-            raise self.meter.stop()
-        return traffic
+        return counted_solve(engine, self.engines.gap, capacity, start, self.meter)
 
     def score(self, point: Floats) -> Plan:
         """A design with the traffic that it draws. The best so far is kept."""

@@ -1,0 +1,71 @@
+"""The layouts that a budget allows."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from roadwright.network.arrays import Floats, Integers
+from roadwright.network.model import Streets
+from roadwright.network.streets import find_sizes, splits
+
+_BATCH = 50_000
+_MOST_SUMS = 5_000  # distinct costs that a count keeps apart
+
+
+class Plans:
+    def __init__(self, streets: Streets, budget: float, *, symmetric: bool) -> None:
+        self.streets, self.sizes, self.symmetric = streets, find_sizes(streets), symmetric
+        self.budget = budget * (1 + 1e-12)  # costs that add up to it on paper must fit
+        most = max(sizes.lanes[-1] for sizes in self.sizes)
+        self.cost_of_size = np.full((len(streets), most + 1), np.inf)
+        for street, sizes in enumerate(self.sizes):
+            self.cost_of_size[street, sizes.lanes] = sizes.cost
+        self.splits = [splits(total, symmetric=symmetric) for total in range(most + 1)]
+
+    def cost(self, layouts: Integers) -> Floats:
+        """Of one layout, or of each in a batch."""
+        totals = layouts[..., 0] + layouts[..., 1]
+        cost: Floats = self.cost_of_size[np.arange(len(self.sizes)), totals].sum(axis=-1)
+        return cost
+
+    def count_all(self) -> int:
+        return math.prod(sum(len(self.splits[n]) for n in sizes.lanes) for sizes in self.sizes)
+
+    def count_affordable(self) -> tuple[int, bool]:
+        """The count, and whether it is exact. If not, there are more."""
+        ways, exact = Counter({0.0: 1}), True
+        for sizes in self.sizes:
+            more: Counter[float] = Counter()
+            for total, cost in zip(*sizes, strict=True):
+                for spent, count in ways.items():
+                    if spent + cost <= self.budget:
+                        more[spent + cost] += count * len(self.splits[total])
+            exact &= len(more) <= _MOST_SUMS
+            ways = Counter({spent: more[spent] for spent in sorted(more)[:_MOST_SUMS]})
+            if not exact and ways.total() > 1e30:
+                break
+        return ways.total(), exact
+
+    def affordable(self) -> Iterator[Integers]:
+        """All of them, in batches of bounded size."""
+        for totals in self._affordable_sizes((), 0.0):
+            choices = [np.array(self.splits[total]) for total in totals]
+            count = math.prod(map(len, choices))
+            for start in range(0, count, _BATCH):
+                rest = np.arange(start, min(start + _BATCH, count))
+                batch = np.empty((len(rest), len(totals), 2), np.int64)
+                for street, forward in enumerate(choices):
+                    rest, digit = np.divmod(rest, len(forward))
+                    batch[:, street, 0] = forward[digit]
+                batch[:, :, 1] = totals - batch[:, :, 0]
+                yield batch
+
+    def _affordable_sizes(self, chosen: tuple[int, ...], spent: float) -> Iterator[tuple[int, ...]]:
+        if len(chosen) == len(self.sizes):
+            yield chosen
+            return
+        for total, cost in zip(*self.sizes[len(chosen)], strict=True):
+            if spent + cost <= self.budget:
+                yield from self._affordable_sizes((*chosen, total), spent + cost)

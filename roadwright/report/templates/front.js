@@ -1,0 +1,38 @@
+// Draws the chosen layout. Arcs 2s and 2s + 1 are the two directions of street s.
+const front = document.getElementById("front");
+const layouts = JSON.parse(front.dataset.layouts);
+const today = layouts.at(-1).lanes;
+const arcs = [...front.querySelectorAll(".link")];
+const chooser = front.querySelector("select");
+const laneWidth = Math.max(0.8, Math.min(5, 24 / Math.sqrt(arcs.length)));
+
+function stripe(arc, lane, colour) {
+  const [x, y] = arc.dataset.right.split(" ").map((unit) => unit * laneWidth * (lane + 0.75));
+  const copy = arc.cloneNode(true);
+  copy.classList.add("lane");
+  copy.style.cssText = `--x:${x}px;--y:${y}px;--w:${0.8 * laneWidth}px;stroke-linecap:butt`;
+  copy.setAttribute("stroke", colour);
+  return copy;
+}
+
+function draw(number) {
+  const lanes = layouts[number].lanes;
+  for (const old of front.querySelectorAll(".lane")) old.remove();
+  arcs.forEach((arc, k) => {
+    const grown = lanes[k] + lanes[k ^ 1] > today[k] + today[k ^ 1];
+    const colour = grown ? "#3b82c9" : lanes[k] === today[k] ? "#9aa3af" : "#ea9b4b";
+    arc.firstChild.textContent = `${arc.dataset.ends}: lanes ${lanes[k]}, today ${today[k]}`;
+    arc.style.display = "none";
+    for (let lane = 0; lane < lanes[k]; lane++) arc.before(stripe(arc, lane, colour));
+  });
+  for (const mark of front.querySelectorAll(".choice")) {
+    mark.classList.toggle("chosen", Number(mark.dataset.layout) === number);
+  }
+  chooser.value = number;
+}
+
+front.addEventListener("click", ({ target }) => {
+  if (target.dataset.layout) draw(Number(target.dataset.layout));
+});
+chooser.addEventListener("change", () => draw(Number(chooser.value)));
+draw(Number(front.dataset.shown));

@@ -1,0 +1,1 @@
+"""Choosing projects to build: their scores, and the methods that choose."""

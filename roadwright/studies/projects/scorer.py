@@ -1,0 +1,103 @@
+"""Scores choices of projects at user equilibrium, each once, and keeps the best and the bound."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwright.decomposition.rents import Rents
+from roadwright.equilibrium.engine import Equilibrium, Traffic
+from roadwright.equilibrium.native import NativeEngine
+from roadwright.equilibrium.paths import Paths
+from roadwright.heuristics.stop import Meter
+from roadwright.network.arrays import Flags, dot
+from roadwright.network.delay import time_curves
+from roadwright.network.model import Network
+from roadwright.network.projects import Projects
+from roadwright.studies.engines import cores, counted_solve, make_engine
+from roadwright.studies.run import Controls, Run
+
+TIGHT = 1e-10
+
+
+class Flows(NamedTuple):
+    """How a choice gets its flows."""
+
+    engine: str
+    solver: str | None
+    gap: float
+
+
+class ChoiceScorer:
+    """Starts from today's network. No limit cuts that solve short, nor the last one."""
+
+    def __init__(
+        self,
+        network: Network,
+        projects: Projects,
+        budget: float,
+        flows: Flows,
+        run: Run,
+        controls: Controls,
+    ) -> None:
+        self.network, self.projects = network, projects
+        self.budget = budget * (1 + 1e-12)  # costs that add up to it on paper must fit
+        self._flows, self._threads = flows, controls.threads or cores()
+        self._most = controls.evaluations or math.inf
+        self.meter = Meter(lambda: run.stopped, controls.evaluations and controls.evaluations - 1)
+        self.meter.on_solve = lambda: run.report(
+            "choosing", evaluations=self.meter.evaluations, objective=self.least, bound=self.bound
+        )
+        self.best: Flags = np.zeros(len(projects), np.bool_)
+        self._native = NativeEngine(projects.built(network, ~self.best), "ue", self._threads)
+        self._time = time_curves(network.links)
+        self.rents = Rents(self._native.router, self._time, projects, self.budget)
+        self.today = self._judged(self.best)
+        self.paths = self.today.paths
+        self.least, self.bound = self.total_time(self.today), 0.0
+        self._values = {self.best.tobytes(): self.least}
+        self.history = {1: (self.least, self.bound)}
+
+    def total_time(self, traffic: Traffic) -> float:
+        return dot(traffic.flow, self._time.value(traffic.flow))
+
+    def value(self, choice: Flags, start: Paths | None = None) -> float:
+        if (key := choice.tobytes()) not in self._values:
+            value = self._values[key] = self.total_time(self._solve(choice, start))
+            if value < self.least * (1 - 1e-10):
+                self.best, self.least = choice.copy(), value
+                self.history[self.meter.evaluations] = (self.least, self.bound)
+        return self._values[key]
+
+    def raise_bound(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self.history[self.meter.evaluations] = (self.least, self.bound)
+
+    def finish(self) -> tuple[Flags, Equilibrium]:
+        """The best choice without any project that nobody uses, scored afresh."""
+        choice, traffic = np.zeros_like(self.best), self.today
+        if self.best.any() and self.meter.evaluations < self._most:
+            found = self._judged(self.best)
+            if self.total_time(found) < self.total_time(traffic):
+                choice, traffic = self.best & (self.projects.totals(found.flow) > 0), found
+        self.bound = min(self.bound, self.total_time(traffic))
+        self.history[self.meter.evaluations] = (self.total_time(traffic), self.bound)
+        return choice, traffic
+
+    def _solve(self, choice: Flags, start: Paths | None) -> Traffic:
+        name, solver, gap = self._flows
+        if name != "native":
+            network = self.projects.built(self.network, choice)
+            engine = make_engine(name, network, "ue", self._threads, solver)
+            return counted_solve(engine, gap, None, None, self.meter)
+        self._native.closed = self.projects.by_link(~choice)
+        traffic = counted_solve(self._native, gap, None, start or self.paths, self.meter)
+        assert isinstance(traffic, Equilibrium)
+        self.paths = traffic.paths
+        return traffic
+
+    def _judged(self, choice: Flags) -> Equilibrium:
+        self.meter.evaluations += 1
+        network = self.projects.built(self.network, choice)
+        return NativeEngine(network, "ue", self._threads).solve(TIGHT)

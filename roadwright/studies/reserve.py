@@ -1,0 +1,157 @@
+"""How much more demand fits?"""
+
+from collections.abc import Callable
+from typing import Any, Unpack
+
+import numpy as np
+
+from roadwright.equilibrium.engine import Engine, Traffic
+from roadwright.equilibrium.router import Router
+from roadwright.errors import InputError
+from roadwright.heuristics.stop import Meter, Stop
+from roadwright.instances.load import LoadOptions, Source, load
+from roadwright.network.arrays import Floats, dot
+from roadwright.network.delay import cost_curves, time_curves
+from roadwright.network.expansion import folded_capacity_warning
+from roadwright.network.model import Network
+from roadwright.network.settings import amount, check_choice
+from roadwright.studies.engines import SEARCH_GAP, counted_solve, make_engine, warm_up
+from roadwright.studies.multiplier import trials
+from roadwright.studies.result import Answer, Status, relative_distance
+from roadwright.studies.run import Controls, Progress, Run
+from roadwright.studies.tables import data_warnings, link_table, run_settings
+
+_TIGHT = 1e-11  # the relative gap at which loads are good to many more digits than the tolerance
+_MOST_FOR_LP, _MOST_FOR_IPOPT = 150_000, 10_000  # links × destinations
+
+
+def reserve(
+    network: Source,
+    *,
+    method: str = "search",
+    gap: float = 1e-6,
+    engine: str = "native",
+    solver: str | None = None,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **inputs: Unpack[LoadOptions],
+) -> Answer:
+    """Find the largest factor on all trips at which no link is over capacity at equilibrium.
+
+    Args:
+        network: A `Network`, or anything that `load` takes.
+        method: `search`, by equilibrium solves, or `pyomo`, as one program on Ipopt.
+        gap: How closely `search` finds the factor, relatively where it is below 1.
+        engine: What `search` asks for flows: `native`, `fw`, `fw-plain` or `pyomo`.
+        solver: For the `pyomo` method or engine, a solver that Pyomo knows. By default Ipopt.
+        time_limit: Seconds after which the largest factor known to fit is returned.
+        evaluations: The most solves to make.
+        seed: Taken by every study. This one draws no random numbers.
+        threads: For shortest paths. By default all cores; the result does not depend on it.
+        progress: Called often with a `Progress`.
+        **inputs: The keywords of `load`.
+    """
+    check_choice("method", method, ("search", "pyomo"))
+    gap = amount("gap", gap, positive=True)
+    controls = Controls.checked(time_limit, evaluations, seed, threads)
+    network = load(network, **inputs)
+    if method == "pyomo" and engine not in ("native", "pyomo"):
+        raise InputError("--method pyomo is one program, and takes no --engine. Leave it out.")
+    capacity, judge = network.links.capacity, make_engine("native", network, "ue", threads)
+    warnings = [*data_warnings(network), *folded_capacity_warning(network.links, "Loads")]
+    multiplier, prices, start = 0.0, None, None
+    status: Status = "converged"
+    with Run(controls.time_limit, progress) as run:
+        warm_up(bracket=True)
+        from roadwright.models.concurrent import scarcity  # Pyomo is slow to import
+
+        run.start_clock()
+        # One solve is kept for the final flows.
+        meter = Meter(lambda: run.stopped, controls.evaluations and controls.evaluations - 1)
+        meter.on_solve = lambda: run.report(
+            method, evaluations=meter.evaluations, objective=multiplier
+        )
+        try:
+            if method == "pyomo":
+                multiplier = _by_program(network, solver, meter)
+            else:
+                drivers = make_engine(engine, network, "ue", threads, solver)
+                solve = _solver(
+                    drivers, _TIGHT if engine == "native" else SEARCH_GAP[engine], meter
+                )
+                for trial in trials(solve, capacity, gap):
+                    multiplier, start = trial.bracket.low, trial.traffic.start
+            if len(network.links) * len(np.unique(network.demand.destination)) <= _MOST_FOR_LP:
+                meter.count()
+                prices = scarcity(network, meter.stopped)
+                meter.check()
+        except Stop as stop:
+            status = stop.status
+        traffic = judge.solve(_TIGHT, capacity / (multiplier or 1e-9), start)
+        bound = _bound(network, judge.router, prices)
+        seconds = run.seconds
+    flow, multiplier = multiplier * traffic.flow, min(multiplier, bound)
+    time, fullest = time_curves(network.links).value(flow), int((traffic.flow / capacity).argmax())
+    if prices is None:
+        warnings.append(
+            "The flow LP was too large or was stopped. The bound is that of the zones' links."
+        )
+    if status != "converged":
+        warnings.append("The run was stopped. The objective is the largest factor seen to fit.")
+    elif abs((load_there := flow[fullest] / capacity[fullest]) - 1) > max(1e-3, 10 * gap):
+        warnings.append(f"At a tight equilibrium the fullest link's load is {load_there:.4f}.")
+    elif relative_distance(multiplier, bound) <= gap:
+        status = "optimal"
+    return Answer(
+        study="reserve",
+        network=network,
+        status="interrupted" if run.interrupted else status,
+        objective=multiplier,
+        bound=bound,
+        seconds=seconds,
+        evaluations=meter.evaluations + 1,
+        total_time=dot(flow, time),
+        relative_gap=traffic.relative_gap,
+        bottleneck=network.links.id[fullest],
+        settings=run_settings(
+            network, method=method, gap=gap, engine=engine, solver=solver, **controls._asdict()
+        ),
+        warnings=tuple(warnings),
+        _tables={"links": link_table(network, flow, time, capacity)},
+    )
+
+
+def _solver(engine: Engine, gap: float, meter: Meter) -> Callable[[Floats, Any], Traffic]:
+    return lambda capacity, start: counted_solve(engine, gap, capacity, start, meter)
+
+
+def _by_program(network: Network, solver: str | None, meter: Meter) -> float:
+    from roadwright.models.reserve import reserve_model, solve_reserve
+    from roadwright.models.routing import check_size
+    from roadwright.models.solvers import nonlinear_solver
+
+    check_size(network, _MOST_FOR_IPOPT, "Use --method search.")
+    free_flow = Router(network).search(cost_curves(network, "ue").base).least
+    trip_cost = float(np.average(free_flow, weights=network.demand.trips)) or 1.0
+    model = reserve_model(network, trip_cost)
+    multiplier = solve_reserve(model, nonlinear_solver(solver), meter.count, meter.stopped)
+    meter.check()
+    return multiplier
+
+
+def _bound(network: Network, router: Router, prices: Floats | None) -> float:
+    """At any link prices, all trips' least prices together cannot pass the price of all capacity.
+
+    With the LP's duals this is its optimum. The links out of a zone or into it give another.
+    """
+    links, demand, nodes = network.links, network.demand, len(network.nodes)
+    capacity, bounds = links.capacity * links.open, []
+    for ends, zones in ((links.tail, demand.origin), (links.head, demand.destination)):
+        room, trips = np.bincount(ends, capacity, nodes), np.bincount(zones, demand.trips, nodes)
+        bounds.append(float((room[zones] / trips[zones]).min()))
+    if prices is not None and (least := dot(demand.trips, router.search(prices).least)):
+        bounds.append(dot(prices, capacity) / least)
+    return min(bounds) * (1 + 1e-12)
