@@ -116,6 +116,75 @@ def proofs(data: Path) -> Iterator[Row]:
         )
 
 
+def selections(data: Path) -> Iterator[Row]:
+    for name, budget, known in (
+        ("SF_DNDP_10_1", 2250, 6227910.6),
+        ("SF_DNDP_10_1", 4500, 5678135.4),
+        ("SF_DNDP_10_1", 6750, 5294019.2),
+        ("SF_DNDP_10_2", 4125, 5756834.9),
+        ("EM_DNDP_10_1", 3306.5, 567149.6),
+        ("SF_DNDP_20_1", 5150, 5179852.9),
+        ("SF_DNDP_20_1", 10300, 4281923.9),
+    ):
+        folder, scale = ("SiouxFalls", 1) if name[0] == "S" else ("Eastern-Massachusetts", 4)
+        trips, limit = (
+            next((data / "tntp" / folder).glob("*_trips.tntp")),
+            60 if "20" in name else 3,
+        )
+        plan = rw.select(
+            data / "dndp" / f"{name}.txt", demand=trips, demand_scale=scale, budget=budget
+        )
+        yield Row(
+            f"`select {name} --budget {budget}`",
+            f"{plan.objective:,.1f}, {plan.status}, in {plan.seconds:.1f} s",
+            f"{known:,} in {limit} s",
+            plan.status == "optimal" and abs(plan.objective - known) < 0.2 and plan.seconds < limit,
+        )
+
+
+def reserves(data: Path) -> Iterator[Row]:
+    known = {"SiouxFalls": 0.1765425, "Eastern-Massachusetts": 0.3596657, "Anaheim": 0.3852575}
+    for name, value in known.items():
+        found = rw.reserve(data / "tntp" / name)
+        yield Row(
+            f"`reserve {name}`",
+            f"{found.objective:.7f} in {found.seconds:.1f} s; bound {found.bound:.4f}",
+            f"{value} to 1e-5",
+            abs(found.objective - value) <= 1e-5,
+        )
+
+
+def layouts(data: Path) -> Iterator[Row]:
+    for symmetric, count, limit in ((True, 34_299, 10), (False, 2_265_357, 300)):
+        problem = {"network": "six-streets", "budget": 2, "symmetric": symmetric}
+        work = "layout six-streets --budget 2" + " --symmetric" * symmetric
+        true = rw.layout(**problem, method="exact")
+        yield Row(
+            f"`{work} --method exact`",
+            f"{true.feasible:,} layouts in {true.seconds:.1f} s; {len(true.front)} on the front",
+            f"{count:,} in {limit} s",
+            true.feasible == count and true.seconds < limit,
+        )
+        for refine, flag in ((None, ""), (0, " --parameters refine=0")):
+            runs = [rw.layout(**problem, seed=s, parameters={"refine": refine}) for s in range(5)]
+            share = rw.measure_fronts({"mhga": runs}, true).loc["mhga", "true_share"]
+            slowest = max(runs, key=lambda run: run.seconds)
+            yield Row(
+                f"`{work}{flag}`, five seeds together",
+                f"{share:.0%} of the true front; {slowest.evaluations:,} layouts and "
+                f"{slowest.seconds:.0f} s a run",
+                "" if flag else "90%",
+                bool(flag) or share >= 0.9,
+            )
+    found = rw.layout(data / "cases" / "sioux-falls-streets", budget=4000, evaluations=50_000)
+    yield Row(
+        "`layout sioux-falls-streets --budget 4000 --evaluations 50000`",
+        f"{found.seconds:.0f} s; best reserve {found.front['reserve'].max():.3f}",
+        "under 300 s",
+        found.evaluations == 50_000 and found.seconds < 300,
+    )
+
+
 def logit(data: Path) -> Iterator[Row]:
     for name, limit in (("SiouxFalls", 1), ("Anaheim", 10), ("Chicago-Sketch", None)):
         network = rw.load(data / "tntp" / name)
@@ -188,7 +257,8 @@ def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path, metavar="DATA")
     # The commands come first: a child's peak memory starts at its parent's.
-    every = (start_up, memory, designs, searches, proofs, resilience, logit, against_pytraf)
+    every = (start_up, memory, designs, searches, proofs, resilience)
+    every += (logit, reserves, selections, layouts, against_pytraf)
     parts = {part.__name__: part for part in every}
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of: {', '.join(parts)}")
     given = parser.parse_args()

@@ -109,3 +109,32 @@ def lanes_case(seed, losable=12, addable=5):
             max_lanes_added=int(rng.choice([1, 1, 2])) * gains,
         )
     return case
+
+
+def streets_case(seed):
+    """A square with a diagonal that can be built, and a side that can be widened."""
+    rng = np.random.default_rng(seed)
+    streets = [
+        {
+            "from": tail,
+            "to": head,
+            "lanes": 2,
+            "lane_capacity": rng.uniform(5, 9),
+            "free_flow_time": rng.uniform(3, 7),
+        }
+        for tail, head in ("ab", "bc", "cd", "da", "ac")
+    ]
+    streets[seed % 4]["widen_cost"], streets[4]["build_cost"] = 1, 2
+    pairs = ("ac", "ca", "bd")
+    demand = [{"origin": o, "destination": d, "demand": rng.uniform(4, 14)} for o, d in pairs]
+    return {"streets": streets, "demand": demand}
+
+
+def projects_case(seed):
+    """Seven candidates in six projects. The ring keeps every trip on some route."""
+    rng = np.random.default_rng(seed)
+    case = random_case(seed, extra_links=9, pairs=6, awkward=seed % 4 == 3)
+    for link in case["links"][5:12]:
+        link["build_cost"] = int(rng.integers(0, 6))
+    case["links"][5]["project"] = case["links"][6]["project"] = "both"
+    return case

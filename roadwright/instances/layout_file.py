@@ -18,7 +18,10 @@ from roadwright.network.streets import MOST_LANES, find_sizes, street_names
 
 LayoutSource = str | os.PathLike[str] | Sequence[Sequence[int]] | Integers
 
-_COLUMNS = Layout(("from", "to", "forward", "backward"), (), text=("from", "to"))
+# The optional columns are those that `layout --out` writes beside the others.
+_COLUMNS = Layout(
+    ("from", "to", "forward", "backward"), ("forward_today", "backward_today"), text=("from", "to")
+)
 _SAVED = re.compile(r"(.*\.json)(?::(\d{1,9}))?", re.IGNORECASE)
 
 

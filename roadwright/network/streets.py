@@ -124,7 +124,10 @@ def check_connected(network: Network, streets: Streets, subject: str = "") -> No
     forwards, backwards = Reach(network), Reach(network, backwards=True)
     for hub in hubs(network, streets).tolist():
         joined = forwards.starting_at([hub]) & backwards.starting_at([hub])
-        if len(cut_off := np.unique(arcs.tail[~joined[arcs.tail]])):
+        inside, cut_off = (np.unique(arcs.tail[side[arcs.tail]]) for side in (joined, ~joined))
+        if len(cut_off):
+            if len(inside) < len(cut_off):  # it is the hub that is cut off
+                joined, hub, cut_off = ~joined, cut_off[0], inside
             touching = np.flatnonzero(~(joined[arcs.tail] & joined[arcs.head])[::2])
             names = street_names(network, streets)
             raise InputError(
@@ -133,6 +136,7 @@ def check_connected(network: Network, streets: Streets, subject: str = "") -> No
                 f"{some(ids[node] for node in cut_off)}. Their streets are "
                 f"{some(names[street] for street in touching)}. Join them to the rest by a street "
                 "that exists and has a lane each way, or remove them."
+                + ("" if network.nodes.through.all() else " No way leads through a centroid.")
             )
 
 

@@ -59,7 +59,7 @@ def figures(answer: Answer) -> dict[str, str]:
         shown["Total time today"] = figure(answer.total_time_before, 8)
     if answer.investment is not None:
         shown["Investment"] = figure(answer.investment)
-    if answer.settings.get("budget") is not None:
+    if answer.settings.get("budget") is not None and answer.settings.get("score") is None:
         shown["Budget"] = figure(answer.settings["budget"])
     unit = "layout" if answer.study == "layout" else "solve"
     shown["Solved in"] = f"{figure(answer.seconds, 2)} s, {count(answer.evaluations, unit)}"

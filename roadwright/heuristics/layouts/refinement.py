@@ -11,7 +11,7 @@ from roadwright.heuristics.layouts.moves import Moves
 from roadwright.network.arrays import Floats, Integers
 
 _WAITING = 4000  # layouts at most; those furthest from the front are dropped
-_LUCK = 1.5  # the spread of the logarithm of a random factor on a layout's distance
+_LUCK = 0.5  # the spread of the logarithm of a random factor on a layout's distance
 
 
 class Refinement:

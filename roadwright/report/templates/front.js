@@ -7,7 +7,7 @@ const chooser = front.querySelector("select");
 const laneWidth = Math.max(0.8, Math.min(5, 24 / Math.sqrt(arcs.length)));
 
 function stripe(arc, lane, colour) {
-  const [x, y] = arc.dataset.right.split(" ").map((unit) => unit * laneWidth * (lane + 0.75));
+  const [x, y] = arc.dataset.right.split(" ").map((unit) => unit * laneWidth * (lane + 0.6));
   const copy = arc.cloneNode(true);
   copy.classList.add("lane");
   copy.style.cssText = `--x:${x}px;--y:${y}px;--w:${0.8 * laneWidth}px;stroke-linecap:butt`;
@@ -22,8 +22,9 @@ function draw(number) {
     const grown = lanes[k] + lanes[k ^ 1] > today[k] + today[k ^ 1];
     const colour = grown ? "#3b82c9" : lanes[k] === today[k] ? "#9aa3af" : "#ea9b4b";
     arc.firstChild.textContent = `${arc.dataset.ends}: lanes ${lanes[k]}, today ${today[k]}`;
+    const excess = (lanes[k] - lanes[k ^ 1]) / 2; // so that the street stays centred
     arc.style.display = "none";
-    for (let lane = 0; lane < lanes[k]; lane++) arc.before(stripe(arc, lane, colour));
+    for (let lane = 0; lane < lanes[k]; lane++) arc.before(stripe(arc, lane - excess, colour));
   });
   for (const mark of front.querySelectorAll(".choice")) {
     mark.classList.toggle("chosen", Number(mark.dataset.layout) === number);
