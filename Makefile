@@ -15,13 +15,13 @@ test: .venv/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q --numprocesses 2
 
 # DATA is the folder of public test networks: see docs/development.md.
 bench: .venv/has-bench
 	$(BIN)/python benchmarks/run.py $(DATA)
 
-EXTRAS_dev := [dev,ipopt]
+EXTRAS_dev := [dev,ipopt,omx]
 EXTRAS_bench := [bench]
 
 .venv/has-%: pyproject.toml | $(BIN)/python

@@ -15,6 +15,7 @@ from roadwright.errors import InputError, SolverError
 from roadwright.version import __version__
 
 __all__ = [
+    "Check",
     "InputError",
     "Minimum",
     "Network",
@@ -23,24 +24,41 @@ __all__ = [
     "SolverError",
     "__version__",
     "assign",
+    "check",
     "expand",
     "fortify",
     "gravity",
+    "init",
     "layout",
     "load",
     "measure_fronts",
     "minimize",
+    "read_result",
     "reserve",
     "select",
     "sensitivity",
     "stress",
+    "to_networkx",
 ]
 
 if TYPE_CHECKING:
-    from roadwright.api import Result, assign, expand, fortify, layout, reserve, select, stress
+    from roadwright.api import (
+        Result,
+        assign,
+        expand,
+        fortify,
+        layout,
+        read_result,
+        reserve,
+        select,
+        stress,
+        to_networkx,
+    )
     from roadwright.instances.gravity import gravity
     from roadwright.instances.load import load
     from roadwright.network.model import Network
+    from roadwright.report.example import init
+    from roadwright.studies.check import Check, check
     from roadwright.studies.fronts import measure_fronts
     from roadwright.studies.minimize import Minimum, minimize
     from roadwright.studies.run import Progress
@@ -57,6 +75,9 @@ else:
         **dict.fromkeys(["Minimum", "minimize"], "studies.minimize"),
         **dict.fromkeys(["Result", "assign", "expand", "fortify"], "api"),
         **dict.fromkeys(["layout", "reserve", "select", "stress"], "api"),
+        **dict.fromkeys(["read_result", "to_networkx"], "api"),
+        **dict.fromkeys(["Check", "check"], "studies.check"),
+        "init": "report.example",
     }
 
     def __getattr__(name: str) -> object:

@@ -7,13 +7,15 @@ import os
 from collections.abc import Callable
 from dataclasses import fields
 from pathlib import Path
-from typing import ParamSpec
+from typing import TYPE_CHECKING, ParamSpec
 
 from roadwright.errors import InputError
 from roadwright.instances.load import load
+from roadwright.instances.writing import as_graph
 from roadwright.network.model import Network
 from roadwright.report import files
 from roadwright.report.records import as_json
+from roadwright.report.saved import read_answer
 from roadwright.report.text import as_text
 from roadwright.studies import assign as assign_study
 from roadwright.studies import expand as expand_study
@@ -22,7 +24,13 @@ from roadwright.studies import layout as layout_study
 from roadwright.studies import reserve as reserve_study
 from roadwright.studies import select as select_study
 from roadwright.studies import stress as stress_study
+from roadwright.studies.designed import as_driven, designed
 from roadwright.studies.result import Answer
+from roadwright.studies.tables import through_traffic_warning
+
+if TYPE_CHECKING:
+    import networkx as nx
+    from matplotlib.figure import Figure
 
 Keywords = ParamSpec("Keywords")
 
@@ -45,8 +53,22 @@ class Result(Answer):
     sweep: tuple["Result", ...]
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the result as `.html`, `.json` or `.csv`, whole or not at all."""
+        """Write the result, whole or not at all, in the format that the suffix names.
+
+        That is `.html`, `.json`, `.csv`, `.xlsx`, `.geojson`, `.tntp`, `.png`, `.svg` or `.pdf`.
+        With no suffix, the `designed` network is written as a CSV folder.
+        """
         files.save(self, [Path(path)])
+
+    def plot(self) -> "Figure":
+        """The page's maps and charts as a Matplotlib figure."""
+        from roadwright.report.figure import as_figure  # Matplotlib is slow to import
+
+        return as_figure(self)
+
+    def designed(self) -> Network:
+        """The network with the plan carried out, for any study."""
+        return designed(self)
 
     def pick(self, number: int | None = None) -> Network:
         """A layout of the `front` as a network for any study. By default, the one `shown`."""
@@ -73,7 +95,20 @@ class Result(Answer):
 def _result(answer: Answer) -> Result:
     values = {field.name: getattr(answer, field.name) for field in fields(answer)}
     values["sweep"] = tuple(map(_result, answer.sweep))
+    values["warnings"] = (*answer.warnings, *through_traffic_warning(answer))
     return Result(**values)
+
+
+def read_result(path: str | os.PathLike[str]) -> Result:
+    """A result that was saved as `.json`, with its network."""
+    return _result(read_answer(Path(path)))
+
+
+def to_networkx(source: Network | Result) -> "nx.MultiDiGraph":
+    """A network, or a result's with its flows, as a graph that `load` takes back."""
+    if isinstance(source, Answer):
+        return as_graph(as_driven(source), source._tables["links"])
+    return as_graph(load(source), {})
 
 
 def _public(study: Callable[Keywords, Answer]) -> Callable[Keywords, Result]:

@@ -13,6 +13,7 @@ from hypothesis import strategies as st
 import roadwright as rw
 
 LINKS = "id,from,to,free_flow_time,capacity\nA,007,Köln,1.5,1200\nB,Köln,13,2.25,800\n"
+WHOLE = LINKS.replace("1.5", "1").replace("2.25", "2")
 DEMAND = "origin,destination,demand\n007,13,450\n"
 
 
@@ -41,6 +42,17 @@ def test_a_network_cannot_be_changed(clone):
     [
         LINKS.encode("utf-8-sig"),
         LINKS.encode("utf-16"),
+        LINKS.encode("utf-16-le"),
+        LINKS.encode("cp1252"),
+        LINKS.replace("1200", '"1,200"').encode(),
+        LINKS.replace("1200", '"1,200.0"').encode(),
+        LINKS.replace("1200", "1'200").encode(),
+        LINKS.replace(",", ";").replace(".", ",").replace("1200", "1.200").encode("cp1252"),
+        LINKS.replace(",", ";").replace(".", ",").replace("1200", "1\xa0200,00").encode(),
+        LINKS.replace("13,", "13.0,").encode(),
+        LINKS.replace(LINKS.split()[0], "Link ID,FromNode,To-Node,FFTT,Cap").encode(),
+        LINKS.replace("800", "800,,checked in May, twice").encode(),
+        ("sep=;\n" + LINKS.replace(",", ";")).encode(),
         LINKS.replace("ö", "o\u0308").encode(),
         LINKS.replace("\n", "\r\n").encode(),
         LINKS.replace("\n", "\r").encode(),
@@ -64,7 +76,7 @@ def test_ways_of_saving_read_the_same(folder, content):
     ("files", "message"),
     [
         (
-            {"links": LINKS.replace("capacity", "cap")},
+            {"links": LINKS.replace("capacity", "size")},
             "links.csv, row 1: the header has no column 'capacity'",
         ),
         (
@@ -81,7 +93,13 @@ def test_ways_of_saving_read_the_same(folder, content):
             "row 2: free_flow_time is '-1.5', which is negative",
         ),
         ({"links": LINKS.replace("1.5", "1,5")}, "row 2: there are more cells"),
-        ({"links": LINKS.replace("1200", '"1,200"')}, "row 2: capacity is '1,200', which could be"),
+        ({"links": WHOLE.replace("1200", '"1,200"')}, "row 2: capacity is '1,200', which could be"),
+        ({"links": LINKS.replace("1.5", '"1,5"')}, "other numbers have a decimal point"),
+        ({"links": LINKS.replace("007", "#REF!")}, "row 2: from is '#REF!', which a spreadsheet"),
+        (
+            {"links": LINKS.replace("id,", "cap,").replace("capacity", "Link Capacity")},
+            "as 'cap' and",
+        ),
         ({"links": LINKS.replace("B,", "A,")}, "row 3: id A is already used in row 2"),
         ({"links": LINKS.replace("B,", '"B,')}, "row 3: this is not valid CSV"),
         ({"links": LINKS.replace("007", "")}, "row 2: from is empty"),
@@ -125,11 +143,47 @@ def test_missing_things(folder):
             rw.load(source, **keywords)
 
 
-def test_a_code_page_is_not_guessed(folder):
+@pytest.mark.parametrize(
+    ("name", "page"),
+    [("Köln", "cp1252"), ("Besançon", "cp1252"), ("Wrocław", "cp1250"), ("Новосибирск", "cp1251")],
+)
+def test_a_code_page_is_read_and_named(folder, name, page):
     path = folder(demand=DEMAND)
-    (path / "links.csv").write_bytes(LINKS.encode("cp1252"))
-    with pytest.raises(rw.InputError, match="line 2: this is not UTF-8"):
+    (path / "links.csv").write_bytes(LINKS.replace("Köln", name).encode(page))
+    network = rw.load(path)
+    assert network.nodes.id[1] == name
+    assert f"read as {page}, with words such as {name}" in network.warnings[0]
+
+
+def test_damaged_utf_8_is_not_taken_for_a_code_page(folder):
+    path = folder(demand=DEMAND)
+    (path / "links.csv").write_bytes(LINKS.encode() + b"C,13,Z\xfcrich,1,1\n")
+    with pytest.raises(rw.InputError, match="line 4: this is not UTF-8"):
         rw.load(path)
+
+
+@given(
+    st.lists(st.integers(1, 10**9), min_size=1, max_size=4),
+    st.sampled_from([",.", ".,", " ,", "'."]),
+    st.integers(0, 3),
+)
+def test_formatted_numbers_are_read_right_or_refused(folder, numbers, marks, decimals):
+    values = [number / 10**decimals for number in numbers]
+    cells = [f"{value:,.{decimals}f}".translate(str.maketrans(",.", marks)) for value in values]
+    links = "from;to;free_flow_time;capacity\n" + "".join(f"007;13;1;{cell}\n" for cell in cells)
+    try:
+        assert rw.load(folder(links=links, demand=DEMAND)).links.capacity.tolist() == values
+    except rw.InputError as error:
+        assert "a fraction or thousands" in str(error)
+        assert all(re.fullmatch(r"\d+|[1-9]\d{0,2}[.,]\d{3}", cell) for cell in cells)
+
+
+def test_ids_that_a_spreadsheet_has_rewritten(folder):
+    result = rw.assign(folder(links=LINKS, demand="origin,destination,demand\n7,13.0,450\n"))
+    assert result.links["flow"].tolist() == [450, 450]
+    assert "there is no 7, so it is taken as 007" in result.warnings[0]
+    twins = rw.load(folder(links=LINKS + "C,7,13,1,1\n", demand=DEMAND))
+    assert "007 and 7 are different nodes" in twins.warnings[0]
 
 
 def test_no_demand_is_dropped_in_silence(folder):

@@ -74,6 +74,23 @@ def test_candidates_in_a_project_file_are_not_built(data):
     assert result.total_time == pytest.approx(7480225, rel=1e-3)
 
 
-def test_munich_is_refused_by_line(data):
-    with pytest.raises(rw.InputError, match=r"munich_net.tntp, line \d+: free_flow_time"):
+def test_munich_is_refused_by_line_or_loaded_without_those_links(data):
+    with pytest.raises(rw.InputError, match=r"116 links .* 1345-1442, .* --skip-bad-links"):
         rw.load(data / "tntp" / "Munich")
+    assert len(rw.load(data / "tntp" / "Munich", skip_bad_links=True).links) == 1872 - 116
+
+
+@pytest.mark.parametrize(
+    ("name", "closed", "beckmann"),
+    [
+        ("Sioux_Falls", False, 4231335.287107),
+        ("Anaheim", True, 1286032.171096),
+        ("Anaheim", False, 1205590.6898),
+        ("Two_Corridor", False, 166868.6058),
+    ],
+)
+def test_gmns_networks(data, name, closed, beckmann):
+    result = rw.assign(data / "gmns" / name, no_through_zones=closed, gap=1e-11)
+    assert result.objective == pytest.approx(beckmann, abs=1e-4)
+    warned = any("passes through" in note for note in result.warnings)
+    assert warned == (name == "Anaheim" and not closed)

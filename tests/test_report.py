@@ -43,7 +43,7 @@ def test_the_page_has_figures_maps_and_links(plan, tmp_path):
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
     assert "Widen 2 links at a cost of 12.79" in page
     assert "199.62526" in page
-    assert page.count('<path class="link"') == 2 * 16
+    assert page.count('<path class="link"') == 3 * 16
     assert page.count("<tr><td") == 16
     assert not re.search(r"https?:|src=|href=", page)
 
@@ -91,12 +91,12 @@ def test_an_input_is_never_overwritten(folder):
 
 
 def test_a_full_disk_leaves_the_old_file(plan, tmp_path, monkeypatch):
-    def write_half(path, text, **_):
-        path.write_bytes(text[:50].encode())
+    def write_half(path, data):
+        path.write_text(data[:50].decode())
         raise OSError(28, "No space left on device")
 
     (tmp_path / "plan.json").write_text("old")
-    monkeypatch.setattr(Path, "write_text", write_half)
+    monkeypatch.setattr(Path, "write_bytes", write_half)
     with pytest.raises(rw.InputError, match="No space left"):
         plan.save(tmp_path / "plan.json")
     assert [(path.name, path.read_text()) for path in tmp_path.iterdir()] == [("plan.json", "old")]

@@ -9,6 +9,8 @@ import typer
 from roadwright.cli import options
 from roadwright.version import __version__
 
+Declared = Callable[..., None]  # a function whose parameters are flags
+
 app = typer.Typer(
     add_completion=False,
     no_args_is_help=True,
@@ -36,7 +38,7 @@ def roadwright(
     """
 
 
-def _common(
+def _outputs_and_limits(
     json: options.Json = False,
     out: options.Out = None,
     solver: options.Solver = None,
@@ -44,27 +46,39 @@ def _common(
     evaluations: options.Evaluations = None,
     seed: options.Seed = 0,
     threads: options.Threads = None,
-    demand: options.Demand = None,
-    demand_scale: options.DemandScale = 1.0,
-    length_weight: options.LengthWeight = None,
-    toll_weight: options.TollWeight = None,
-    no_through_zones: options.NoThroughZones = False,
-    layout: options.Layout = None,
 ) -> None:
     """The flags of every study."""
 
 
-def study(declared: Callable[..., None]) -> Callable[..., None]:
-    """A command that passes its flags, as keywords, to the function of the same name."""
+def inputs(
+    demand: options.Demand = None,
+    nodes: options.Nodes = None,
+    demand_scale: options.DemandScale = 1.0,
+    length_weight: options.LengthWeight = None,
+    toll_weight: options.TollWeight = None,
+    no_through_zones: options.NoThroughZones = False,
+    skip_bad_links: options.SkipBadLinks = False,
+    layout: options.Layout = None,
+) -> None:
+    """The flags of every command that reads a network."""
 
-    def command(**flags: Any) -> None:
-        from roadwright.cli.runner import run  # only now is it worth loading the solvers
 
-        raise typer.Exit(run(declared.__name__, **flags))
+def command(*shared: Declared) -> Callable[[Declared], Declared]:
+    """A command that passes its flags and the shared ones to the function of the same name."""
 
-    flags = [
-        flag for each in (declared, _common) for flag in inspect.signature(each).parameters.values()
-    ]
-    vars(command)["__signature__"] = inspect.Signature(flags)
-    command.__annotations__ = {flag.name: flag.annotation for flag in flags}
-    return app.command(declared.__name__, help=declared.__doc__)(command)
+    def register(declared: Declared) -> Declared:
+        def call(**flags: Any) -> None:
+            from roadwright.cli.runner import run  # only now is it worth loading the solvers
+
+            raise typer.Exit(run(declared.__name__, **flags))
+
+        signatures = map(inspect.signature, (declared, *shared))
+        flags = [flag for signature in signatures for flag in signature.parameters.values()]
+        vars(call)["__signature__"] = inspect.Signature(flags)
+        call.__annotations__ = {flag.name: flag.annotation for flag in flags}
+        return app.command(declared.__name__, help=declared.__doc__)(call)
+
+    return register
+
+
+study = command(_outputs_and_limits, inputs)

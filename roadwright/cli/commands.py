@@ -2,13 +2,30 @@
 
 from typing import Annotated
 
+from typer import Argument
+
 from roadwright.cli import options as common
-from roadwright.cli.app import app, study
+from roadwright.cli.app import app, command, inputs, study
 from roadwright.cli.options import option
 
 __all__ = ["app"]
 
 _BUDGET = "The most to spend, or a share of the cost of all projects. A list gives a sweep."
+
+
+@command()
+def init(
+    folder: Annotated[
+        str, Argument(metavar="FOLDER", help="A new or empty one, or a new .xlsx file.")
+    ],
+    format: Annotated[str, option("--format", "NAME", "csv, or xlsx for a workbook.")] = "csv",
+) -> None:
+    """Write a small example to edit."""
+
+
+@command(inputs)
+def check(network: common.NetworkName, json: common.Json = False) -> None:
+    """Is my data sound, and which commands is it ready for?"""
 
 
 @study

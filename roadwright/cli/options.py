@@ -14,13 +14,20 @@ NetworkName = Annotated[
     str,
     Argument(
         metavar="NETWORK",
-        help="A CSV folder, a TNTP _net file or its folder, or a built-in: braess, corridor, "
-        "five-corners, harker-friesz, nguyen-dupuis, six-streets, state, two-bridges, two-route.",
+        help="A CSV, GMNS or TNTP folder, a workbook, tntp:NAME to download one, or a built-in: "
+        "braess, corridor, five-corners, harker-friesz, nguyen-dupuis, six-streets, state, "
+        "two-bridges, two-route, village.",
     ),
 ]
 Json = Annotated[bool, option("--json", None, "Print the result as one JSON object.")]
 Out = Annotated[
-    list[Path] | None, option("--out", "FILE", "Save as .html, .json or .csv. May be repeated.")
+    list[Path] | None,
+    option(
+        "--out",
+        "FILE",
+        "Save as .html, .json, .csv, .xlsx, .geojson, .tntp, .png, .svg or .pdf; with no "
+        "suffix, the designed network as a folder. May be repeated.",
+    ),
 ]
 Engine = Annotated[
     str, option("--engine", "NAME", "native, fw (conjugate Frank-Wolfe), fw-plain or pyomo.")
@@ -62,7 +69,8 @@ Evaluations = Annotated[int | None, option("--evaluations", "N", "Make at most t
 Seed = Annotated[int, option("--seed", "N", "For random choices. One seed gives one result.")]
 Threads = Annotated[int | None, option("--threads", "N", "By default, all cores.")]
 Demand = Annotated[
-    Path | None, option("--demand", "FILE", "Trips (CSV or TNTP) in place of the network's own.")
+    Path | None,
+    option("--demand", "FILE", "Trips (CSV, TNTP, .xlsx or .omx) in place of the network's."),
 ]
 DemandScale = Annotated[float, option("--demand-scale", "X", "Multiply all trips by this.")]
 LengthWeight = Annotated[
@@ -70,6 +78,12 @@ LengthWeight = Annotated[
 ]
 TollWeight = Annotated[
     float | None, option("--toll-weight", "X", "The time that a unit of toll is worth.")
+]
+Nodes = Annotated[
+    Path | None, option("--nodes", "FILE", "Coordinates and centroids, in place of the network's.")
+]
+SkipBadLinks = Annotated[
+    bool, option("--skip-bad-links", None, "Leave out links with no finite time or no capacity.")
 ]
 Layout = Annotated[
     str | None,

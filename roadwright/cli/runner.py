@@ -2,7 +2,9 @@
 
 import io
 import os
+import shlex
 import sys
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
@@ -16,11 +18,12 @@ from roadwright.wording import printable
 ANSWER, SOLVER_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
 
 
-def run(study: str, **flags: Any) -> int:
+def run(command: str, **flags: Any) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id may be beyond the code page
     try:
-        return _solve_and_show(study, **flags)
+        others: dict[str, Callable[..., int]] = {"check": _check, "init": _init}
+        return others[command](**flags) if command in others else _solve_and_show(command, **flags)
     except InputError as error:
         _tell(f"Error: {error}")
         return BAD_INPUT
@@ -30,6 +33,26 @@ def run(study: str, **flags: Any) -> int:
     except KeyboardInterrupt:
         _tell("Interrupted.")
         return INTERRUPTED
+
+
+def _check(network: str, json: bool, **flags: Any) -> int:
+    from roadwright.studies.check import check
+
+    found = check(network, **flags)
+    _show(found.to_json() if json else repr(found))
+    return BAD_INPUT if found.problems else ANSWER
+
+
+def _init(folder: str, format: str) -> int:
+    from roadwright.report.example import init
+
+    path = printable(shlex.quote(str(init(folder, format=format))))
+    _show(
+        f"Wrote a small example to {path}. Each link is one direction of a road.\n"
+        f"Put your own links, trips and nodes in its place, and then run:\n\n"
+        f"  roadwright check {path}\n  roadwright expand {path} --budget 10% --out plan.html"
+    )
+    return ANSWER
 
 
 def _solve_and_show(
@@ -45,7 +68,7 @@ def _solve_and_show(
     scenarios = [scenario_path(name, loaded) for name in flags.get("scenario") or []]
     scored = [layout_path(flags["score"])] if flags.get("score") else []
     for path in out or []:
-        check_target(path, [*loaded.provenance.files, *scenarios, *scored])
+        check_target(path, loaded, [*scenarios, *scored])
     with Display() as display:
         result: api.Result = getattr(api, study)(loaded, progress=display.update, **flags)
     for warning in result.warnings:

@@ -5,24 +5,37 @@ import math
 import numpy as np
 
 from roadwright.errors import InputError
+from roadwright.instances.demand import assemble_demand
+from roadwright.instances.ids import align, clean_id, look_alikes
 from roadwright.instances.table import Table
-from roadwright.network.arrays import Floats, Integers
+from roadwright.network.arrays import Integers
 from roadwright.network.lanes import lane_count, loss_limit
-from roadwright.network.model import Demand, Links, Network, Nodes, Provenance
-from roadwright.wording import count, figure, suggestion
+from roadwright.network.model import Links, Network, Nodes, Provenance
+from roadwright.wording import count, suggestion
 
 
 def assemble(name: str, links: Table, demand: Table, nodes: Table | None) -> Network:
     if not len(links):
-        raise InputError(f"{links.path}: there are no links. List one in each {links.unit}.")
+        raise InputError(f"{links.name}: there are no links. List one in each {links.unit}.")
     tables = [links, demand] if nodes is None else [links, demand, nodes]
     warnings = [*links.warnings, *(nodes.warnings if nodes is not None else ())]
     ends = [end for both in zip(links.ids("from"), links.ids("to"), strict=True) for end in both]
-    listed = [] if nodes is None else nodes.unique_ids("id")
+    listed: list[str] = []
+    if nodes is not None:
+        listed, notes = align(nodes.unique_ids("id"), ends, nodes.name)
+        listed, notes = (
+            (listed, notes) if len(set(listed)) == len(listed) else (nodes.ids("id"), [])
+        )
+        warnings += notes
     ids = tuple(dict.fromkeys([*listed, *ends]))
+    if twins := [group for group in look_alikes(dict.fromkeys(ends)).values() if len(group) > 1]:
+        warnings.append(
+            f"{links.name}: {' and '.join(twins[0])} are different nodes ({len(twins):,} like them "
+            "in all). If they are meant to be one, spell them alike."
+        )
     if nodes is not None and (unlisted := ids[len(listed) :]) and "x" in nodes.columns:
         warnings.append(
-            f"{nodes.path} lacks {count(len(unlisted), 'node')} that links use, such as "
+            f"{nodes.name} lacks {count(len(unlisted), 'node')} that links use, such as "
             f"{unlisted[0]}. They are taken as ordinary junctions, with no coordinates."
         )
     all_nodes = _nodes(ids, nodes)
@@ -33,7 +46,7 @@ def assemble(name: str, links: Table, demand: Table, nodes: Table | None) -> Net
         nodes=all_nodes,
         links=_links(links, all_nodes),
         demand=assemble_demand(demand, all_nodes),
-        provenance=Provenance(name, tuple(table.path.resolve() for table in tables)),
+        provenance=Provenance(name, tuple(file for table in tables for file in table.files)),
         warnings=tuple(warnings),
     )
 
@@ -42,11 +55,13 @@ def _nodes(ids: tuple[str, ...], table: Table | None) -> Nodes:
     """`ids` begins with the table's nodes, in its order."""
     x, y = np.full((2, len(ids)), math.nan)
     through = np.ones(len(ids), dtype=np.bool_)
+    zone = [""] * len(ids)
     if table is not None:
+        zone[: len(table)] = map(clean_id, table.columns.get("zone", zone[: len(table)]))
         x[: len(table)] = table.numbers("x", math.nan)
         y[: len(table)] = table.numbers("y", math.nan)
         through[: len(table)] = table.flags("through")
-    return Nodes(ids, x, y, through)
+    return Nodes(ids, x, y, through, tuple(zone))
 
 
 def _idle_centroids(table: Table, nodes: Nodes, linked: set[str]) -> list[str]:
@@ -69,8 +84,8 @@ def _links(table: Table, nodes: Nodes) -> Links:
     numbered = [str(k + 1) for k in range(len(table))]
     links = Links(
         id=tuple(table.unique_ids("id") if "id" in table.columns else numbered),
-        tail=_positions(table.columns["from"], nodes),
-        head=_positions(table.columns["to"], nodes),
+        tail=_positions(table.ids("from"), nodes),
+        head=_positions(table.ids("to"), nodes),
         free_flow_time=table.amounts("free_flow_time"),
         capacity=table.amounts("capacity", zero=False),
         b=table.amounts("b", 0.15),
@@ -81,7 +96,7 @@ def _links(table: Table, nodes: Nodes) -> Links:
         expand_power=table.amounts("expand_power", 1.0, zero=False),
         expand_max=table.amounts("expand_max", math.nan),
         build_cost=table.amounts("build_cost", math.nan),
-        project=tuple(table.columns.get("project", [""] * len(table))),
+        project=tuple(map(str, table.columns.get("project", [""] * len(table)))),
         lanes=table.amounts("lanes", math.nan, zero=False),
         lane_cost=table.amounts("lane_cost", math.nan),
         min_lanes_added=table.amounts("min_lanes_added", 0.0),
@@ -107,49 +122,3 @@ def _check_lanes(table: Table, links: Links) -> None:
     table.refuse("min_lanes_added", above, "above max_lanes_added", "Lower it, or raise that.")
     for name in ("min_lanes_added", "max_lanes_added"):
         table.refuse(name, getattr(links, name) % 1 > 0, "not whole", "Only whole lanes are added.")
-
-
-def assemble_demand(table: Table, nodes: Nodes) -> Demand:
-    """The pairs with trips. A warning accounts for whatever is left out or added up."""
-    trips = table.amounts("demand")
-    origin = _zones(table, "origin", trips, nodes)
-    destination = _zones(table, "destination", trips, nodes)
-    warnings = list(table.warnings)
-    if within := trips[origin == destination].sum():
-        warnings.append(
-            f"{table.path}: {figure(within)} trips start and end in the same zone. They use no "
-            "link and are left out."
-        )
-    records = np.flatnonzero((trips > 0) & (origin != destination))
-    if not len(records):
-        raise InputError(f"{table.path}: there are no trips between two zones. Add some demand.")
-    keys = origin[records] * len(nodes) + destination[records]
-    _, first, pair = np.unique(keys, return_index=True, return_inverse=True)
-    if repeats := np.flatnonzero(first[pair] != np.arange(len(records))).tolist():
-        again = records[repeats[0]]
-        warnings.append(
-            f"{table.place} {table.rows[again]}: the pair {nodes.id[origin[again]]} to "
-            f"{nodes.id[destination[again]]} is listed again ({count(len(repeats), 'repeat')} in "
-            "all). Repeated pairs are added up."
-        )
-    named = np.concatenate([origin, destination])
-    return Demand(
-        origin=origin[records[first]],
-        destination=destination[records[first]],
-        trips=np.bincount(pair, trips[records]).astype(np.float64),
-        zones=np.flatnonzero(np.bincount(named[named >= 0])),
-        place=table.place,
-        row=np.array(table.rows, dtype=np.int64)[records[first]],
-        warnings=tuple(warnings),
-    )
-
-
-def _zones(table: Table, column: str, trips: Floats, nodes: Nodes) -> Integers:
-    """An unknown zone is let pass only where it has no trips, so that nothing is lost."""
-    cells = table.ids(column)
-    zones = _positions(cells, nodes)
-    if unknown := np.flatnonzero((zones < 0) & (trips > 0)).tolist():
-        zone = cells[unknown[0]]
-        problem = f"zone {zone} is not a node of the network{suggestion(zone, nodes.id)}"
-        table.fail(unknown, problem, f"Correct the {column}, or add a link to that node.")
-    return zones

@@ -10,7 +10,8 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.instances.delimited import Layout, read_table
+from roadwright.instances.columns import Columns
+from roadwright.instances.delimited import read_table
 from roadwright.instances.text import read_text
 from roadwright.network.arrays import Integers
 from roadwright.network.model import Network, Streets
@@ -19,7 +20,7 @@ from roadwright.network.streets import MOST_LANES, find_sizes, street_names
 LayoutSource = str | os.PathLike[str] | Sequence[Sequence[int]] | Integers
 
 # The optional columns are those that `layout --out` writes beside the others.
-_COLUMNS = Layout(
+_COLUMNS = Columns(
     ("from", "to", "forward", "backward"), ("forward_today", "backward_today"), text=("from", "to")
 )
 _SAVED = re.compile(r"(.*\.json)(?::(\d{1,9}))?", re.IGNORECASE)
@@ -72,7 +73,7 @@ def _pairs(given: object, streets: int, place: str) -> Integers:
 
 def _from_result(path: Path, number: str | None, network: Network, streets: Streets) -> ReadLayout:
     try:
-        record = json.loads(read_text(path))
+        record = json.loads(read_text(path).text)
         front = [point["lanes"] for point in record["front"]]
         listed = [f"{street['from']}-{street['to']}" for street in record["streets"]]
         chosen = int(record["shown"] if number is None else number)

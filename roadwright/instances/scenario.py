@@ -10,8 +10,10 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.instances.delimited import Layout, read_table
-from roadwright.instances.load import BUILT_IN
+from roadwright.instances.columns import ENDS, Columns
+from roadwright.instances.delimited import read_table
+from roadwright.instances.ids import clean_id
+from roadwright.instances.sources import BUILT_IN
 from roadwright.instances.table import Table
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.lanes import find_lanes, lane_defaults
@@ -21,7 +23,7 @@ from roadwright.wording import figure, suggestion
 Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 
 _CHANGES = ("lanes_lost", "lanes_added", "added")
-_LAYOUT = Layout((), ("id", "from", "to", *_CHANGES), text=("id", "from", "to"))
+_COLUMNS = Columns((), ("id", "from", "to", *_CHANGES), text=("id", "from", "to"), synonyms=ENDS)
 
 
 class Scenario(NamedTuple):
@@ -44,7 +46,7 @@ def scenario_path(name: str, network: Network) -> Path:
 def read_scenario(network: Network, files: list[str]) -> Scenario:
     """The sum of the changes in all the files."""
     links, lanes = network.links, find_lanes(network.links)
-    tables = [read_table(scenario_path(name, network), _LAYOUT) for name in files]
+    tables = [read_table(scenario_path(name, network), _COLUMNS) for name in files]
     changes: dict[str, Floats] = defaultdict(lambda: np.zeros(len(links)))
     located = [(table, _links(table, network)) for table in tables]
     for table, link in located:
@@ -63,7 +65,7 @@ def read_scenario(network: Network, files: list[str]) -> Scenario:
     capacity[capacity < 1e-9 * links.capacity] = 0.0
     notes = [note for table in tables for note in table.warnings]
     notes += lane_defaults(links) if (lost + gained).any() else []
-    read = (*network.provenance.files, *(table.path.resolve() for table in tables))
+    read = (*network.provenance.files, *(file for table in tables for file in table.files))
     network = replace(
         network,
         provenance=replace(network.provenance, files=read),
@@ -78,7 +80,7 @@ def _links(table: Table, network: Network) -> Integers:
     has_ends = "from" in columns and "to" in columns
     if not ("id" in columns or has_ends) or not any(name in columns for name in _CHANGES):
         raise InputError(
-            f"{table.path}: a scenario needs the columns from and to (or id), and at least one "
+            f"{table.name}: a scenario needs the columns from and to (or id), and at least one "
             f"of {', '.join(_CHANGES)}."
         )
     by_id = {link: k for k, link in enumerate(links.id)}
@@ -87,7 +89,9 @@ def _links(table: Table, network: Network) -> Integers:
         by_ends[nodes[tail], nodes[head]].append(k)
     found: dict[int, int] = {}
     for row in range(len(table)):
-        name, tail, head = (columns[c][row] if c in columns else "" for c in ("id", "from", "to"))
+        name, tail, head = (
+            clean_id(columns[c][row]) if c in columns else "" for c in ("id", "from", "to")
+        )
         between = by_ends.get((tail, head), [])
         if name and name not in by_id:
             table.fail(

@@ -7,23 +7,18 @@ import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.instances.assemble import assemble
-from roadwright.instances.delimited import Layout
+from roadwright.instances.columns import STREETS
 from roadwright.instances.table import Table
 from roadwright.network.model import Network, Streets
 from roadwright.network.streets import MOST_LANES, laid_out
 
 _AS_FOR_LINKS = ("b", "power", "length", "toll")
-STREETS = Layout(
-    required=("from", "to", "lanes", "lane_capacity", "free_flow_time"),
-    optional=("widen_cost", "widen_max", "build_cost", *_AS_FOR_LINKS),
-    text=("from", "to"),
-)
 
 
 def assemble_streets(name: str, table: Table, demand: Table, nodes: Table | None) -> Network:
     """Today a street's lanes are split evenly, and an odd one runs forward."""
     if not len(table):
-        raise InputError(f"{table.path}: there are no streets. List one in each row.")
+        raise InputError(f"{table.name}: there are no streets. List one in each row.")
     _check_ends(table)
     total = table.counts("lanes", 1, MOST_LANES)
     widen_cost, build_cost = (table.amounts(c, math.nan) for c in ("widen_cost", "build_cost"))

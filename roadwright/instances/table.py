@@ -1,35 +1,59 @@
 """Cells as text, with where they came from. Every reader hands over tables of this kind."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import dataclass
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NoReturn
 
 import numpy as np
 
 from roadwright.errors import InputError
+from roadwright.instances.ids import clean_id
 from roadwright.network.arrays import Flags, Floats, Integers
 from roadwright.wording import count
 
-_TRUE = {"true", "yes", "y", "1", "1.0", ""}
-_FALSE = {"false", "no", "n", "0", "0.0"}
+_TRUE = {"true", "yes", "y", "1", "1.0", "t", ""}
+_FALSE = {"false", "no", "n", "0", "0.0", "f"}
+_LOST = re.compile(r"#(N/A|REF!|VALUE!|DIV/0!|NAME\?|NUM!|NULL!|DATE .*|FORMULA .*)")
 
 
-@dataclass(frozen=True)
+class Exact(str):
+    """A cell that came as a number, so that its point is a decimal point."""
+
+
+class TableError(InputError):
+    """A fault in some records. `check` goes on without them to find the next."""
+
+    table: "Table"
+    records: Sequence[int]
+
+
+@dataclass(frozen=True, eq=False)
 class Table:
-    path: Path
+    name: str  # how messages cite it
     unit: str  # "row" or "line"
     rows: Sequence[int]  # each record's number in the file, from 1
     columns: dict[str, list[str]]
     warnings: tuple[str, ...] = ()
+    file: Path | None = None
 
     def __len__(self) -> int:
         return len(self.rows)
 
     @property
     def place(self) -> str:
-        return f"{self.path}, {self.unit}"
+        return f"{self.name}, {self.unit}"
+
+    @property
+    def files(self) -> tuple[Path, ...]:
+        return () if self.file is None else (self.file.resolve(),)
+
+    def without(self, records: Iterable[int]) -> "Table":
+        kept = sorted(set(range(len(self))) - set(records))
+        columns = {name: [cells[k] for k in kept] for name, cells in self.columns.items()}
+        return replace(self, rows=[self.rows[k] for k in kept], columns=columns)
 
     def fail(self, records: Sequence[int], problem: str, remedy: str) -> NoReturn:
         """Report the first of the records that share a fault, and point to the others."""
@@ -37,7 +61,9 @@ class Table:
         if others := [str(self.rows[record]) for record in records[1:7]]:
             shown = ", ".join(others[:5]) + (" and on" if len(others) > 5 else "")
             message += f" Likewise {count(len(records) - 1, 'more ' + self.unit)}: {shown}."
-        raise InputError(message)
+        error = TableError(message)
+        error.table, error.records = self, records
+        raise error
 
     def refuse(self, column: str, faulty: Flags | list[bool], cause: str, remedy: str) -> None:
         """Fail if any cell of the column is `faulty`."""
@@ -49,7 +75,9 @@ class Table:
     def ids(self, column: str) -> list[str]:
         cells = self.columns[column]
         self.refuse(column, [not cell for cell in cells], "", "Fill in the id.")
-        return cells
+        lost = [cell[0] == "#" and bool(_LOST.fullmatch(cell)) for cell in cells]
+        self.refuse(column, lost, "which a spreadsheet has made of it", "Type the id in as text.")
+        return list(map(clean_id, map(str, cells)))
 
     def unique_ids(self, column: str) -> list[str]:
         first: dict[str, int] = {}

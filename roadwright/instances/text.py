@@ -1,53 +1,78 @@
 """The one place where input files are opened and decoded."""
 
-import codecs
 import re
 import unicodedata
 from pathlib import Path
+from typing import NamedTuple
 
 from roadwright.errors import InputError
-
-# UTF-32's marks begin with UTF-16's, so they come first.
-_MARKS = {
-    codecs.BOM_UTF32_LE: "utf-32",
-    codecs.BOM_UTF32_BE: "utf-32",
-    codecs.BOM_UTF16_LE: "utf-16",
-    codecs.BOM_UTF16_BE: "utf-16",
-}
+from roadwright.instances.encodings import find_encoding
+from roadwright.instances.limits import MOST_BYTES, check_limit
 
 
-def read_text(path: Path) -> str:
-    """The file's text, with every line ending as a line feed."""
+class Text(NamedTuple):
+    text: str  # with every line ending as a line feed
+    warnings: tuple[str, ...]
+
+
+def check_file(path: Path) -> None:
     try:
-        data = path.read_bytes()
+        size = path.stat().st_size
     except FileNotFoundError:
         raise InputError(f"{path}: no such file. Check the name and the folder.") from None
     except OSError as error:
         raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
-    encoding = next((name for mark, name in _MARKS.items() if data.startswith(mark)), "utf-8")
+    check_limit(path, size, MOST_BYTES, "bytes")
+
+
+def read_text(path: Path) -> Text:
+    check_file(path)
     try:
-        text = data.decode(encoding)
+        with path.open("rb") as file:
+            data = file.read() if path.is_file() else file.read(MOST_BYTES // 10)  # such as a pipe
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read ({error.strerror}).") from None
+    if data.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise InputError(f"{path}: this is a workbook or an archive. Save it as .xlsx or as CSV.")
+    encoding = find_encoding(data)
+    remedy = "Save the file as UTF-8" + " (in Excel: CSV UTF-8)" * (
+        path.suffix.casefold() == ".csv"
+    )
+    try:
+        text = data.decode(encoding.name)
     except UnicodeDecodeError as error:
         line = data.count(b"\n", 0, error.start) + 1
         raise InputError(
-            f"{path}, line {line}: this is not {encoding.upper()} text. Save the file as UTF-8"
-            + (" (in Excel: CSV UTF-8)." if path.suffix.casefold() == ".csv" else ".")
+            f"{path}, line {line}: this is not {encoding.name.upper()} text. {remedy}."
         ) from None
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file. Save it as UTF-8 text.")
+    warnings = []
+    if encoding.guessed and (word := re.search(r"\w{0,20}[^\x00-\x7f]\w{0,20}", text)):
+        warnings.append(
+            f"{path} is not UTF-8, and is read as {encoding.name}, with words such as {word[0]}. "
+            f"If that is wrong: {remedy}."
+        )
     text = unicodedata.normalize("NFC", text)  # an accent may be saved apart from its letter
     # A byte-order mark may lead the file, and an end-of-file mark from DOS may close it.
-    return re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a"))
+    return Text(re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a")), tuple(warnings))
 
 
 def column_name(header: str) -> str:
     """A header without its case, spacing and bracketed unit: `Length (km)` is `length`."""
-    return re.sub(r"[\W_]+", "_", re.sub(r"\(.*?\)|\[.*?\]", "", header).casefold()).strip("_")
+    plain = re.sub(r"\(.*?\)|\[.*?\]", "", unicodedata.normalize("NFKC", header[:200]))
+    return re.sub(r"[\W_]+", "_", plain.casefold()).strip("_")
 
 
 def files_in(folder: Path) -> list[Path]:
     """The folder's visible files, by name."""
     try:
-        return sorted(path for path in folder.iterdir() if not path.name.startswith("."))
+        return sorted(path for path in folder.iterdir() if not path.name.startswith((".", "~$")))
     except OSError as error:
         raise InputError(f"{folder}: cannot be read ({error.strerror}).") from None
+
+
+def find(folder: Path, *names: str) -> Path | None:
+    """The first of these files that is there, in any letter case."""
+    present = {path.name.casefold(): path for path in files_in(folder)}
+    return next((present[name.casefold()] for name in names if name.casefold() in present), None)

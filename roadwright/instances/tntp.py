@@ -1,7 +1,9 @@
 """A TNTP network: its `_net` file, with the trips and nodes found beside it."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -9,18 +11,20 @@ import numpy as np
 from roadwright.errors import InputError
 from roadwright.instances.assemble import assemble
 from roadwright.instances.table import Table
-from roadwright.instances.text import files_in
+from roadwright.instances.text import find
 from roadwright.instances.tntp_links import read_links
 from roadwright.instances.tntp_nodes import read_nodes
-from roadwright.instances.tntp_text import read_tntp_text
+from roadwright.instances.tntp_text import TntpText, read_tntp_text
 from roadwright.instances.tntp_trips import read_trips
 from roadwright.network.model import Network
 
 NET_ENDING = re.compile(r"_net\.(tntp|txt)$", re.IGNORECASE)
 
 
-def read_tntp(path: Path, demand: Table | None) -> Network:
-    """The network in `path`, with the given demand or else the trips file beside it."""
+def read_tntp(
+    path: Path, demand: Table | None
+) -> tuple[str, Table, Table, Table | None, Callable[..., Network]]:
+    """The name, links, trips and nodes, and what makes them a network with the file's tags."""
     name = NET_ENDING.sub("", path.name) if NET_ENDING.search(path.name) else path.stem
     text = read_tntp_text(path)
     if text.records and text.records[0][1].casefold().startswith("origin"):
@@ -34,8 +38,13 @@ def read_tntp(path: Path, demand: Table | None) -> Network:
             )
         demand = read_trips(trips)
     nodes = _beside(path, name, "_node.tntp", "_nodes.tntp", "_node.txt", "_nodes.geojson")
-    network = assemble(name, links, demand, read_nodes(nodes) if nodes else None)
+    return name, links, demand, read_nodes(nodes) if nodes else None, partial(_assemble, text)
 
+
+def _assemble(
+    text: TntpText, name: str, links: Table, demand: Table, nodes: Table | None
+) -> Network:
+    network = assemble(name, links, demand, nodes)
     first_through = text.number("FIRST THRU NODE") or 1
     centroid = [node.isdecimal() and 1 <= float(node) < first_through for node in network.nodes.id]
     network = replace(
@@ -47,7 +56,7 @@ def read_tntp(path: Path, demand: Table | None) -> Network:
     multiplier = text.number("DEMAND MULTIPLIER")
     if multiplier is not None and multiplier != 1:
         note = (
-            f"{path}: <DEMAND MULTIPLIER> counts only in a trips file. To apply it, pass "
+            f"{text.path}: <DEMAND MULTIPLIER> counts only in a trips file. To apply it, pass "
             f"--demand-scale {multiplier:g}."
         )
         network = replace(network, warnings=(*network.warnings, note))
@@ -55,6 +64,4 @@ def read_tntp(path: Path, demand: Table | None) -> Network:
 
 
 def _beside(path: Path, name: str, *endings: str) -> Path | None:
-    present = {other.name.casefold(): other for other in files_in(path.parent)}
-    wanted = [(name + ending).casefold() for ending in endings]
-    return next((present[file] for file in wanted if file in present), None)
+    return find(path.parent, *(name + ending for ending in endings))

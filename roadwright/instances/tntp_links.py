@@ -3,6 +3,7 @@
 import re
 
 from roadwright.errors import InputError
+from roadwright.instances.limits import MOST_LINKS, check_limit
 from roadwright.instances.table import Table
 from roadwright.instances.text import column_name
 from roadwright.instances.tntp_text import TntpText, node_id
@@ -25,6 +26,7 @@ _PHRASES = re.compile(r"(init|term|tail|head|from|to) node|free flow( time)?|spe
 
 
 def read_links(text: TntpText) -> Table:
+    check_limit(text.path, len(text.records), MOST_LINKS, "links")
     names = _header(text)
     warnings = []
     if names is None:
@@ -69,7 +71,7 @@ def read_links(text: TntpText) -> Table:
             f"{text.path}: <NUMBER OF LINKS> is {stated:,.0f}, but the file lists {len(rows):,}. "
             "The listed links are used; check that the file is whole."
         )
-    return Table(text.path, "line", rows, columns, tuple(warnings))
+    return Table(str(text.path), "line", rows, columns, tuple(warnings), text.path)
 
 
 def _cells(record: str) -> list[str]:

@@ -19,7 +19,7 @@ def read_nodes(path: Path) -> Table:
         for k, name in enumerate(("id", "x", "y"))
     }
     columns["id"] = [node_id(cell) for cell in columns["id"]]
-    return Table(path, unit, [row for row, _ in records], columns)
+    return Table(str(path), unit, [row for row, _ in records], columns, file=path)
 
 
 def _lines(path: Path) -> list[tuple[int, list[str]]]:
@@ -29,7 +29,7 @@ def _lines(path: Path) -> list[tuple[int, list[str]]]:
 
 
 def _points(path: Path) -> list[tuple[int, list[str]]]:
-    text = read_text(path)
+    text = read_text(path).text
     try:
         return [
             (n, [str(v) for v in (point["properties"]["id"], *point["geometry"]["coordinates"])])

@@ -6,9 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from roadwright.errors import InputError
+from roadwright.instances.limits import MOST_LINKS, MOST_NODES, check_limit
 from roadwright.instances.text import read_text
 
 _TAG = re.compile(r"<([^>]*)>(.*)")
+_CLAIM = re.compile(
+    r"<(NUMBER OF (?:ZONES|NODES|LINKS|NEW LINKS))>\s*(\d+(?:\.\d*)?(?:e\+?\d+)?)", re.I
+)
 
 
 @dataclass(frozen=True)
@@ -34,8 +38,10 @@ class TntpText:
 
 
 def read_tntp_text(path: Path) -> TntpText:
+    text, _ = read_text(path)  # only comments can be other than ASCII, so the code page is moot
+    _check_claims(path, text)
     parsed = TntpText(path, {}, [], [])
-    for number, line in enumerate(read_text(path).split("\n"), start=1):
+    for number, line in enumerate(text.split("\n"), start=1):
         if tag := _TAG.match(line.strip()):
             name = " ".join(tag[1].upper().split())
             parsed.tags[name] = (number, tag[2].partition("~")[0].strip(" \t;"))
@@ -50,7 +56,15 @@ def read_tntp_text(path: Path) -> TntpText:
     return parsed
 
 
+def _check_claims(path: Path, text: str) -> None:
+    for tag, claim in _CLAIM.findall(text[:10_000]):
+        most = MOST_LINKS if tag.upper().endswith("LINKS") else MOST_NODES
+        check_limit(f"{path}, <{tag}>", float(claim), most, tag.split()[-1].lower())
+
+
 def node_id(cell: str) -> str:
     """TNTP's nodes are numbers, so 007, 7.0 and 7 are one node."""
+    if cell.isdigit() and cell[0] != "0":
+        return cell
     whole = re.fullmatch(r"0*(\d+?)(?:\.0*)?", cell)
     return whole[1] if whole else cell

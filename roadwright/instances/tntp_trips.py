@@ -7,6 +7,7 @@ from functools import cache
 from pathlib import Path
 
 from roadwright.errors import InputError
+from roadwright.instances.limits import MOST_PAIRS, check_limit
 from roadwright.instances.table import Table
 from roadwright.instances.tntp_text import node_id, read_tntp_text
 from roadwright.wording import figure
@@ -17,6 +18,7 @@ _ENTRY = re.compile(r"([^\s:;]+)\s*:\s*([^\s:;]+)[\s;]*")
 
 def read_trips(path: Path) -> Table:
     text = read_tntp_text(path)
+    check_limit(path, sum(record.count(":") for _, record in text.records), MOST_PAIRS, "pairs")
     zone = cache(node_id)
     rows: list[int] = []
     columns: dict[str, list[str]] = {"origin": [], "destination": [], "demand": []}
@@ -37,7 +39,7 @@ def read_trips(path: Path) -> Table:
             columns["destination"].append(zone(entry[1]))
             columns["demand"].append(entry[2])
             position = entry.end()
-    table = Table(path, "line", rows, columns)
+    table = Table(str(path), "line", rows, columns, file=path)
     trips = table.amounts("demand")
     stated = text.number("TOTAL OD FLOW")
     warnings = []

@@ -10,10 +10,8 @@ from roadwright.models.blocks import Units, blocks_model
 from roadwright.models.highs import LinearProgram
 from roadwright.models.routing import check_size, commodities, flows_by_destination
 from roadwright.network.arrays import Floats
-from roadwright.network.blocks import Blocks
+from roadwright.network.blocks import MOST_FLOW_VARIABLES, Blocks
 from roadwright.network.model import Network
-
-_MOST_VARIABLES = 500_000  # each takes about 2.5 kB in Pyomo and HiGHS together
 
 
 class Flows(NamedTuple):
@@ -32,7 +30,7 @@ class FlowProgram:
             else "Merge zones or cut out a part of the network. To score a given loss on all of "
             "it, use assign --model so --scenario FILE."
         )
-        check_size(network, _MOST_VARIABLES, remedy, per_pair=per_pair)
+        check_size(network, MOST_FLOW_VARIABLES, remedy, per_pair=per_pair)
 
     def __init__(self, network: Network, blocks: Blocks, *, per_pair: bool = False) -> None:
         self.network, self.blocks, self.units = network, blocks, Units.of(network, blocks)

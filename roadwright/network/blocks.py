@@ -11,6 +11,7 @@ from roadwright.network.model import Network
 from roadwright.network.settings import amount, whole
 
 PRICES = (1.0, 5.0, 32.8)  # Rahdar and others', as multiples of the free-flow time
+MOST_FLOW_VARIABLES = 500_000  # of the flow LP; each takes about 2.5 kB in Pyomo and HiGHS together
 _MOST_BLOCKS = 50
 
 

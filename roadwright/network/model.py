@@ -17,6 +17,7 @@ class Nodes(FrozenArrays):
     x: Floats  # NaN where unknown, as is y
     y: Floats
     through: Flags  # false for a centroid: trips start and end there, but none passes
+    zone: tuple[str, ...]  # the name by which the demand knows it, if not by its id
 
     def __len__(self) -> int:
         return len(self.id)
@@ -96,6 +97,10 @@ class Demand(FrozenArrays):
     def __len__(self) -> int:
         return len(self.trips)
 
+    def only(self, kept: Flags) -> "Demand":
+        names = ("origin", "destination", "trips", "row")
+        return replace(self, **{name: getattr(self, name)[kept] for name in names})
+
 
 @dataclass(frozen=True)
 class Provenance:
@@ -104,8 +109,11 @@ class Provenance:
     network: str
     files: tuple[Path, ...] = ()
     demand: str | None = None
+    nodes: str | None = None
     demand_scale: float = 1.0
     no_through_zones: bool = False
+    skip_bad_links: bool = False
+    says_which_are_centroids: bool = True
     layout: tuple[tuple[int, ...], ...] | None = None
 
 

@@ -64,6 +64,10 @@ def check_routes(network: Network) -> None:
     )
 
 
+def routed_pairs(network: Network) -> Flags:
+    return _has_route(network, Reach(network), Reach(network, backwards=True))
+
+
 def _has_route(network: Network, forwards: Reach, backwards: Reach) -> Flags:
     """Two walks from a busy junction settle nearly all pairs; the rest take a walk an origin."""
     demand, through = network.demand, network.nodes.through

@@ -15,6 +15,7 @@ _COLOURS = {
     "floor": "#1c5aa6",
     "bound": "#1c5aa6",
     "reliability": "#1c5aa6",
+    "front": "#1c5aa6",
 }
 _GREY = "#566173"
 
@@ -27,7 +28,9 @@ class Chart(NamedTuple):
     x_ticks: list[tuple[float, str]]
     y_ticks: list[tuple[float, str]]
     lines: list[tuple[str, str, Points]]  # name, colour and points
+    data: list[tuple[str, str, Points]]  # the same in their own units
     dotted: bool = True
+    joined: bool = True
 
 
 def charts(answer: Answer) -> list[Chart]:
@@ -98,6 +101,7 @@ def chart(title: str, x_label: str, series: dict[str, Points]) -> Chart:
             (name, _COLOURS.get(name, _GREY), [(across(x), up(y)) for x, y in points])
             for name, points in series.items()
         ],
+        [(name, _COLOURS.get(name, _GREY), points) for name, points in series.items()],
     )
 
 

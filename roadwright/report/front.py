@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from roadwright.instances.writing import records
 from roadwright.network.streets import find_streets
 from roadwright.report.charts import Chart, chart
 from roadwright.report.maps import frame, node_labels
@@ -44,18 +45,23 @@ def view_front(answer: Answer) -> FrontView:
         text = ", ".join(f"{key.replace('_', ' ')} {figure(figures[key], 4)}" for key in keys)
         return {"label": f"{name}: {text}", "lanes": np.ravel(figures["lanes"]).tolist()}
 
-    rows = [dict(zip(front, row, strict=True)) for row in zip(*front.values(), strict=True)]
-    layouts = [layout(f"Layout {row['layout']}", row) for row in rows]
+    layouts = [layout(f"Layout {row['layout']}", row) for row in records(front)]
     layouts.append(layout("Today", {**today, "investment": 0, "lanes": streets.today}))
-    charts = [
+    return FrontView(
+        front_charts(answer), width, height, node_labels(network, points), arcs, layouts
+    )
+
+
+def front_charts(answer: Answer) -> list[Chart]:
+    front, today = answer._tables["front"], answer.today or {}
+    return [
         chart(
-            title,
+            f"{title} (lower is better)",
             "reserve multiplier (higher is better)",
             {
                 "front": list(zip(front["reserve"], front[key], strict=True)),
                 "today": [(today["reserve"], today[key])],
             },
-        )
+        )._replace(joined=False)
         for key, title in (("delay_ratio", "Delay ratio"), ("imbalance", "Imbalance"))
     ]
-    return FrontView(charts, width, height, node_labels(network, points), arcs, layouts)

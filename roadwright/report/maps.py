@@ -7,11 +7,12 @@ import numpy as np
 
 from roadwright.network.arrays import Flags, Floats, Integers
 from roadwright.network.lanes import find_lanes
-from roadwright.network.model import Network
+from roadwright.network.model import Links, Network
 from roadwright.network.reliability import GRADE_NAMES
+from roadwright.network.streets import find_streets
 from roadwright.report.positions import linked_nodes, positions
 from roadwright.report.summary import cell_text, link_columns
-from roadwright.studies.result import Answer
+from roadwright.studies.result import Answer, Columns
 
 _SIZE, _MARGIN = 560.0, 26.0
 _MOST_LABELLED = 80  # nodes
@@ -38,11 +39,28 @@ _GROWTH = Scale(
 )
 _LOSS = _GROWTH._replace(colours=(_GREY, "#d7a6e0", "#b366c9", "#7f2aa0", "#430a5c"))
 _CHOICE = Scale((0, 1), (_GREY, "#f2b950", "#1c5aa6"), ("exists", "not built", "built"))
+_CHANGE = Scale(
+    (0, 1),
+    ("#9aa3af", "#ea9b4b", "#3b82c9"),
+    ("as today", "lanes turned round", "built or widened"),
+)
 _GRADES = Scale((1, 2, 3), ("#5a0f3c", "#d1496b", "#5aa9dd", "#b9dcb4"), GRADE_NAMES)
+
+_LOAD_TITLES = {
+    **dict.fromkeys(["expand", "select"], ("Load today", "Load with the plan")),
+    "reserve": ("", "Load at that multiplier"),
+    "stress": ("Load with no loss", "Load under that loss"),
+    "fortify": ("Load under today's worst loss", "Load under that loss, with the plan"),
+}
+_TOLD = (
+    *("flow", "flow_before", "capacity", "added", "lanes_added", "lanes_lost", "time"),
+    *("reliability", "reliability_before"),
+)
 
 
 class Stroke(NamedTuple):
     path: str
+    ends: list[list[float]]
     shift: tuple[float, float]  # to the driver's right, so that the two directions lie apart
     width: float
     colour: str
@@ -87,31 +105,15 @@ def draw(answer: Answer) -> Atlas:
     network, links = answer.network, link_columns(answer)
     points, width, height = frame(network)
     present = network.links.open | np.array(links.get("built", False))
-    shown = [
-        name
-        for name in (
-            "flow",
-            "capacity",
-            "added",
-            "lanes_added",
-            "lanes_lost",
-            "time",
-            "reliability_before",
-            "reliability",
-        )
-        if name in links
-    ]
-    tips = [
-        f"Link {link}, {links['from'][row]} to {links['to'][row]}: "
-        + ", ".join(f"{name.replace('_', ' ')} {cell_text(links[name][row])}" for name in shown)
-        for row, link in enumerate(links["id"])
-    ]
+    tips = _tips(links)
 
     def make(
         title: str, key: str, scale: Scale, value: Floats, size: Floats, drawn: Flags = present
     ) -> Map:
         classes = np.searchsorted(scale.limits, value.round(9))
-        return Map(title, key, scale, _strokes(network, points, drawn, size, classes, scale, tips))
+        return Map(
+            title, key, scale, _strokes(network.links, points, drawn, size, classes, scale, tips)
+        )
 
     maps, lanes = [], find_lanes(network.links).count
     for column, title, scale, today in (
@@ -127,11 +129,13 @@ def draw(answer: Answer) -> Atlas:
         state = np.add(links["candidate"], links["built"], dtype=np.float64)
         key, every = "The candidates, and which to build.", np.ones(len(state), np.bool_)
         maps.append(make("Projects", key, _CHOICE, state, state**2, every))
-    title = "Load with the plan" if maps else "Load"
-    if "lanes_lost" in links or answer.study == "reserve":
-        title = "Load under that loss" if "lanes_lost" in links else "Load at that multiplier"
     key = "Width: flow. Colour: flow over capacity."
-    maps.append(make(title, key, _LOAD, np.array(links["load"]), np.array(links["flow"])))
+    before, after = _LOAD_TITLES.get(answer.study, ("", "Load"))
+    if "flow_before" in links and "grade" not in links:
+        earlier = np.array(links["flow_before"])
+        capacity = np.maximum(links.get("capacity_before", network.links.capacity), 1e-100)
+        maps.append(make(before, key, _LOAD, earlier / capacity, earlier, network.links.open))
+    maps.append(make(after, key, _LOAD, np.array(links["load"]), np.array(links["flow"])))
     for column, title, flow in (
         ("grade_before", "Reliability today", "flow_before"),
         ("grade", "Reliability with the plan", "flow"),
@@ -142,8 +146,31 @@ def draw(answer: Answer) -> Atlas:
     return Atlas(width, height, node_labels(network, points), maps)
 
 
+def draw_lanes(answer: Answer) -> Atlas:
+    """The layout that is shown, where no reader can choose another."""
+    network, streets = answer.network, find_streets(answer.network)[0]
+    points, width, height = frame(network)
+    layout, today = np.array(answer._tables["front"]["lanes"][answer.shown or 0]), streets.today
+    change = np.where(layout.sum(axis=1) > today.sum(axis=1), 2, layout[:, 0] != today[:, 0])
+    lanes = layout.ravel()
+    strokes = _strokes(
+        streets.arcs, points, lanes > 0, lanes**2, change.repeat(2), _CHANGE, [""] * len(lanes)
+    )
+    picture = Map(f"Layout {answer.shown}", "Width: lanes.", _CHANGE, strokes)
+    return Atlas(width, height, node_labels(network, points), [picture])
+
+
+def _tips(links: Columns) -> list[str]:
+    shown = [name for name in _TOLD if name in links]
+    return [
+        f"Link {link}, {links['from'][row]} to {links['to'][row]}: "
+        + ", ".join(f"{name.replace('_', ' ')} {cell_text(links[name][row])}" for name in shown)
+        for row, link in enumerate(links["id"])
+    ]
+
+
 def _strokes(
-    network: Network,
+    links: Links,
     points: Floats,
     drawn: Flags,
     size: Floats,
@@ -152,7 +179,6 @@ def _strokes(
     tips: list[str],
 ) -> list[Stroke]:
     """The drawn links, with the darkest last so that they lie on top."""
-    links = network.links
     widest = float(np.clip(70 / len(links) ** 0.35 - 1, 2.5, 8))
     widths = widest * (0.14 + 0.86 * np.sqrt(size / (size.max() or 1)))
     taken: dict[tuple[int, int], float] = defaultdict(lambda: 0.1 * widest)
@@ -168,6 +194,13 @@ def _strokes(
         path = "M" + " ".join(f"{x:.2f},{y:.2f}" for x, y in corners)
         shift = (round(-dy * offset, 2), round(dx * offset, 2))
         strokes.append(
-            Stroke(path, shift, round(widths[link], 2), scale.colours[classes[link]], tips[link])
+            Stroke(
+                path,
+                [start.tolist(), end.tolist()],
+                shift,
+                round(widths[link], 2),
+                scale.colours[classes[link]],
+                tips[link],
+            )
         )
     return strokes

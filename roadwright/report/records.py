@@ -3,9 +3,11 @@
 import csv
 import io
 import json
-import re
 from typing import Any
 
+from roadwright.instances.ids import shielded
+from roadwright.instances.writing import cells, links_table, network_tables, records
+from roadwright.network.model import Network
 from roadwright.report.summary import cell_text
 from roadwright.studies.result import Answer, Columns
 
@@ -29,11 +31,25 @@ _WHERE_PRESENT = (
     "today",
     "tolerance",
 )
-_FORMULA = re.compile(r"[=@\t\r]|[-+](?![\d.]*$)")
 
 
 def as_json(answer: Answer) -> str:
-    return json.dumps(_record(answer), allow_nan=False)
+    return json.dumps({**_record(answer), "input": _input(answer.network)}, allow_nan=False)
+
+
+def _input(network: Network) -> dict[str, Any]:
+    """The network, column by column, so that a saved result needs no other file."""
+    tables = network_tables(network)
+    if (streets := network.streets) is not None:
+        tables["arcs"] = links_table(streets.arcs, network.nodes.id)
+        tables["streets"] = {
+            **dict(zip(("forward", "backward"), streets.lanes.T.tolist(), strict=True)),
+            **{
+                name: cells(getattr(streets, name))
+                for name in ("widen_cost", "widen_max", "build_cost")
+            },
+        }
+    return tables
 
 
 def _record(answer: Answer) -> dict[str, Any]:
@@ -49,8 +65,9 @@ def _record(answer: Answer) -> dict[str, Any]:
         "warnings": list(answer.warnings),
     }
     for name, columns in answer._tables.items():
-        rows = zip(*columns.values(), strict=True)
-        record[name] = [dict(zip(columns, row, strict=True)) for row in rows]
+        record[name] = records(columns)
+        if not record[name]:
+            record.setdefault("empty", {})[name] = list(columns)
     if answer.sweep:
         record["sweep"] = [_record(case) for case in answer.sweep]
     return record
@@ -65,8 +82,4 @@ def as_csv(columns: Columns) -> str:
 
 
 def _csv_cell(value: Any) -> Any:
-    """An apostrophe keeps a spreadsheet from running an id such as `=1+1` as a formula."""
-    if not isinstance(value, str | list):
-        return value
-    text = cell_text(value)
-    return "'" + text if _FORMULA.match(text) else text
+    return shielded(cell_text(value)) if isinstance(value, str | list) else value

@@ -88,7 +88,7 @@ def link_columns(answer: Answer) -> dict[str, list[Any]]:
 def excerpts(answer: Answer) -> list[Excerpt]:
     """The rows that matter most, of each of the result's tables."""
     links = link_columns(answer)
-    for name in ("flow_before", "grade", "grade_before", "candidate"):
+    for name in ("flow_before", "capacity_before", "grade", "grade_before", "candidate"):
         links.pop(name, None)
     if answer.study == "layout":
         found = layout_excerpts(answer, _ROWS)
@@ -182,6 +182,11 @@ def sweep_table(answer: Answer) -> list[Excerpt]:
     if answer.gap is not None:
         columns["gap"] = [percent_up(case.gap or 0) for case in answer.sweep]
     return [Excerpt("Sweep (all else shown is for its last row)", columns)]
+
+
+def all_tables(answer: Answer) -> dict[str, Columns]:
+    swept = {"sweep": sweep_table(answer)[0].columns} if answer.sweep else {}
+    return {**answer._tables, **swept}
 
 
 def _greatest(title: str, columns: Columns, by: str, most: int = _ROWS) -> Excerpt:

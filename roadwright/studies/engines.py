@@ -14,7 +14,8 @@ from roadwright.equilibrium.products import product_slopes
 from roadwright.equilibrium.splitting import split_into_paths
 from roadwright.errors import InputError
 from roadwright.heuristics.stop import Meter
-from roadwright.instances.load import BUILT_IN, load
+from roadwright.instances.load import load
+from roadwright.instances.sources import BUILT_IN
 from roadwright.network.arrays import Floats
 from roadwright.network.delay import Model
 from roadwright.network.model import Network

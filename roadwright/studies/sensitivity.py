@@ -9,6 +9,7 @@ from roadwright.equilibrium.engine import Traffic
 from roadwright.errors import InputError
 from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
+from roadwright.studies.designed import as_driven
 from roadwright.studies.engines import make_engine, warm_up
 from roadwright.studies.result import Answer
 from roadwright.wording import suggestion
@@ -45,7 +46,7 @@ def sensitivity(
     model, theta = result.settings["model"], result.settings["theta"]
     if parameter == "theta" and (theta is None or links is not None):
         raise InputError("The parameter theta needs a result with the model sue, and no links.")
-    network = result.network._at_capacity(np.array(result._tables["links"]["capacity"]))
+    network = as_driven(result)
     ids = network.links.id
     chosen = _positions(ids, links)
     warm_up(bushes=theta is not None)

@@ -92,7 +92,7 @@ def stress(
         elif is_exact:
             proved = relative_distance(threat.worst.cost, threat.ceiling) <= gap
             status = "optimal" if proved else "limit"
-        links, total_time = setup.under_worst_loss(threat)
+        links, total_time = setup.under_worst_loss(threat, intact.flows)
         seconds = run.seconds
         run.start_clock()
         return Answer(

@@ -5,14 +5,16 @@ from collections.abc import Mapping
 from decimal import ROUND_FLOOR
 from typing import Any
 
+import numpy as np
+
 from roadwright.equilibrium.dial import Split
 from roadwright.equilibrium.listing import list_paths
 from roadwright.equilibrium.paths import Paths
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.model import Network
-from roadwright.studies.result import Columns
+from roadwright.studies.result import Answer, Columns
 from roadwright.version import __version__
-from roadwright.wording import figure
+from roadwright.wording import count, figure
 
 
 def run_settings(network: Network, **own: Any) -> dict[str, Any]:
@@ -23,16 +25,36 @@ def run_settings(network: Network, **own: Any) -> dict[str, Any]:
         "network": provenance.network,
         **own,
         "demand": provenance.demand,
+        "nodes": provenance.nodes,
         "demand_scale": provenance.demand_scale,
         "length_weight": network.length_weight,
         "toll_weight": network.toll_weight,
         "no_through_zones": provenance.no_through_zones,
+        "skip_bad_links": provenance.skip_bad_links,
         "layout": provenance.layout,
     }
 
 
 def data_warnings(network: Network) -> list[str]:
     return [*network.warnings, *network.demand.warnings]
+
+
+def through_traffic_warning(answer: Answer) -> list[str]:
+    """Where the input's format leaves open whether zones carry through traffic, and they do."""
+    network, links = answer.network, answer._tables["links"]
+    demand, nodes = network.demand, network.nodes
+    if network.provenance.says_which_are_centroids or len(demand.zones) == len(nodes):
+        return []
+    place = {name: node for node, name in enumerate(nodes.id)}
+    arriving = np.bincount([place[name] for name in links["to"]], links["flow"], len(nodes))
+    trips = demand.trips * ((answer.objective or 0) if answer.study == "reserve" else 1)
+    passing = (arriving - np.bincount(demand.destination, trips, len(nodes)))[demand.zones]
+    if not (crossed := int((passing > 1e-6 * trips.sum()).sum())):
+        return []
+    return [
+        f"Traffic passes through {count(crossed, 'zone')}. If zones are centroids and not "
+        "junctions, pass --no-through-zones, or set their node_type to centroid."
+    ]
 
 
 def link_table(

@@ -78,7 +78,9 @@ class Fortifying:
 
     def _answer(self, status: Status, warnings: tuple[str, ...]) -> Answer:
         chosen, (floor, ceiling) = self._contest.chosen, self._bounds()
-        links, total_time = under_worst_loss(chosen, lanes_added=chosen.added)
+        links, total_time = under_worst_loss(
+            chosen, self._contest.today.worst.flows, lanes_added=chosen.added
+        )
         tables = {"links": links}
         widened, names = np.flatnonzero(chosen.added), ("id", "from", "to", "lanes_added")
         tables["design"] = {name: [links[name][row] for row in widened] for name in names}

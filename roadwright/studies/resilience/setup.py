@@ -58,7 +58,7 @@ def block_times(network: Network, blocks: Blocks, flows: Flows) -> Floats:
     return (blocks.means(flows.flow, flows.capacity) - network.fixed_cost).clip(min=0.0)
 
 
-def under_worst_loss(threat: Threat, **more: Floats) -> tuple[Columns, float]:
+def under_worst_loss(threat: Threat, before: Flows, **more: Floats) -> tuple[Columns, float]:
     """The link table and the total time."""
     program, (lanes, flows) = threat.hazard.program, threat.worst
     time = block_times(program.network, program.blocks, flows)
@@ -70,5 +70,7 @@ def under_worst_loss(threat: Threat, **more: Floats) -> tuple[Columns, float]:
         lanes_lost=lanes + threat.hazard.lanes.least_lost,
         **more,
         capacity_dual=flows.dual,
+        flow_before=before.flow,
+        capacity_before=before.capacity,
     )
     return links, dot(flows.flow, time)

@@ -12,7 +12,8 @@ from roadwright.equilibrium.compact import new_desk
 from roadwright.equilibrium.compiler import announce_compiling
 from roadwright.equilibrium.graph import build_graph, build_pairs
 from roadwright.equilibrium.paths import no_paths
-from roadwright.instances.load import BUILT_IN, load
+from roadwright.instances.load import load
+from roadwright.instances.sources import BUILT_IN
 from roadwright.network.arrays import Flags, Floats, Integers
 from roadwright.network.delay import cost_curves
 from roadwright.network.model import Network, Streets

@@ -1,0 +1,73 @@
+"""Demand from an Open Matrix file: HDF5, with matrices in /data and zone numbers in /lookup."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from roadwright.errors import InputError
+from roadwright.instances.frames import as_cell
+from roadwright.instances.limits import MOST_PAIRS, check_limit
+from roadwright.instances.table import Table
+from roadwright.instances.text import check_file
+from roadwright.wording import some
+
+
+def read_omx(path: Path, matrix: str | None = None, lookup: str | None = None) -> Table:
+    try:
+        import h5py
+    except ImportError:
+        raise InputError(
+            f'{path}: OMX files need h5py. In a checkout, run pip install ".[omx]".'
+        ) from None
+    check_file(path)
+    try:
+        with h5py.File(path, "r") as file:
+            name = _chosen(path, list(file["data"]), matrix, "matrix", "MATRIX")
+            data = file["data"][name]
+            if len(data.shape) != 2 or data.shape[0] != data.shape[1]:
+                raise InputError(f"{path}: the matrix {name} is not square. Give one of trips.")
+            check_limit(path, data.shape[0] ** 2, MOST_PAIRS, "pairs")
+            zones, warnings = _zones(
+                path, file.get("lookup", {}), f"{name}:LOOKUP", lookup, len(data)
+            )
+            trips = np.asarray(data, dtype=np.float64)
+    except InputError:
+        raise
+    except (OSError, KeyError, TypeError, ValueError, AttributeError) as error:
+        raise InputError(
+            f"{path}: this is not an OMX file that can be read ({str(error)[:80]}). Save it "
+            "again with zlib compression, or as CSV."
+        ) from None
+    # The diagonal is kept, so that a zone with no trips is still one.
+    origin, destination = np.nonzero((trips != 0) | np.eye(len(zones), dtype=np.bool_))
+    columns = {
+        "origin": [zones[k] for k in origin.tolist()],
+        "destination": [zones[k] for k in destination.tolist()],
+        "demand": list(map(repr, trips[origin, destination].tolist())),
+    }
+    return Table(f"{path}, matrix {name}", "row", (origin + 1).tolist(), columns, warnings, path)
+
+
+def _chosen(path: Path, names: list[str], wanted: str | None, kind: str, form: str) -> str:
+    if wanted in names or (wanted is None and len(names) == 1):
+        return wanted or names[0]
+    raise InputError(
+        f"{path}: name the {kind} as {path.name}:{form}. It has {some(names) or 'none'}."
+    )
+
+
+def _zones(
+    path: Path, lookups: Any, form: str, wanted: str | None, size: int
+) -> tuple[list[str], tuple[str, ...]]:
+    if not len(lookups) and wanted is None:
+        note = f"{path} has no lookup of zones, so they are taken as 1 to {size}."
+        return [str(k + 1) for k in range(size)], (note,)
+    labels = lookups[_chosen(path, list(lookups), wanted, "lookup of zones", form)]
+    zones = labels[()].tolist() if labels.shape == (size,) else []
+    names = [str(as_cell(zone.decode() if isinstance(zone, bytes) else zone)) for zone in zones]
+    if len(set(names)) != size:
+        raise InputError(
+            f"{path}: the lookup does not name each of the {size} zones once. Mend it."
+        )
+    return names, ()

@@ -1,0 +1,79 @@
+"""What is allowed in a network but is often a slip: dead ends, duplicates and odd units."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+import numpy as np
+
+from roadwright.network.arrays import Flags
+from roadwright.network.expansion import folded_capacity_warning
+from roadwright.network.model import Network
+from roadwright.wording import count, figure, some
+
+_FULLEST, _EMPTIEST = 3.0, 0.005  # trips over the capacity that leaves their zones
+_ODD_SPEED = 25.0  # times the median, or the reverse
+_STEEPEST = 12.0
+
+
+def doubts(network: Network) -> list[str]:
+    return [*_shape(network), *_units(network)]
+
+
+def _shape(network: Network) -> Iterator[str]:
+    links, ids = network.links, network.nodes.id
+    leaving, entering = (
+        np.bincount(ends[links.open], minlength=len(ids)) > 0 for ends in (links.tail, links.head)
+    )
+    plain = np.ones(len(ids), np.bool_)
+    plain[network.demand.zones] = False
+    for nodes, fault in (
+        (entering & ~leaving & plain, "Dead ends, with a way in and none out"),
+        (leaving & ~entering & plain, "Nodes with a way out and none in"),
+    ):
+        if nodes.any():
+            yield f"{fault}: {some(ids[k] for k in np.flatnonzero(nodes))}. Links are one-way."
+    if (loops := links.tail == links.head).any():
+        yield f"These links end where they start, and carry nothing: {_named(network, loops)}."
+    columns = (links.tail, links.head, links.free_flow_time, links.capacity, links.open)
+    keys = list(zip(*(column.tolist() for column in columns), strict=True))
+    alike, parallel = Counter(keys), Counter(key[:2] for key in keys)
+    if (twins := np.array([alike[key] > 1 for key in keys])).any():
+        yield (
+            f"These links have a duplicate, with the same ends, time and capacity: "
+            f"{_named(network, twins)}. Each adds its capacity."
+        )
+    if (beside := np.array([parallel[key[:2]] > 1 for key in keys]) & ~twins & links.open).any():
+        yield f"These links have the same ends as another: {_named(network, beside)}."
+
+
+def _units(network: Network) -> Iterator[str]:
+    links, demand = network.links, network.demand
+    if folded := folded_capacity_warning(links, "Loads, added capacity and lanes"):
+        yield from folded
+    else:
+        room = links.capacity[np.isin(links.tail, demand.origin) & links.open].sum()
+        load = demand.trips.sum() / room if room else 1.0
+        typical = demand.trips.sum() / np.median(links.capacity)
+        if load > _FULLEST or typical < _EMPTIEST:
+            yield (
+                f"There are {figure(demand.trips.sum())} trips, and the links that leave their "
+                f"origins have a capacity of {figure(room)}. Check that both are in the same "
+                "units and cover the same period, such as one hour."
+            )
+    timed = (links.length > 0) & (links.free_flow_time > 0)
+    if timed.any():
+        speed = np.divide(links.length, links.free_flow_time, where=timed, out=np.ones(len(links)))
+        odd = timed & (np.abs(np.log(speed / np.median(speed[timed]))) > np.log(_ODD_SPEED))
+        if odd.any():
+            yield (
+                f"Length over time is more than {_ODD_SPEED:g} times off the median on "
+                f"{count(int(odd.sum()), 'link')}: {_named(network, odd)}. Check their units."
+            )
+    if (steep := links.power > _STEEPEST).any():
+        yield f"The power is above {_STEEPEST:g} on these links: {_named(network, steep)}."
+    if (links.b > links.power).all() and (links.power < 1).all():
+        yield "Every power is below 1 and below b. Check that the two columns are not swapped."
+
+
+def _named(network: Network, links: Flags) -> str:
+    return some(network.links.id[link] for link in np.flatnonzero(links))
