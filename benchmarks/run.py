@@ -142,6 +142,16 @@ def selections(data: Path) -> Iterator[Row]:
         )
 
 
+def reading(data: Path) -> Iterator[Row]:
+    times = []
+    for _ in range(REPEATS):
+        started = time.perf_counter()
+        rw.load(data / "tntp" / "Berlin-Center")
+        times.append(time.perf_counter() - started)
+    seconds = statistics.median(times)
+    yield Row("reading Berlin-Center", f"{seconds:.2f} s", "under 2 s", seconds < 2)
+
+
 def reserves(data: Path) -> Iterator[Row]:
     known = {"SiouxFalls": 0.1765425, "Eastern-Massachusetts": 0.3596657, "Anaheim": 0.3852575}
     for name, value in known.items():
@@ -258,7 +268,7 @@ def main() -> int:
     parser.add_argument("data", type=Path, metavar="DATA")
     # The commands come first: a child's peak memory starts at its parent's.
     every = (start_up, memory, designs, searches, proofs, resilience)
-    every += (logit, reserves, selections, layouts, against_pytraf)
+    every += (reading, logit, reserves, selections, layouts, against_pytraf)
     parts = {part.__name__: part for part in every}
     parser.add_argument("parts", nargs="*", metavar="PART", help=f"of: {', '.join(parts)}")
     given = parser.parse_args()

@@ -97,6 +97,7 @@ def test_a_matrix_with_totals_a_title_and_decimal_commas(folder):
         *([*row, 9] for row in MATRIX[1:]),
         ["Total", 1, 2, 3, 6],
     ]
+    totals[0].append("remarks"), totals[1].append("counted in May")
     for text in (as_text(MATRIX), "Trips\n\n" + as_text(totals, ";").replace("1.125", "1,1250")):
         assert flows(folder(links=as_text(LINKS), demand=text)) == FLOWS
 
@@ -107,7 +108,8 @@ def test_a_matrix_with_totals_a_title_and_decimal_commas(folder):
         (MATRIX[:3], "not those down its side, once each: see 12"),
         ([*MATRIX[:2], ["Köln", 5], MATRIX[3]], "row 3: this row does not fit"),
         ([[0, 5], [7, 0]], "no header row.*square matrix"),
-        ([[0, 5, 0], [0, 0, 2], [1, 0, 0]], "not fit|Label every row"),
+        ([[0, 5, 0], [0, 0, 2], [1, 0, 0]], "no header row"),
+        ([["a", "b", "n"], [1, 2, 3], [2, 1, 5], [3, 1, 7]], "no header row"),
     ],
 )
 def test_a_matrix_that_is_not_square_or_not_labelled(folder, rows, message):

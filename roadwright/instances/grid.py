@@ -82,14 +82,14 @@ def _check_notes(place: str, header: list[str], cells: list[str], columns: Colum
     """Words past the last column are notes. A number there has been pushed along by a comma."""
     last, name = len(header) - 1, columns.meaning(header[-1])
     beyond = cells[last if name is None else last + 1 :]
-    if name in columns.text or any(map(_is_number, beyond[:1])):
+    if name in columns.text or any(map(is_number, beyond[:1])):
         raise InputError(
             f"{place}: there are more cells than the header's {len(header)}. Name every column, "
             "and put quotes around any cell that holds the separator, such as a decimal comma."
         )
 
 
-def _is_number(cell: str) -> bool:
+def is_number(cell: str) -> bool:
     return not cell.strip("0123456789.,+-eE") and any(map(str.isdigit, cell))
 
 

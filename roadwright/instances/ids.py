@@ -28,7 +28,7 @@ def loosely(name: str) -> str:
     """The same for 007 and 7, and for Köln and KÖLN."""
     if name.isascii() and name.isdigit():
         return name.lstrip("0") or "0"
-    text = " ".join(unicodedata.normalize("NFKC", name).casefold().split())
+    text = " ".join(unicodedata.normalize("NFKC", name).casefold().split()).rstrip(".,;")
     return format(Decimal(text).normalize(), "f") if _NUMBER.fullmatch(text) else text
 
 

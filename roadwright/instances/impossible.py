@@ -12,6 +12,7 @@ from roadwright.network.model import Network
 from roadwright.network.routes import routed_pairs
 from roadwright.wording import count, figure, some
 
+_COLUMNS = ("free_flow_time", "capacity")
 _NOT_FINITE = {"", "inf", "+inf", "infinity", "nan"}
 
 
@@ -21,7 +22,7 @@ def assemble_whole(tables: Tables) -> Network:
         return tables.network()
     except TableError as error:
         found = _impossible(tables.links)
-        if error.table is tables.links and error.records[0] in found:
+        if error.table is tables.links and error.column in _COLUMNS and error.records[0] in found:
             error.args = (
                 f"{error} In all, {_listed(tables.links, found)}. To go on without them, pass "
                 "--skip-bad-links.",
@@ -34,7 +35,7 @@ def assemble_without(tables: Tables) -> Network:
     """The other links keep their ids. Trips that are left with no route go too."""
     if not (found := _impossible(table := tables.links)):
         return tables.network()
-    columns = {name: list(table.columns[name]) for name in ("free_flow_time", "capacity")}
+    columns = {name: list(table.columns[name]) for name in _COLUMNS}
     for column, record in itertools.product(columns.values(), found):
         column[record] = "1"
     whole = replace(tables, links=replace(table, columns=table.columns | columns)).network()

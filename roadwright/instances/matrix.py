@@ -5,7 +5,7 @@ import itertools
 from roadwright.errors import InputError
 from roadwright.instances.columns import DEMAND
 from roadwright.instances.decimals import with_decimal_points
-from roadwright.instances.grid import Grid, as_table, header_score
+from roadwright.instances.grid import Grid, as_table, header_score, is_number
 from roadwright.instances.ids import clean_id, loosely
 from roadwright.instances.limits import MOST_PAIRS, check_limit
 from roadwright.instances.table import Table
@@ -17,10 +17,11 @@ _NO_TRIPS = {"", "0", "-", "\u2013", "\u2014"}
 
 def demand_table(grid: Grid) -> Table:
     if not any(header_score(cells, DEMAND) == len(DEMAND.required) for _, cells in grid.top):
-        for at, ((_, header), (_, below)) in enumerate(itertools.pairwise(grid.top)):
-            side = next(k for k, cell in enumerate(below) if cell)
+        for at, (_, header) in enumerate(grid.top[:-1]):
+            side = next(k for k, cell in enumerate(grid.top[at + 1][1]) if cell)
             zones = {_zone(cell) for cell in header[side + 1 :]} - {""}
-            if len(zones) > 1 and _zone(below[side]) in zones:
+            # With a number in its corner, it is a list or a matrix that lacks its labels.
+            if len(zones) > 1 and not is_number(header[side]) and zones & _sides(grid, at, side):
                 return _matrix(grid, at, side)
     try:
         return as_table(grid, DEMAND)
@@ -36,9 +37,20 @@ def _zone(label: str) -> str:
     return "" if label.casefold() in _TOTALS else loosely(clean_id(label))
 
 
+def _sides(grid: Grid, at: int, side: int) -> set[str]:
+    """The first few zones down the side."""
+    return {_zone(cells[side]) for _, cells in grid.top[at + 1 : at + 4] if side < len(cells)}
+
+
+def _holds_notes(grid: Grid, at: int, column: int) -> bool:
+    cells = [row[column] for _, row in grid.top[at + 1 :] if column < len(row) and row[column]]
+    return bool(cells) and all(cell[0].isalpha() and len(cell) > 3 for cell in cells)
+
+
 def _matrix(grid: Grid, at: int, side: int) -> Table:
     header_row, header = grid.top[at]
     tops = {k: cell for k, cell in enumerate(header) if k > side and _zone(cell)}
+    tops = {k: cell for k, cell in tops.items() if not _holds_notes(grid, at, k)} or tops
     check_limit(grid.name, len(tops) ** 2, MOST_PAIRS, "pairs")
     rows: list[int] = []
     columns: dict[str, list[str]] = {"origin": [], "destination": [], "demand": []}

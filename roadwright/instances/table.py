@@ -28,6 +28,7 @@ class TableError(InputError):
 
     table: "Table"
     records: Sequence[int]
+    column: str
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,14 +56,15 @@ class Table:
         columns = {name: [cells[k] for k in kept] for name, cells in self.columns.items()}
         return replace(self, rows=[self.rows[k] for k in kept], columns=columns)
 
-    def fail(self, records: Sequence[int], problem: str, remedy: str) -> NoReturn:
+    def fail(self, records: Sequence[int], problem: str, remedy: str, column: str = "") -> NoReturn:
         """Report the first of the records that share a fault, and point to the others."""
-        message = f"{self.place} {self.rows[records[0]]}: {problem}. {remedy}"
-        if others := [str(self.rows[record]) for record in records[1:7]]:
-            shown = ", ".join(others[:5]) + (" and on" if len(others) > 5 else "")
-            message += f" Likewise {count(len(records) - 1, 'more ' + self.unit)}: {shown}."
+        first, *others = dict.fromkeys(self.rows[record] for record in records)
+        message = f"{self.place} {first}: {problem}. {remedy}"
+        if others:
+            shown = ", ".join(map(str, others[:5])) + (" and on" if len(others) > 5 else "")
+            message += f" Likewise {count(len(others), 'more ' + self.unit)}: {shown}."
         error = TableError(message)
-        error.table, error.records = self, records
+        error.table, error.records, error.column = self, records, column
         raise error
 
     def refuse(self, column: str, faulty: Flags | list[bool], cause: str, remedy: str) -> None:
@@ -70,7 +72,7 @@ class Table:
         if records := np.flatnonzero(faulty).tolist():
             cell = self.columns[column][records[0]]
             problem = f"{column} is {cell[:40]!r}, {cause}" if cell else f"{column} is empty"
-            self.fail(records, problem, remedy)
+            self.fail(records, problem, remedy, column)
 
     def ids(self, column: str) -> list[str]:
         cells = self.columns[column]

@@ -47,6 +47,9 @@ def charts(answer: Answer) -> list[Chart]:
         series = {
             name: _steps(history["evaluations"], history[name]) for name in ("objective", "bound")
         }
+        if answer.bound is not None:  # the first bounds are so weak that they would squash the rest
+            floor = min(answer.bound, 2 * min(history["objective"]) - max(history["objective"]))
+            series["bound"] = [point for point in series["bound"] if (point[1] or 0) >= floor]
         found.append(chart("Course of the search", "solves", series)._replace(dotted=False))
     return found
 
@@ -79,7 +82,9 @@ def _sweep_chart(answer: Answer, setting: str) -> Chart:
 
 
 def chart(title: str, x_label: str, series: dict[str, Points]) -> Chart:
-    series = {name: points for name, points in series.items() if points[0][1] is not None}
+    series = {
+        name: points for name, points in series.items() if points and points[0][1] is not None
+    }
     xs, ys = zip(*(point for points in series.values() for point in points), strict=True)
     x_ticks = _ticks(
         min(xs), max(xs), least_step=1.0 if x_label in ("iteration", "solves") else 0.0
