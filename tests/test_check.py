@@ -30,7 +30,7 @@ def test_all_problems_are_reported_at_once(folder):
         "have a duplicate",
         "a to f is listed again",
         "cover the same period",
-        "times off the median on 1 link",
+        "times off the median on 1 link: 5.",
         "Ready for: nothing",
     ):
         assert text in done.stdout

@@ -23,6 +23,7 @@ from roadwright.wording import count, printable, some
 
 _FORMAT_VERSION = 1
 _MOST_PROBLEMS = 50
+_MAY_FOLLOW = " The faulty rows above were left out, which may be the cause."
 _COMMANDS = ("assign", "reserve", "expand", "select", "layout", "stress", "fortify")
 
 
@@ -97,13 +98,20 @@ def _sound_part(source: Source, options: dict[str, Any], problems: list[str]) ->
     """The rows of each fault are noted and set aside, until the rest can be read."""
     tables = read_tables(source, options.pop("demand", None), options.pop("nodes", None))
     assemble = assemble_without if options.get("skip_bad_links") else assemble_whole
+    if "id" not in (columns := tables.links.columns):  # so that links keep their numbers
+        numbers = [str(k + 1) for k in range(len(tables.links))]
+        tables = replace(tables, links=replace(tables.links, columns=columns | {"id": numbers}))
+    whole = len(tables.links)
     while True:
         try:
             return assemble(tables)
         except TableError as error:
             if len(problems) >= _MOST_PROBLEMS:
                 raise
-            problems.append(str(error))
+            follows = (
+                error.table is tables.demand and not error.column and len(tables.links) < whole
+            )
+            problems.append(str(error) + _MAY_FOLLOW * follows)
             links, demand = _less(tables.links, error), _less(tables.demand, error)
             nodes = None if tables.nodes is None else _less(tables.nodes, error)
             tables = replace(tables, links=links, demand=demand, nodes=nodes)
@@ -132,8 +140,7 @@ def _routed_part(network: Network, options: dict[str, Any], problems: list[str])
         check_routes(network)
     except InputError as error:
         others = f" The pairs are {some(f'{ids[a]} to {ids[b]}' for a, b in stranded)}."
-        doubt = " The rows above were left out, which may be the cause." * bool(problems)
-        problems.append(f"{error}{others * bool((~kept).sum() > 1)}{doubt}")
+        problems.append(f"{error}{others * bool((~kept).sum() > 1)}{_MAY_FOLLOW * bool(problems)}")
     return replace(network, demand=demand.only(kept)) if kept.any() else network
 
 
