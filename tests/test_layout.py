@@ -125,6 +125,11 @@ def test_the_same_search_runs_on_another_engine(engine):
     assert theirs.front.equals(ours.front) and len(ours.front) > 1
 
 
+def test_enumeration_on_a_loose_engine_proves_nothing(folder):
+    result = rw.layout(folder(**streets_case(0)), method="exact", engine="fw")
+    assert (result.status, result.feasible) == ("converged", 31)
+
+
 def test_a_pick_is_a_network_for_any_study(true_front):
     for point in true_front.front.iloc[[0, 4, -1]].itertuples():
         network = true_front.pick(point.layout)

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from roadwright.report.summary import swept_settings
+from roadwright.report.excerpts import swept_settings
 from roadwright.studies.result import Answer
 from roadwright.wording import figure
 

@@ -10,10 +10,10 @@ from pathlib import Path
 from roadwright.errors import InputError
 from roadwright.instances.writing import network_tables
 from roadwright.network.model import Network
+from roadwright.report.excerpts import all_tables
 from roadwright.report.exchange import as_geojson, as_tntp_flows
 from roadwright.report.positions import has_coordinates
 from roadwright.report.records import as_csv, as_json
-from roadwright.report.summary import all_tables
 from roadwright.studies.designed import designed
 from roadwright.studies.result import Answer
 

@@ -10,8 +10,8 @@ from roadwright.network.lanes import find_lanes
 from roadwright.network.model import Links, Network
 from roadwright.network.reliability import GRADE_NAMES
 from roadwright.network.streets import find_streets
+from roadwright.report.excerpts import cell_text, link_columns
 from roadwright.report.positions import linked_nodes, positions
-from roadwright.report.summary import cell_text, link_columns
 from roadwright.studies.result import Answer, Columns
 
 _SIZE, _MARGIN = 560.0, 26.0

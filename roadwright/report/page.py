@@ -5,20 +5,20 @@ from functools import cache
 import jinja2
 
 from roadwright.report.charts import charts
-from roadwright.report.front import view_front
-from roadwright.report.headlines import headline
-from roadwright.report.maps import draw
-from roadwright.report.positions import has_coordinates
-from roadwright.report.summary import (
+from roadwright.report.excerpts import (
     all_links,
     cell_text,
     excerpts,
-    figures,
     grade_table,
     layout_excerpts,
     route_excerpts,
     sweep_table,
 )
+from roadwright.report.front import view_front
+from roadwright.report.headlines import headline
+from roadwright.report.maps import draw
+from roadwright.report.positions import has_coordinates
+from roadwright.report.summary import figures
 from roadwright.studies.result import Answer
 
 _ROWS = 200

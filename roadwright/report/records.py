@@ -8,7 +8,7 @@ from typing import Any
 from roadwright.instances.ids import shielded
 from roadwright.instances.writing import cells, links_table, network_tables, records
 from roadwright.network.model import Network
-from roadwright.report.summary import cell_text
+from roadwright.report.excerpts import cell_text
 from roadwright.studies.result import Answer, Columns
 
 # Raise it when a key changes its meaning or shape. A new key needs no new version.

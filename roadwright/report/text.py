@@ -1,7 +1,8 @@
 """A result as plain text."""
 
+from roadwright.report.excerpts import Excerpt, cell_text, excerpts
 from roadwright.report.headlines import headline
-from roadwright.report.summary import Excerpt, cell_text, excerpts, figures
+from roadwright.report.summary import figures
 from roadwright.studies.result import Answer
 from roadwright.wording import printable
 

@@ -13,9 +13,10 @@ from roadwright.equilibrium.router import Router
 from roadwright.network.arrays import Floats
 from roadwright.network.delay import cost_curves
 from roadwright.network.model import Network
+from roadwright.report.excerpts import all_tables
 from roadwright.report.headlines import headline
 from roadwright.report.sheets import MOST_ROWS, Formula, Sheet, letters, write_sheets
-from roadwright.report.summary import all_tables, figures
+from roadwright.report.summary import figures
 from roadwright.studies.designed import as_driven
 from roadwright.studies.result import Answer, Columns
 from roadwright.studies.tables import pair_table, path_table

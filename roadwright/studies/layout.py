@@ -115,6 +115,7 @@ def layout(
         ledger, meter.evaluations = Ledger(plans, scorer, archive, meter, report), 1
         ledger.remember(first, first_point)
         status: Status = "converged"
+        feasible = None
         try:
             if own is None and search is not None:
                 moves = Moves(plans, scorer.connected, np.random.default_rng(controls.seed))
@@ -123,14 +124,16 @@ def layout(
                 )
             elif own is None:
                 _enumerate(plans, scorer, ledger, first)
-                status = "optimal"
+                feasible = meter.evaluations
+                # Frank-Wolfe's loose scores may have kept a layout off the front.
+                status = "converged" if engine.startswith("fw") else "optimal"
         except Stop as stop:
             status = stop.status
         if engine != "native":  # a loose equilibrium must not put a layout on the front
             designs, archive = np.array(archive.designs), Archive(tolerance)
             archive.offer(designs, SIGNS * scorer.judge(designs), plans.cost(designs))
         status = "interrupted" if run.interrupted else status
-        found = Findings(archive, today, status, meter.evaluations, run.seconds)
+        found = Findings(archive, today, status, meter.evaluations, feasible, run.seconds)
         return as_answer(network, streets, found, {"budget": limit, **settings})
 
     with Run(controls.time_limit, progress) as run:

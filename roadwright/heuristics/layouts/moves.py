@@ -4,14 +4,18 @@ A layout is the paper's chromosome: the forward and backward lanes of each stree
 street up one size, by building it or by adding a lane on each side.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
 from roadwright.network.arrays import Flags, Integers
 from roadwright.network.plans import Plans
 
+Change = TypeVar("Change")
+
 _ATTEMPTS = 10
+_MOST_NEIGHBOURS = 500
 
 
 class Moves:
@@ -30,7 +34,7 @@ class Moves:
     def random_layout(self, start: Integers) -> Integers:
         """Random projects until the budget is spent, then random lanes, from a connected start."""
         layout = start
-        while ups := [up for up in self._steps(layout, 1) if self._fits(layout, up[2])]:
+        while ups := self._affordable_steps(layout, 1):
             street, total, _ = ups[self.rng.integers(len(ups))]
             layout = self._resized(layout, street, total)
         chance = 1.0  # a large network seldom stays connected with all its lanes at random
@@ -89,31 +93,40 @@ class Moves:
 
     def repaired(self, layout: Integers) -> Integers | None:
         """Within the budget: by a swap, or else without the dearest projects."""
-        if self._fits(layout, 0.0):
+        if self._left(layout) >= 0:
             return layout
         if (swapped := self.swapped(layout)) is not None:
             return swapped
-        while not self._fits(layout, 0.0):
+        while self._left(layout) < 0:
             street, total, _ = min(self._steps(layout, -1), key=lambda down: down[2])
             layout = self._resized(layout, street, total)
         return layout if self.is_connected(layout) else None
 
     def neighbours(self, layout: Integers) -> Integers:
-        """All feasible layouts that differ in one street, or by a swap; and the mirror image."""
-        found = [layout[:, ::-1], *self._one_street_changed(layout)]
-        found += [self._resized(self._resized(layout, *a), *b) for a, b in self._swaps(layout)]
+        """The mirror image, and the feasible layouts that differ in one street or by a swap.
+
+        A large network has too many, and gets a sample.
+        """
+        steps = [*self._affordable_steps(layout, -1), *self._affordable_steps(layout, 1)]
+        sizes = [*enumerate(layout.sum(axis=1).tolist()), *(step[:2] for step in steps)]
+        edits = [(k, total, forward) for k, total in sizes for forward in self.plans.splits[total]]
+        found = [layout[:, ::-1]]
+        for street, total, forward in self._sample(edits):
+            found.append(layout.copy())
+            found[-1][street] = forward, total - forward
+        for down, up in self._sample(self._swaps(layout)):
+            found.append(self._resized(self._resized(layout, *down), *up))
         batch = np.array(found)
         return batch[self.connected(batch)]
 
-    def _one_street_changed(self, layout: Integers) -> Iterator[Integers]:
-        sizes = [(street, total) for street, total in enumerate(layout.sum(axis=1).tolist())]
-        steps = [*self._steps(layout, -1), *self._steps(layout, 1)]
-        sizes += [(street, total) for street, total, more in steps if self._fits(layout, more)]
-        for street, total in sizes:
-            for forward in self.plans.splits[total]:
-                trial = layout.copy()
-                trial[street] = forward, total - forward
-                yield trial
+    def _sample(self, changes: list[Change]) -> list[Change]:
+        if len(changes) <= _MOST_NEIGHBOURS:
+            return changes
+        return [changes[k] for k in self.rng.choice(len(changes), _MOST_NEIGHBOURS, replace=False)]
+
+    def _affordable_steps(self, layout: Integers, way: int) -> list[tuple[int, int, float]]:
+        left = self._left(layout)
+        return [step for step in self._steps(layout, way) if step[2] <= left]
 
     def _steps(self, layout: Integers, way: int) -> list[tuple[int, int, float]]:
         """Each street that has a next size up (1) or down (-1), that size, and the added cost."""
@@ -126,7 +139,7 @@ class Moves:
         return found
 
     def _swaps(self, layout: Integers) -> list[tuple[tuple[int, int], tuple[int, int]]]:
-        left, ups = self.plans.budget - float(self.plans.cost(layout)), self._steps(layout, 1)
+        left, ups = self._left(layout), self._steps(layout, 1)
         return [
             (down[:2], up[:2])
             for down in self._steps(layout, -1)
@@ -134,8 +147,9 @@ class Moves:
             if down[0] != up[0] and down[2] + up[2] <= left
         ]
 
-    def _fits(self, layout: Integers, more: float) -> bool:
-        return bool(self.plans.cost(layout) + more <= self.plans.budget)
+    def _left(self, layout: Integers) -> float:
+        """Of the budget."""
+        return self.plans.budget - float(self.plans.cost(layout))
 
     def _resized(self, layout: Integers, street: int, total: int) -> Integers:
         """The street keeps its directions, and as near as may be their shares of the lanes."""

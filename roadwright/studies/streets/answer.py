@@ -24,6 +24,7 @@ class Findings(NamedTuple):
     today: Floats  # its objectives
     status: Status
     evaluations: int
+    feasible: int | None
     seconds: float
 
 
@@ -68,7 +69,7 @@ def as_answer(
         evaluations=found.evaluations,
         total_time=dot(traffic.flow, time),
         relative_gap=traffic.relative_gap,
-        feasible=found.evaluations if found.status == "optimal" else None,
+        feasible=found.feasible,
         shown=shown,
         today=dict(zip(OBJECTIVES, found.today.tolist(), strict=True)),
         tolerance=dict(zip(OBJECTIVES, archive.tolerance.tolist(), strict=True)),
