@@ -21,7 +21,7 @@ test: .venv/has-dev
 bench: .venv/has-bench
 	$(BIN)/python benchmarks/run.py $(DATA)
 
-EXTRAS_dev := [dev,ipopt,omx]
+EXTRAS_dev := [dev,ipopt,omx,cluster]
 EXTRAS_bench := [bench]
 
 .venv/has-%: pyproject.toml | $(BIN)/python

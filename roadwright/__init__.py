@@ -25,6 +25,7 @@ __all__ = [
     "__version__",
     "assign",
     "check",
+    "compare",
     "expand",
     "fortify",
     "gravity",
@@ -45,6 +46,7 @@ if TYPE_CHECKING:
     from roadwright.api import (
         Result,
         assign,
+        compare,
         expand,
         fortify,
         layout,
@@ -75,7 +77,7 @@ else:
         **dict.fromkeys(["Minimum", "minimize"], "studies.minimize"),
         **dict.fromkeys(["Result", "assign", "expand", "fortify"], "api"),
         **dict.fromkeys(["layout", "reserve", "select", "stress"], "api"),
-        **dict.fromkeys(["read_result", "to_networkx"], "api"),
+        **dict.fromkeys(["compare", "read_result", "to_networkx"], "api"),
         **dict.fromkeys(["Check", "check"], "studies.check"),
         "init": "report.example",
     }

@@ -18,6 +18,7 @@ from roadwright.report.records import as_json
 from roadwright.report.saved import read_answer
 from roadwright.report.text import as_text
 from roadwright.studies import assign as assign_study
+from roadwright.studies import compare as compare_study
 from roadwright.studies import expand as expand_study
 from roadwright.studies import fortify as fortify_study
 from roadwright.studies import layout as layout_study
@@ -55,7 +56,8 @@ class Result(Answer):
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result, whole or not at all, in the format that the suffix names.
 
-        That is `.html`, `.json`, `.csv`, `.xlsx`, `.geojson`, `.tntp`, `.png`, `.svg` or `.pdf`.
+        That is `.tex` for `compare`, or
+        `.html`, `.json`, `.csv`, `.xlsx`, `.geojson`, `.tntp`, `.png`, `.svg` or `.pdf`.
         With no suffix, the `designed` network is written as a CSV folder.
         """
         files.save(self, [Path(path)])
@@ -125,5 +127,6 @@ expand = _public(expand_study.expand)
 reserve = _public(reserve_study.reserve)
 select = _public(select_study.select)
 layout = _public(layout_study.layout)
+compare = _public(compare_study.compare)
 stress = _public(stress_study.stress)
 fortify = _public(fortify_study.fortify)

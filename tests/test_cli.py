@@ -24,7 +24,7 @@ def strict_json(text):
 
 
 @pytest.mark.parametrize(
-    "name", ["assign", "reserve", "expand", "select", "layout", "stress", "fortify"]
+    "name", ["assign", "reserve", "expand", "select", "layout", "stress", "fortify", "compare"]
 )
 def test_each_flag_is_a_keyword_with_the_same_default(name):
     keywords = {

@@ -19,7 +19,7 @@ def test_the_public_names():
     assert set(rw.__all__) == {
         *("load", "assign", "expand", "stress", "fortify", "gravity", "minimize", "sensitivity"),
         *("reserve", "select", "layout", "measure_fronts"),
-        *("check", "Check", "init", "read_result", "to_networkx"),
+        *("compare", "check", "Check", "init", "read_result", "to_networkx"),
         *("Network", "Result", "Progress", "Minimum"),
         *("InputError", "SolverError", "__version__"),
     }

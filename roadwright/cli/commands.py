@@ -1,8 +1,9 @@
 """The commands, each with the flags that are its own."""
 
+from pathlib import Path
 from typing import Annotated
 
-from typer import Argument
+from typer import Argument, Option
 
 from roadwright.cli import options as common
 from roadwright.cli.app import app, command, inputs, study
@@ -10,6 +11,8 @@ from roadwright.cli.options import option
 
 __all__ = ["app"]
 
+_Its = Annotated[str | None, Option(metavar="X", help="As for the study.")]
+_ItsNumber = Annotated[float | None, Option(metavar="X", help="As for the study.")]
 _BUDGET = "The most to spend, or a share of the cost of all projects. A list gives a sweep."
 
 
@@ -190,3 +193,39 @@ def fortify(
     gap: common.ProofGap = 0.01,
 ) -> None:
     """Which added lanes best withstand the worst loss?"""
+
+
+@study
+def compare(
+    network: common.NetworkName,
+    study: Annotated[
+        str, option("--study", "NAME", "expand, select, layout, stress or fortify.")
+    ] = "expand",
+    methods: Annotated[
+        str | None, option("--methods", "LIST", "Such as de,abc,hs. By default, the usual ones.")
+    ] = None,
+    runs: Annotated[int, option("--runs", "N", "How many seeds, counting up from --seed.")] = 10,
+    parameters: Annotated[
+        list[str] | None, option("--parameters", "LIST", "As METHOD.NAME=VALUE. May be repeated.")
+    ] = None,
+    scheduler: Annotated[
+        str | None, option("--scheduler", "ADDRESS", "Run on this Dask cluster.")
+    ] = None,
+    log: Annotated[
+        Path | None, option("--log", "FILE", "Keep each finished run here, and resume from it.")
+    ] = None,
+    budget: _Its = None,
+    cost_weight: _Its = None,
+    objective: _Its = None,
+    cv: _ItsNumber = None,
+    model: _Its = None,
+    theta: _ItsNumber = None,
+    symmetric: Annotated[bool, option("--symmetric", None, "As for the study.")] = False,
+    loss: _Its = None,
+    prices: _Its = None,
+    blocks: common.Blocks = None,
+    formulation: _Its = None,
+    gap: _ItsNumber = None,
+    engine: _Its = None,
+) -> None:
+    """Which method wins? Each run gets the whole of --evaluations and --time-limit."""

@@ -56,7 +56,7 @@ def _init(folder: str, format: str) -> int:
 
 
 def _solve_and_show(
-    study: str, network: str, json: bool, out: list[Path] | None, **flags: Any
+    study: str, /, network: str, json: bool, out: list[Path] | None, **flags: Any
 ) -> int:
     loaded = load(network, **{name: flags.pop(name) for name in LoadOptions.__annotations__})
 
@@ -68,7 +68,9 @@ def _solve_and_show(
     scenarios = [scenario_path(name, loaded) for name in flags.get("scenario") or []]
     scored = [layout_path(flags["score"])] if flags.get("score") else []
     for path in out or []:
-        check_target(path, loaded, [*scenarios, *scored])
+        check_target(path, study, loaded, [*scenarios, *scored])
+        if flags.get("log") and path.resolve() == flags["log"].resolve():
+            raise InputError(f"{path}: this is also the --log. Choose another name.")
     with Display() as display:
         result: api.Result = getattr(api, study)(loaded, progress=display.update, **flags)
     for warning in result.warnings:

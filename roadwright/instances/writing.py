@@ -36,6 +36,21 @@ def network_tables(network: Network) -> dict[str, Cells]:
     }
 
 
+def stored_tables(network: Network) -> dict[str, Cells]:
+    """The same with its streets, which those tables cannot hold in full."""
+    tables = network_tables(network)
+    if (streets := network.streets) is not None:
+        tables["arcs"] = links_table(streets.arcs, network.nodes.id)
+        tables["streets"] = {
+            **dict(zip(("forward", "backward"), streets.lanes.T.tolist(), strict=True)),
+            **{
+                name: cells(getattr(streets, name))
+                for name in ("widen_cost", "widen_max", "build_cost")
+            },
+        }
+    return tables
+
+
 def links_table(links: Links, node_ids: tuple[str, ...]) -> Cells:
     table: Cells = {
         "id": list(links.id),

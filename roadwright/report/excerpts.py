@@ -145,7 +145,7 @@ def cell_text(value: Any) -> str:
     if isinstance(value, float):
         return figure(value, 5) if math.isfinite(value) else "inf"
     if not isinstance(value, list):
-        return str(value)
+        return "" if value is None else str(value)
     if isinstance(value[0], list):  # a layout
         return " ".join(f"{forward}|{backward}" for forward, backward in value)
-    return " > ".join(value)
+    return " > ".join(value) if isinstance(value[0], str) else " ".join(map(repr, value))

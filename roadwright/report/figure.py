@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from roadwright.report.charts import Chart, charts
+from roadwright.report.contest import draw_contest
 from roadwright.report.front import front_charts
 from roadwright.report.headlines import headline
 from roadwright.report.maps import Atlas, Map, draw, draw_lanes
@@ -25,31 +26,37 @@ _MOST_WITH_ARROWS = 120  # links
 _STYLE: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 9, "pdf.fonttype": 42}
 
 
-def as_figure(answer: Answer) -> Figure:
+def as_figure(answer: Answer, *, titled: bool = True) -> Figure:
+    with matplotlib.rc_context(_STYLE):
+        figure = Figure((2.4 * _PANEL, _PANEL), layout="constrained")
+        (draw_contest if answer.study == "compare" else _draw_study)(figure, answer)
+        if titled:
+            title = printable(f"{answer.network.name}: {headline(answer)}")
+            figure.suptitle(textwrap.fill(title, int(12 * figure.get_figwidth())), fontsize=10)
+    return figure
+
+
+def _draw_study(figure: Figure, answer: Answer) -> None:
     is_front = answer.study == "layout"
     atlas = draw_lanes(answer) if is_front else draw(answer)
     plots = [*(front_charts(answer) if is_front else []), *charts(answer)]
     panels = len(atlas.maps) + len(plots)
     across = 2 if panels == 4 else min(panels, 3)
     down, tall = math.ceil(panels / across), max(atlas.height / atlas.width, 0.65)
-    with matplotlib.rc_context(_STYLE):
-        figure = Figure((_PANEL * across, (_PANEL * tall + 0.9) * down + 0.5), layout="constrained")
-        title = printable(f"{answer.network.name}: {headline(answer)}")
-        figure.suptitle(textwrap.fill(title, 56 * across), fontsize=10)
-        axes = [figure.add_subplot(down, across, k + 1) for k in range(panels)]
-        for panel, each in zip(axes, atlas.maps, strict=False):
-            _map(panel, atlas, each)
-        for panel, plot in zip(axes[len(atlas.maps) :], plots, strict=True):
-            _chart(panel, plot)
-    return figure
+    figure.set_size_inches(_PANEL * across, (_PANEL * tall + 0.9) * down + 0.5)
+    axes = [figure.add_subplot(down, across, k + 1) for k in range(panels)]
+    for panel, each in zip(axes, atlas.maps, strict=False):
+        _map(panel, atlas, each)
+    for panel, plot in zip(axes[len(atlas.maps) :], plots, strict=True):
+        _chart(panel, plot)
 
 
-def as_image(answer: Answer, kind: str) -> bytes:
+def as_image(answer: Answer, kind: str, *, titled: bool = True) -> bytes:
     """`kind` is png, svg or pdf."""
     image = io.BytesIO()
     # A letter that the font lacks is drawn as a box, which says as much as the warning would.
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
-        as_figure(answer).savefig(image, format=kind, dpi=200)
+        as_figure(answer, titled=titled).savefig(image, format=kind, dpi=200)
     return image.getvalue()
 
 

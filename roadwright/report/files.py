@@ -10,6 +10,7 @@ from pathlib import Path
 from roadwright.errors import InputError
 from roadwright.instances.writing import network_tables
 from roadwright.network.model import Network
+from roadwright.report.comparison import as_latex
 from roadwright.report.excerpts import all_tables
 from roadwright.report.exchange import as_geojson, as_tntp_flows
 from roadwright.report.positions import has_coordinates
@@ -23,12 +24,19 @@ _SUFFIXES = (".html", ".json", ".csv", ".xlsx", ".geojson", ".tntp", *_IMAGES)
 Content = str | bytes | Mapping[str, str | bytes]  # a folder's is that of each of its files
 
 
-def check_target(path: Path, network: Network, more_inputs: Iterable[Path] = ()) -> None:
+def check_target(
+    path: Path, study: str, network: Network, more_inputs: Iterable[Path] = ()
+) -> None:
     """Refuse a path that cannot take a result. Worth calling before a long solve."""
     suffix = path.suffix.casefold()
-    if suffix and suffix not in _SUFFIXES:
+    known = (*_SUFFIXES, ".tex") if study == "compare" else _SUFFIXES
+    if not suffix and study == "compare":
         raise InputError(
-            f"{path}: unknown format. End the name with one of {', '.join(_SUFFIXES)}, or with "
+            f"{path}: compare designs no network. End the name with one of {', '.join(known)}."
+        )
+    if suffix and suffix not in known:
+        raise InputError(
+            f"{path}: unknown format. End the name with one of {', '.join(known)}, or with "
             "none for a folder that holds the designed network."
         )
     if suffix == ".geojson" and not has_coordinates(network):
@@ -59,10 +67,10 @@ def save(answer: Answer, paths: Iterable[Path]) -> list[Path]:
     """Write each path in its suffix's format."""
     contents: dict[Path, Content] = {}
     for path in paths:
-        check_target(path, answer.network)
+        check_target(path, answer.study, answer.network)
         contents.update(_contents(answer, path))
     for path in contents:
-        check_target(path, answer.network)
+        check_target(path, answer.study, answer.network)
     write_whole(contents)
     return list(contents)
 
@@ -117,15 +125,16 @@ def _contents(answer: Answer, path: Path) -> Iterator[tuple[Path, Content]]:
         from roadwright.report.workbook import as_workbook
 
         yield path, as_workbook(answer)
-    elif suffix == ".csv":  # which holds one table, so any but the links go into files beside it
+    elif suffix == ".csv":  # which holds one table, so any others go into files beside it
         tables = all_tables(answer)
-        yield path, as_csv(tables.pop("links"))
+        yield path, as_csv(tables.pop("methods" if answer.study == "compare" else "links"))
         for name, columns in tables.items():
             yield path.with_stem(f"{path.stem}-{name}"), as_csv(columns)
     elif suffix:
         texts = {
             ".json": lambda a: as_json(a) + "\n",
             ".geojson": as_geojson,
+            ".tex": as_latex,
             ".tntp": as_tntp_flows,
         }
         yield path, texts[suffix](answer)

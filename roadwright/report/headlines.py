@@ -2,6 +2,7 @@
 
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
+from roadwright.report.comparison import verdict
 from roadwright.studies.result import Answer
 from roadwright.wording import count, figure, percent, percent_up
 
@@ -15,7 +16,7 @@ _STATES = {
 
 def headline(answer: Answer) -> str:
     writers = {"assign": _assign, "expand": _expand, "stress": _stress, "fortify": _fortify}
-    writers |= {"reserve": _reserve, "select": _select, "layout": _layout}
+    writers |= {"reserve": _reserve, "select": _select, "layout": _layout, "compare": verdict}
     return writers[answer.study](answer)
 
 

@@ -1,14 +1,15 @@
 """A result as HTML: a page that opens offline, and a summary for a notebook."""
 
+import base64
 from functools import cache
 
 import jinja2
 
 from roadwright.report.charts import charts
 from roadwright.report.excerpts import (
+    Excerpt,
     all_links,
     cell_text,
-    excerpts,
     grade_table,
     layout_excerpts,
     route_excerpts,
@@ -19,6 +20,7 @@ from roadwright.report.headlines import headline
 from roadwright.report.maps import draw
 from roadwright.report.positions import has_coordinates
 from roadwright.report.summary import figures
+from roadwright.report.text import main_excerpts
 from roadwright.studies.result import Answer
 
 _ROWS = 200
@@ -47,6 +49,13 @@ def _setting_text(value: object) -> str:
 
 
 def as_page(answer: Answer) -> str:
+    page = _templates().get_template("page.html")
+    if answer.study == "compare":
+        from roadwright.report.figure import as_image  # Matplotlib is slow to import
+
+        picture = base64.b64encode(as_image(answer, "svg", titled=False)).decode()
+        tables = [*main_excerpts(answer), Excerpt("Runs", answer._tables["runs"])]
+        return page.render(answer=answer, picture=picture, front=None, charts=[], tables=tables)
     routes = route_excerpts(answer, _ROWS)
     tables = [
         *sweep_table(answer),
@@ -55,10 +64,10 @@ def as_page(answer: Answer) -> str:
         all_links(answer),
         *routes,
     ]
-    page = _templates().get_template("page.html")
     is_front = answer.study == "layout"
     return page.render(
         answer=answer,
+        picture=None,
         atlas=None if is_front else draw(answer),
         front=view_front(answer) if is_front else None,
         schematic=not has_coordinates(answer.network),
@@ -69,4 +78,4 @@ def as_page(answer: Answer) -> str:
 
 def as_notebook_cell(answer: Answer) -> str:
     cell = _templates().get_template("notebook.html")
-    return cell.render(answer=answer, tables=excerpts(answer))
+    return cell.render(answer=answer, tables=main_excerpts(answer))

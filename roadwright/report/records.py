@@ -6,8 +6,7 @@ import json
 from typing import Any
 
 from roadwright.instances.ids import shielded
-from roadwright.instances.writing import cells, links_table, network_tables, records
-from roadwright.network.model import Network
+from roadwright.instances.writing import records, stored_tables
 from roadwright.report.excerpts import cell_text
 from roadwright.studies.result import Answer, Columns
 
@@ -34,22 +33,7 @@ _WHERE_PRESENT = (
 
 
 def as_json(answer: Answer) -> str:
-    return json.dumps({**_record(answer), "input": _input(answer.network)}, allow_nan=False)
-
-
-def _input(network: Network) -> dict[str, Any]:
-    """The network, column by column, so that a saved result needs no other file."""
-    tables = network_tables(network)
-    if (streets := network.streets) is not None:
-        tables["arcs"] = links_table(streets.arcs, network.nodes.id)
-        tables["streets"] = {
-            **dict(zip(("forward", "backward"), streets.lanes.T.tolist(), strict=True)),
-            **{
-                name: cells(getattr(streets, name))
-                for name in ("widen_cost", "widen_max", "build_cost")
-            },
-        }
-    return tables
+    return json.dumps({**_record(answer), "input": stored_tables(answer.network)}, allow_nan=False)
 
 
 def _record(answer: Answer) -> dict[str, Any]:

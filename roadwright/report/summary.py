@@ -17,7 +17,8 @@ def figures(answer: Answer) -> dict[str, str]:
             shown[measure] = f"{answer.relative_gap:.1e}"
     elif answer.bound is not None:
         label = {"stress": "Proven ceiling", "fortify": "Proven floor"}.get(answer.study)
-        rounding = ROUND_CEILING if answer.study in ("stress", "reserve") else ROUND_FLOOR
+        studied = answer.settings.get("study", answer.study)
+        rounding = ROUND_CEILING if studied in ("stress", "reserve") else ROUND_FLOOR
         shown[label or "Proven bound"] = figure(answer.bound, 8, rounding)
         if answer.ceiling is not None:
             shown["Proven ceiling"] = figure(answer.ceiling, 8, ROUND_CEILING)
@@ -49,9 +50,9 @@ def figures(answer: Answer) -> dict[str, str]:
         shown["Total time today"] = figure(answer.total_time_before, 8)
     if answer.investment is not None:
         shown["Investment"] = figure(answer.investment)
-    if answer.settings.get("budget") is not None and answer.settings.get("score") is None:
+    if isinstance(answer.settings.get("budget"), float) and answer.settings.get("score") is None:
         shown["Budget"] = figure(answer.settings["budget"])
-    unit = "layout" if answer.study == "layout" else "solve"
+    unit = "layout" if answer.settings.get("study", answer.study) == "layout" else "solve"
     shown["Solved in"] = f"{figure(answer.seconds, 2)} s, {count(answer.evaluations, unit)}"
     return shown
 
@@ -60,6 +61,8 @@ def _objective_name(answer: Answer) -> str:
     if answer.study in ("stress", "fortify"):
         return "Worst loss found"
     if answer.study != "assign":
-        return "Demand multiplier" if answer.study == "reserve" else "Objective"
+        return {"reserve": "Demand multiplier", "compare": "Best of any run"}.get(
+            answer.study, "Objective"
+        )
     names = {"ue": "Beckmann objective", "sue": "Fisk objective"}
     return names.get(answer.settings["model"], "Objective")

@@ -1,5 +1,6 @@
 """A result as plain text."""
 
+from roadwright.report.comparison import comparison_excerpts
 from roadwright.report.excerpts import Excerpt, cell_text, excerpts
 from roadwright.report.headlines import headline
 from roadwright.report.summary import figures
@@ -7,12 +8,16 @@ from roadwright.studies.result import Answer
 from roadwright.wording import printable
 
 
+def main_excerpts(answer: Answer) -> list[Excerpt]:
+    return comparison_excerpts(answer) if answer.study == "compare" else excerpts(answer)
+
+
 def as_text(answer: Answer) -> str:
     shown = figures(answer)
     width = max(map(len, shown))
     lines = [f"{answer.network.name}: {headline(answer)}", ""]
     lines += [f"  {label:<{width}}  {value}" for label, value in shown.items()]
-    for excerpt in excerpts(answer):
+    for excerpt in main_excerpts(answer):
         lines += ["", excerpt.caption, *_table(excerpt)]
     return "\n".join(map(printable, lines))
 

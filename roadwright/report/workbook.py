@@ -29,6 +29,9 @@ Cells = dict[str, list[Any]]
 
 
 def as_workbook(answer: Answer) -> bytes:
+    if answer.study == "compare":  # its figures are those of many networks, and none is live
+        names = ("methods", "tests", "runs", "curves")
+        return write_sheets({name: Sheet(answer._tables[name]) for name in names})
     network, time = as_driven(answer), np.array(answer._tables["links"]["time"])
     theta, links = answer.settings.get("theta"), _links(answer, network)
     others = {name: table for name, table in all_tables(answer).items() if name != "links"}

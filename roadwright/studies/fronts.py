@@ -41,13 +41,20 @@ def measure_fronts(
     if not groups or not all(groups.values()) or not all(map(_is_front, every)):
         raise InputError('Give results of layout by name, as in {"mhga": result}.')
     tolerance = np.max([list((each.tolerance or {}).values()) for each in every], axis=0)
-    fronts = {name: _joined(group, tolerance) for name, group in groups.items()}
-    truth = None if true is None else _joined([true], tolerance)
+    fronts = {name: joined(list(map(_points, group)), tolerance) for name, group in groups.items()}
+    truth = None if true is None else _points(true)
     # The true front sets a scale that holds from one comparison to the next.
     scale = np.vstack(list(fronts.values())) if truth is None else truth
+    return pd.DataFrame.from_dict(front_measures(fronts, tolerance, scale, truth), orient="index")
+
+
+def front_measures(
+    fronts: Mapping[str, Floats], tolerance: Floats, scale: Floats, truth: Floats | None
+) -> dict[str, dict[str, float]]:
+    """The points of `scale` span the box of the hypervolume."""
     best, spread = scale.min(axis=0), np.maximum(np.ptp(scale, axis=0), 1e3 * tolerance + 1e-300)
     cover = {a: {b: coverage(fronts[a], fronts[b], tolerance) for b in fronts} for a in fronts}
-    rows = {
+    return {
         name: {
             "M1": len(front),
             "M2": sum(cover[name][other] - cover[other][name] for other in fronts),
@@ -57,16 +64,19 @@ def measure_fronts(
         }
         for name, front in fronts.items()
     }
-    return pd.DataFrame.from_dict(rows, orient="index")
+
+
+def joined(fronts: list[Floats], tolerance: Floats) -> Floats:
+    archive = Archive(tolerance)
+    for points in fronts:
+        archive.offer(np.arange(len(points)), points, np.zeros(len(points)))
+    return archive.points
 
 
 def _is_front(result: object) -> bool:
     return isinstance(result, Answer) and result.study == "layout"
 
 
-def _joined(results: list[Answer], tolerance: Floats) -> Floats:
-    archive = Archive(tolerance)
-    for result in results:
-        points = SIGNS * np.transpose([result._tables["front"][name] for name in OBJECTIVES])
-        archive.offer(np.arange(len(points)), points, np.zeros(len(points)))
-    return archive.points
+def _points(result: Answer) -> Floats:
+    points: Floats = SIGNS * np.transpose([result._tables["front"][name] for name in OBJECTIVES])
+    return points

@@ -106,7 +106,8 @@ def layout(
         meter = Meter(lambda: run.stopped, controls.evaluations)
 
         def report() -> None:
-            run.report(f"{len(archive.designs):,} on the front", evaluations=meter.evaluations)
+            stage, reserve = f"{len(archive.designs):,} on the front", -archive.points[:, 0].min()
+            run.report(stage, evaluations=meter.evaluations, objective=float(reserve))
 
         # No limit cuts the first layout short, so that there is always a front.
         first = (_first_layout(plans) if own is None else own)[None]

@@ -105,6 +105,26 @@ class Answer:
         """The lanes of each street, in the layout that is `shown` and today."""
         return self._optional("streets")
 
+    @cached_property
+    def methods(self) -> "pd.DataFrame | None":
+        """The table of `compare`."""
+        return self._optional("methods")
+
+    @cached_property
+    def runs(self) -> "pd.DataFrame | None":
+        """Each run of `compare`."""
+        return self._optional("runs")
+
+    @cached_property
+    def tests(self) -> "pd.DataFrame | None":
+        """The rank tests of `compare`."""
+        return self._optional("tests")
+
+    @cached_property
+    def curves(self) -> "pd.DataFrame | None":
+        """The convergence curves of `compare`."""
+        return self._optional("curves")
+
     def _optional(self, table: str) -> "pd.DataFrame | None":
         return _frame(self._tables[table]) if table in self._tables else None
 

@@ -39,7 +39,7 @@ class Progress:
     stage: str
     seconds: float
     evaluations: int | None = None
-    objective: float | None = None  # of the best answer so far
+    objective: float | None = None  # of the best answer so far; for `layout`, its reserve
     bound: float | None = None
     ceiling: float | None = None  # for `fortify`, whose `bound` is the floor
     gap: float | None = None  # as in a result

@@ -2,7 +2,7 @@
 
 // All maps share one view, so that the same place can be compared across them.
 const maps = [...document.querySelectorAll(".map")];
-const whole = maps[0].getAttribute("viewBox").split(" ").map(Number);
+const whole = maps[0]?.getAttribute("viewBox").split(" ").map(Number);
 let view = whole;
 
 function show(next) {
