@@ -3,6 +3,7 @@
 import math
 import re
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import NoReturn
@@ -76,10 +77,13 @@ class Table:
 
     def ids(self, column: str) -> list[str]:
         cells = self.columns[column]
-        self.refuse(column, [not cell for cell in cells], "", "Fill in the id.")
-        lost = [cell[0] == "#" and bool(_LOST.fullmatch(cell)) for cell in cells]
-        self.refuse(column, lost, "which a spreadsheet has made of it", "Type the id in as text.")
-        return list(map(clean_id, map(str, cells)))
+        cleaned = {cell: clean_id(str(cell)) for cell in set(cells)}
+        if "" in cleaned:
+            self.refuse(column, [not cell for cell in cells], "", "Fill in the id.")
+        if lost := set(filter(_LOST.fullmatch, cleaned)):
+            faulty = [cell in lost for cell in cells]
+            self.refuse(column, faulty, "which a spreadsheet has made of it", "Type it in as text.")
+        return [cleaned[cell] for cell in cells]
 
     def unique_ids(self, column: str) -> list[str]:
         first: dict[str, int] = {}
@@ -96,9 +100,9 @@ class Table:
         if column not in self.columns and default is not None:
             return np.full(len(self), default)
         cells = self.columns[column]
-        values = np.array([_number(cell) for cell in cells], dtype=np.float64)
+        values = _numbers(cells)
         faulty = ~np.isfinite(values)
-        if default is not None:
+        if default is not None and faulty.any():
             empty = np.array([not cell for cell in cells], dtype=np.bool_)
             values[empty], faulty[empty] = default, False
         self.refuse(column, faulty, "not a finite number", "Write a plain number, such as 12.5.")
@@ -125,6 +129,14 @@ class Table:
         unknown = [cell not in _TRUE | _FALSE for cell in cells]
         self.refuse(column, unknown, "neither true nor false", "Write true or false.")
         return np.array([cell in _TRUE for cell in cells], dtype=np.bool_)
+
+
+def _numbers(cells: list[str]) -> Floats:
+    """NaN for a cell that is no number."""
+    with suppress(ValueError):
+        if "_" not in "".join(cells):
+            return np.array(list(map(float, cells)), dtype=np.float64)
+    return np.array(list(map(_number, cells)), dtype=np.float64)
 
 
 def _number(cell: str) -> float:

@@ -22,6 +22,7 @@ _SYNONYMS = {
     "alpha": "b",
     "beta": "power",
 }
+_EMPTY_CELL = re.compile(r"\t\s*\t")
 _PHRASES = re.compile(r"(init|term|tail|head|from|to) node|free flow( time)?|speed limit|link type")
 
 
@@ -76,7 +77,10 @@ def read_links(text: TntpText) -> Table:
 
 def _cells(record: str) -> list[str]:
     """Values part at white space, but two tabs in a row enclose an empty cell."""
-    pieces = record.rstrip("; \t").split("\t")
+    record = record.rstrip("; \t")
+    if not _EMPTY_CELL.search(record):
+        return record.split()
+    pieces = record.split("\t")
     return [cell for piece in pieces for cell in piece.split() or [""]]
 
 

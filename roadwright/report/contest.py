@@ -33,7 +33,8 @@ def draw_contest(figure: Any, answer: Answer) -> None:
     boxes.set_xticks(range(1, len(labels) + 1), labels)
     boxes.set(title="Final values", ylabel=value_name(answer))
     if answer.bound is not None:
-        lines.append(curves.axhline(answer.bound, color="#566173", linewidth=0.8))
+        ends = [0, table["at"].max(initial=1)]
+        lines += curves.plot(ends, [answer.bound] * 2, color="#566173", linewidth=0.8)
         labels.append("proven bound")
     curves.legend(lines, labels, frameon=False)
     for axes in (curves, boxes):
