@@ -7,7 +7,7 @@ import numpy as np
 from roadwright.equilibrium.compiler import inline, kernel
 from roadwright.equilibrium.graph import Graph, Indices, Pairs, Tree, grow_tree, new_tree
 from roadwright.equilibrium.router import Router
-from roadwright.network.arrays import Floats, Integers
+from roadwright.network.arrays import Flags, Floats, Integers
 
 _TIE = 1e-12  # distances this close, relatively, differ by rounding alone
 _NEW, _OPEN = -2, -1  # a node that the walk has not met, and one that it has not finished
@@ -33,6 +33,9 @@ class _Walk(NamedTuple):
     first_in: Integers
     in_link: Indices
     head: Indices
+    far: Tree  # by cost
+    hops: Tree  # by the count of links, along shortest paths
+    leads_away: Flags
     step: Floats  # 1 for a link on a shortest path, else infinite
     vertex: Integers
     cursor: Integers
@@ -54,6 +57,9 @@ def find_bushes(router: Router, cost: Floats, slack: float = np.inf) -> Bushes:
         np.searchsorted(graph.out_head[order], np.arange(nodes + 1)),
         graph.out_link[order],
         head,
+        new_tree(graph),
+        new_tree(graph),
+        np.empty(len(cost), np.bool_),
         np.empty(len(cost)),
         *np.empty((3, nodes), np.int64),
     )
@@ -64,7 +70,7 @@ def find_bushes(router: Router, cost: Floats, slack: float = np.inf) -> Bushes:
         np.empty(len(pairs.trips), np.int64),
         pairs.trips,
     )
-    count = _fill(graph, pairs, cost, slack, new_tree(graph), new_tree(graph), walk, room)
+    count = _fill(graph, pairs, cost, slack, walk, room)
     arcs = room.first_in[count]
     return room._replace(
         first_in=room.first_in[: count + 1].copy(),
@@ -75,67 +81,59 @@ def find_bushes(router: Router, cost: Floats, slack: float = np.inf) -> Bushes:
 
 @kernel
 def _fill(
-    graph: Graph,
-    pairs: Pairs,
-    cost: Floats,
-    slack: float,
-    far: Tree,
-    hops: Tree,
-    walk: _Walk,
-    bushes: Bushes,
+    graph: Graph, pairs: Pairs, cost: Floats, slack: float, walk: _Walk, bushes: Bushes
 ) -> int:
     count = 0
     for rank in range(len(pairs.origins)):
-        origin = pairs.origins[rank]
-        grow_tree(graph, cost, origin, far)
-        for link in walk.in_link:
-            start, end = far.distance[graph.tail[link]], far.distance[walk.head[link]]
-            shortest = start <= end and start + cost[link] <= end * (1 + _TIE)
-            walk.step[link] = 1.0 if shortest else np.inf
-        grow_tree(graph, walk.step, origin, hops)
+        _mark_links(graph, cost, slack, pairs.origins[rank], walk)
         walk.vertex[:] = _NEW
         for pair in range(pairs.first[rank], pairs.first[rank + 1]):
             destination = pairs.destination[pair]
-            # Depth first and backwards: a node is numbered after all that lead to it.
-            walk.stack[0], depth = destination, int(walk.vertex[destination] == _NEW)
-            while depth:
-                node = walk.stack[depth - 1]
-                if walk.vertex[node] == _NEW:
-                    walk.vertex[node], walk.cursor[node] = _OPEN, walk.first_in[node]
-                if walk.cursor[node] < walk.first_in[node + 1]:
-                    link = walk.in_link[walk.cursor[node]]
-                    walk.cursor[node] += 1
-                    unmet = walk.vertex[graph.tail[link]] == _NEW
-                    if unmet and _leads_away(graph, cost, slack, far, hops, walk, origin, link):
-                        walk.stack[depth] = graph.tail[link]
-                        depth += 1
-                    continue
-                arc = bushes.first_in[count]
-                for link in walk.in_link[walk.first_in[node] : walk.first_in[node + 1]]:
-                    if _leads_away(graph, cost, slack, far, hops, walk, origin, link):
-                        bushes.tail[arc], bushes.link[arc] = walk.vertex[graph.tail[link]], link
-                        arc += 1
-                walk.vertex[node], bushes.first_in[count + 1] = count, arc
-                count, depth = count + 1, depth - 1
+            if walk.vertex[destination] == _NEW:
+                count = _add_vertices(graph, destination, count, walk, bushes)
             bushes.end[pair] = walk.vertex[destination]
     return count
 
 
+@kernel
+def _mark_links(graph: Graph, cost: Floats, slack: float, origin: int, walk: _Walk) -> None:
+    far, hops = walk.far.distance, walk.hops.distance
+    grow_tree(graph, cost, origin, walk.far)
+    for link in walk.in_link:
+        start, end = far[graph.tail[link]], far[walk.head[link]]
+        shortest = start <= end and start + cost[link] <= end * (1 + _TIE)
+        walk.step[link] = 1.0 if shortest else np.inf
+    grow_tree(graph, walk.step, origin, walk.hops)
+    for link in walk.in_link:
+        tail, head = graph.tail[link], walk.head[link]
+        if tail != origin and not graph.through[tail]:
+            walk.leads_away[link] = False
+        elif far[tail] < far[head] * (1 - _TIE):
+            walk.leads_away[link] = far[tail] + cost[link] < far[head] * (1 + slack)
+        else:
+            walk.leads_away[link] = walk.step[link] == 1.0 and hops[tail] < hops[head]
+
+
 @inline
-def _leads_away(
-    graph: Graph,
-    cost: Floats,
-    slack: float,
-    far: Tree,
-    hops: Tree,
-    walk: _Walk,
-    origin: int,
-    link: int,
-) -> bool:
-    tail, head = graph.tail[link], walk.head[link]
-    start, end = far.distance[tail], far.distance[head]
-    if tail != origin and not graph.through[tail]:
-        return False
-    if start < end * (1 - _TIE):
-        return bool(start + cost[link] < end * (1 + slack))
-    return bool(walk.step[link] == 1.0 and hops.distance[tail] < hops.distance[head])
+def _add_vertices(graph: Graph, last: int, count: int, walk: _Walk, bushes: Bushes) -> int:
+    """Depth first and backwards from a node, so that each is numbered after all that lead to it."""
+    walk.stack[0], depth = last, 1
+    while depth:
+        node = walk.stack[depth - 1]
+        if walk.vertex[node] == _NEW:
+            walk.vertex[node], walk.cursor[node] = _OPEN, walk.first_in[node]
+        if walk.cursor[node] < walk.first_in[node + 1]:
+            link = walk.in_link[walk.cursor[node]]
+            walk.cursor[node] += 1
+            if walk.leads_away[link] and walk.vertex[graph.tail[link]] == _NEW:
+                walk.stack[depth] = graph.tail[link]
+                depth += 1
+            continue
+        arc = bushes.first_in[count]
+        for link in walk.in_link[walk.first_in[node] : walk.first_in[node + 1]]:
+            if walk.leads_away[link]:
+                bushes.tail[arc], bushes.link[arc] = walk.vertex[graph.tail[link]], link
+                arc += 1
+        walk.vertex[node], bushes.first_in[count + 1] = count, arc
+        count, depth = count + 1, depth - 1
+    return count

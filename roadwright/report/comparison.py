@@ -24,7 +24,7 @@ def value_name(answer: Answer) -> str:
 def verdict(answer: Answer) -> str:
     """Which method leads, and which differences hold."""
     methods, tests = answer._tables["methods"], answer._tables["tests"]
-    pick = max if higher_is_better(dict(answer.settings)) else min
+    pick = max if higher_is_better(answer.settings) else min
     mean, leader = pick(
         zip(methods["mean"], methods["method"], strict=True), key=lambda row: row[0]
     )

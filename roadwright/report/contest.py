@@ -6,6 +6,7 @@ import numpy as np
 
 from roadwright.report.comparison import value_name
 from roadwright.studies.result import Answer
+from roadwright.studies.trials.answer import limited_by_time
 from roadwright.wording import printable
 
 # Okabe and Ito's colours, with line styles for readers who cannot tell even those apart.
@@ -23,10 +24,9 @@ def draw_contest(figure: Any, answer: Answer) -> None:
         colour = _COLOURS[number % len(_COLOURS)]
         lines += curves.plot(at, median, _LINES[number % len(_LINES)], color=colour)
         curves.fill_between(at, low, high, color=colour, alpha=0.18, linewidth=0)
-    by_time = settings["evaluations"] is None and settings["time_limit"] is not None
     curves.set(
         title="Median and middle half of the runs",
-        xlabel="seconds" if by_time else "evaluations",
+        xlabel="seconds" if limited_by_time(settings) else "evaluations",
         ylabel="best reserve multiplier" if settings["study"] == "layout" else "objective",
     )
     boxes.boxplot(methods["values"], medianprops={"color": _COLOURS[1]})

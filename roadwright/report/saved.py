@@ -18,8 +18,10 @@ from roadwright.report.records import FORMAT_VERSION
 from roadwright.report.text import as_text
 from roadwright.studies.result import Answer, Columns
 
-_TABLES = ("links", "pairs", "paths", "design", "history", "grades", "front", "streets")
-_COMPARED = ("methods", "tests", "runs", "curves")
+_TABLES = (
+    *("links", "pairs", "paths", "design", "history", "grades", "front", "streets"),
+    *("methods", "tests", "runs", "curves"),
+)
 _NOT_FIGURES = ("network", "warnings", "sweep", "_tables", "_paths")
 
 
@@ -60,7 +62,7 @@ def _answer(record: dict[str, Any], network: Network) -> Answer:
         name: {key: [] for key in keys} for name, keys in record.get("empty", {}).items()
     }
     for name, rows in record.items():
-        if name in _TABLES + _COMPARED and rows:
+        if name in _TABLES and rows:
             tables[name] = {key: [row[key] for row in rows] for key in rows[0]}
     figures = [field.name for field in fields(Answer) if field.name not in _NOT_FIGURES]
     return Answer(

@@ -16,7 +16,7 @@ from roadwright.network.projects import find_projects
 from roadwright.network.settings import amount, budget_amount, check_choice
 from roadwright.studies.engines import SEARCH_GAP, make_engine, warm_up
 from roadwright.studies.projects import methods
-from roadwright.studies.projects.scorer import TIGHT, ChoiceScorer, Flows
+from roadwright.studies.projects.scorer import TIGHT, ChoiceScorer, FlowSource
 from roadwright.studies.result import Answer, Status, relative_distance
 from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.sweep import listed, sweep
@@ -83,7 +83,7 @@ def select(
     def solve(limit: float) -> Answer:
         run.start_clock()
         scorer = ChoiceScorer(
-            network, projects, limit, Flows(engine, solver, flow_gap), run, controls
+            network, projects, limit, FlowSource(engine, solver, flow_gap), run, controls
         )
         status: Status = "converged"
         try:

@@ -20,7 +20,7 @@ from roadwright.studies.run import Controls, Run
 TIGHT = 1e-10
 
 
-class Flows(NamedTuple):
+class FlowSource(NamedTuple):
     """How a choice gets its flows."""
 
     engine: str
@@ -36,7 +36,7 @@ class ChoiceScorer:
         network: Network,
         projects: Projects,
         budget: float,
-        flows: Flows,
+        flows: FlowSource,
         run: Run,
         controls: Controls,
     ) -> None:

@@ -1,6 +1,7 @@
 """The records of all runs as `compare`'s answer."""
 
 import statistics
+from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
@@ -16,7 +17,11 @@ from roadwright.studies.trials.trial import Record
 TRUE_FRONT = "the true front"  # the name of the run that enumerates it
 
 
-def higher_is_better(settings: dict[str, Any]) -> bool:
+def limited_by_time(settings: Mapping[str, Any]) -> bool:
+    return settings["evaluations"] is None and settings["time_limit"] is not None
+
+
+def higher_is_better(settings: Mapping[str, Any]) -> bool:
     return settings["study"] in ("stress", "layout") or settings["objective"] == "reliability"
 
 
@@ -58,7 +63,6 @@ def as_answer(
             "--time-limit."
         )
     keys = ("method", "seed", "status", "value", "evaluations", "seconds")
-    by_time = settings["evaluations"] is None and settings["time_limit"] is not None
     return Answer(
         study="compare",
         network=network,
@@ -75,7 +79,7 @@ def as_answer(
             "methods": methods | more,
             "tests": rank_tests(runs, sign),
             "runs": {key: [record.get(key) for record in records] for key in keys},
-            "curves": curve_table(runs, by_time=by_time),
+            "curves": curve_table(runs, by_time=limited_by_time(settings)),
         },
     )
 
