@@ -14,7 +14,7 @@ from roadwright.equilibrium.router import overflow
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.delay import Curves
 
-_LARGEST_THETA = 1e150  # a larger one chooses no differently, and could overflow
+LARGEST_THETA = 1e150  # a larger one chooses no differently, and could overflow
 
 
 @dataclass(frozen=True, eq=False)
@@ -67,8 +67,8 @@ class LogitEquilibrium:
 
 
 def measure_logit(bushes: Bushes, curves: Curves, theta: float, flow: Floats) -> LogitEquilibrium:
-    theta, load = min(theta, _LARGEST_THETA), load_at(curves, np.maximum(flow, 0.0))
-    if not load.cost.max() < _LARGEST_THETA:
+    theta, load = min(theta, LARGEST_THETA), load_at(curves, np.maximum(flow, 0.0))
+    if not load.cost.max() < LARGEST_THETA:
         raise overflow()
     split, expected = load_logit(bushes, theta * load.cost)
     residual = float(np.abs(split.flow - flow).max() / split.flow.mean())

@@ -15,11 +15,14 @@ class Stop(Exception):
 
 
 class Meter:
-    def __init__(self, stopped: Callable[[], Reason | None], most_evaluations: int | None) -> None:
+    def __init__(
+        self, stopped: Callable[[], Reason | None], most_evaluations: int | None, reserved: int = 0
+    ) -> None:
+        """`reserved` evaluations are held back for what the caller solves after the search."""
         self.stopped = stopped
         self.evaluations = 0
         self.on_solve: Callable[[], None] = lambda: None
-        self._most = math.inf if most_evaluations is None else most_evaluations
+        self._most = math.inf if most_evaluations is None else most_evaluations - reserved
 
     def count(self) -> None:
         """Call before each solve. Raises `Stop` where there is to be none."""

@@ -9,6 +9,7 @@ import numpy as np
 from roadwright.equilibrium.bushes import find_bushes
 from roadwright.equilibrium.dial import Split, load_logit
 from roadwright.equilibrium.listing import list_paths
+from roadwright.equilibrium.logit import LARGEST_THETA
 from roadwright.equilibrium.router import Router
 from roadwright.network.arrays import Floats
 from roadwright.network.delay import cost_curves
@@ -40,7 +41,7 @@ def as_workbook(answer: Answer) -> bytes:
     split = None
     if theta is not None:
         bushes = find_bushes(router, cost_curves(network, "ue").base)
-        split = load_logit(bushes, min(theta, 1e150) * cost)[0]
+        split = load_logit(bushes, min(theta, LARGEST_THETA) * cost)[0]
     pairs = others.pop("pairs", None) or pair_table(
         network, split or router.all_or_nothing(cost), time
     )
@@ -97,7 +98,7 @@ def _routes(
     names, pair = path_table(network, paths, time), paths.pair
     cost, fixed = paths.totals(time + network.fixed_cost), paths.totals(network.fixed_cost)
     weight = np.exp(
-        -min(theta, 1e150) * (cost - np.minimum.reduceat(cost, paths.first_path[:-1])[pair])
+        -min(theta, LARGEST_THETA) * (cost - np.minimum.reduceat(cost, paths.first_path[:-1])[pair])
     )
     share, trips = weight / np.bincount(pair, weight)[pair], network.demand.trips[pair]
     table: Cells = {name: names[name] for name in ("origin", "destination", "nodes")}

@@ -100,10 +100,11 @@ def compare(
     )
     tuned = as_mapping(parameters)
     network = load(network, **inputs)
+    tuning = _tuning(study, named, tuned)
     trials = [
         Trial(study, network, name, method, controls.seed + number, given | own)
         for number in range(runs)
-        for (name, method), own in zip(named.items(), _tuning(study, named, tuned), strict=True)
+        for (name, method), own in zip(named.items(), tuning, strict=True)
     ]
     shown = [method if isinstance(method, str) else name_of(method) for method in named.values()]
     settings = run_settings(

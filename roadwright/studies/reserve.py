@@ -70,7 +70,7 @@ def reserve(
 
         run.start_clock()
         # One solve is kept for the final flows.
-        meter = Meter(lambda: run.stopped, controls.evaluations and controls.evaluations - 1)
+        meter = Meter(lambda: run.stopped, controls.evaluations, reserved=1)
         meter.on_solve = lambda: run.report(
             method, evaluations=meter.evaluations, objective=multiplier
         )

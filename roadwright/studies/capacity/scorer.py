@@ -33,7 +33,7 @@ class Scorer:
         self.problem, self.engines = problem, engines
         self.stage = "today's traffic"
         # One solve is kept for `finish`.
-        self.meter = Meter(lambda: run.stopped, most_evaluations and most_evaluations - 1)
+        self.meter = Meter(lambda: run.stopped, most_evaluations, reserved=1)
         self.meter.on_solve = self._report
         self.bound: float | None = None
         self.unscored: Floats | None = None  # the design to fall back on before any is scored

@@ -44,7 +44,7 @@ class ChoiceScorer:
         self.budget = budget * (1 + 1e-12)  # costs that add up to it on paper must fit
         self._flows, self._threads = flows, controls.threads or cores()
         self._most = controls.evaluations or math.inf
-        self.meter = Meter(lambda: run.stopped, controls.evaluations and controls.evaluations - 1)
+        self.meter = Meter(lambda: run.stopped, controls.evaluations, reserved=1)
         self.meter.on_solve = lambda: run.report(
             "choosing", evaluations=self.meter.evaluations, objective=self.least, bound=self.bound
         )
