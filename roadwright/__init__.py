@@ -16,6 +16,7 @@ from roadwright.version import __version__
 
 __all__ = [
     "Check",
+    "Export",
     "InputError",
     "Minimum",
     "Network",
@@ -27,6 +28,8 @@ __all__ = [
     "check",
     "compare",
     "expand",
+    "export",
+    "formulate",
     "fortify",
     "gravity",
     "init",
@@ -38,6 +41,7 @@ __all__ = [
     "reserve",
     "select",
     "sensitivity",
+    "solve",
     "stress",
     "to_networkx",
 ]
@@ -53,6 +57,7 @@ if TYPE_CHECKING:
         read_result,
         reserve,
         select,
+        solve,
         stress,
         to_networkx,
     )
@@ -60,7 +65,9 @@ if TYPE_CHECKING:
     from roadwright.instances.load import load
     from roadwright.network.model import Network
     from roadwright.report.example import init
+    from roadwright.report.export import Export, export
     from roadwright.studies.check import Check, check
+    from roadwright.studies.formulate import formulate
     from roadwright.studies.fronts import measure_fronts
     from roadwright.studies.minimize import Minimum, minimize
     from roadwright.studies.run import Progress
@@ -77,8 +84,10 @@ else:
         **dict.fromkeys(["Minimum", "minimize"], "studies.minimize"),
         **dict.fromkeys(["Result", "assign", "expand", "fortify"], "api"),
         **dict.fromkeys(["layout", "reserve", "select", "stress"], "api"),
-        **dict.fromkeys(["compare", "read_result", "to_networkx"], "api"),
+        **dict.fromkeys(["compare", "read_result", "solve", "to_networkx"], "api"),
         **dict.fromkeys(["Check", "check"], "studies.check"),
+        **dict.fromkeys(["Export", "export"], "report.export"),
+        "formulate": "studies.formulate",
         "init": "report.example",
     }
 

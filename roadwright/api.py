@@ -20,6 +20,7 @@ from roadwright.report.text import as_text
 from roadwright.studies import assign as assign_study
 from roadwright.studies import compare as compare_study
 from roadwright.studies import expand as expand_study
+from roadwright.studies import formulate as formulate_study
 from roadwright.studies import fortify as fortify_study
 from roadwright.studies import layout as layout_study
 from roadwright.studies import reserve as reserve_study
@@ -130,3 +131,4 @@ layout = _public(layout_study.layout)
 compare = _public(compare_study.compare)
 stress = _public(stress_study.stress)
 fortify = _public(fortify_study.fortify)
+solve = _public(formulate_study.solve)

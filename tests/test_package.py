@@ -20,11 +20,12 @@ def test_the_public_names():
         *("load", "assign", "expand", "stress", "fortify", "gravity", "minimize", "sensitivity"),
         *("reserve", "select", "layout", "measure_fronts"),
         *("compare", "check", "Check", "init", "read_result", "to_networkx"),
+        *("formulate", "solve", "export", "Export"),
         *("Network", "Result", "Progress", "Minimum"),
         *("InputError", "SolverError", "__version__"),
     }
     assert all(hasattr(rw, name) for name in rw.__all__)
-    assert not hasattr(rw, "solve")
+    assert not hasattr(rw, "optimise")
 
 
 def test_the_wheel_runs_outside_the_checkout(tmp_path):

@@ -44,9 +44,7 @@ def assign(
         ),
     ] = "ue",
     theta: common.Theta = None,
-    scenario: Annotated[
-        list[str] | None, option("--scenario", "FILE", "Lanes lost and added. May be repeated.")
-    ] = None,
+    scenario: common.Scenario = None,
     prices: common.Prices = None,
     blocks: common.Blocks = None,
     formulation: Annotated[
@@ -193,6 +191,47 @@ def fortify(
     gap: common.ProofGap = 0.01,
 ) -> None:
     """Which added lanes best withstand the worst loss?"""
+
+
+@command(inputs)
+def export(
+    network: common.NetworkName,
+    out: Annotated[
+        list[Path], option("--out", "FILE", "An .lp, .mps, .nl or .tex file. May be repeated.")
+    ],
+    model: Annotated[
+        str,
+        option(
+            "--model",
+            "NAME",
+            "blocks, ue, so, sue, reserve, concurrent, select, stress or fortify.",
+        ),
+    ] = "blocks",
+    loss: Annotated[
+        str | None, option("--loss", "Q", "For stress and fortify: the most lanes lost.")
+    ] = None,
+    budget: Annotated[
+        str | None, option("--budget", "AMOUNT", "For fortify and select: the most to spend.")
+    ] = None,
+    formulation: Annotated[
+        str | None,
+        option(
+            "--formulation", "NAME", "For blocks: destination or pair. For stress: hull or big-m."
+        ),
+    ] = None,
+    prices: common.Prices = None,
+    blocks: common.Blocks = None,
+    theta: common.Theta = None,
+    scenario: common.Scenario = None,
+    gap: Annotated[
+        float, option("--gap", "X", "For fortify: gather cuts until this gap is proved.")
+    ] = 1e-6,
+    time_limit: Annotated[
+        float, option("--time-limit", "SECONDS", "For fortify: or for this long.")
+    ] = 60,
+    json: common.Json = False,
+) -> None:
+    """Write a formulation as a file, for a solver or a reader."""
 
 
 @study

@@ -54,6 +54,9 @@ TimeLimit = Annotated[
 Loss = Annotated[
     str, option("--loss", "Q", "The most lanes lost, in all. A list such as 5,10 gives a sweep.")
 ]
+Scenario = Annotated[
+    list[str] | None, option("--scenario", "FILE", "Lanes lost and added. May be repeated.")
+]
 Formulation = Annotated[
     str, option("--formulation", "NAME", "For --method exact: hull, or the weaker big-m.")
 ]

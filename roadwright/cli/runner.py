@@ -22,7 +22,7 @@ def run(command: str, **flags: Any) -> int:
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(errors="backslashreplace")  # an id may be beyond the code page
     try:
-        others: dict[str, Callable[..., int]] = {"check": _check, "init": _init}
+        others: dict[str, Callable[..., int]] = {"check": _check, "init": _init, "export": _export}
         return others[command](**flags) if command in others else _solve_and_show(command, **flags)
     except InputError as error:
         _tell(f"Error: {error}")
@@ -52,6 +52,17 @@ def _init(folder: str, format: str) -> int:
         f"Put your own links, trips and nodes in its place, and then run:\n\n"
         f"  roadwright check {path}\n  roadwright expand {path} --budget 10% --out plan.html"
     )
+    return ANSWER
+
+
+def _export(json: bool, **flags: Any) -> int:
+    from roadwright.report.export import export
+
+    with Display() as display:
+        written = export(progress=display.update, **flags)
+    for warning in written.warnings:
+        _tell(f"Note: {warning}")
+    _show(written.to_json() if json else printable(repr(written)))
     return ANSWER
 
 

@@ -12,13 +12,16 @@ _MOST_ROUNDS = 200  # of the paper's method, which need not converge
 
 
 class Contest:
-    """The designs tried so far. It starts with today's, so that there is always an answer."""
+    """The designs tried so far. It starts with one, so that there is always an answer."""
 
-    def __init__(self, hazard: Hazard, budget: float, on_round: Callable[[], None]) -> None:
-        self.hazard, self.master, self.on_round = hazard, Master(hazard, budget), on_round
-        self.today = self.chosen = Threat(hazard, self.master.least)
-        self.threats = {self.today.added.tobytes(): self.today}
-        self.learn(self.today, self.today.score(0 * hazard.most, insist=True))
+    def __init__(self, hazard: Hazard, master: Master, on_round: Callable[[], None]) -> None:
+        self.hazard, self.master, self.on_round = hazard, master, on_round
+        self.threats: dict[bytes, Threat] = {}  # those that may be chosen
+        self.first = self.chosen = self.threat(master.first())
+        is_today = (self.first.added == master.least).all()
+        self.today = self.first if is_today else Threat(hazard, master.least)
+        for threat in dict.fromkeys([self.today, self.first]):
+            self.learn(threat, threat.score(0 * hazard.most, insist=True))
 
     def learn(self, threat: Threat, loss: Loss) -> bool:
         return self.master.learn(threat.added, loss.cost, loss.flows.dual)
@@ -31,7 +34,7 @@ class Contest:
     def relief(self) -> Threat:
         """One more lane on the links that today's worst loss so far congests most."""
         load = volume_over_capacity(self.today.worst.flows)
-        return self.threat(self.master.spend(self.today.added, load, lanes_each=1))
+        return self.threat(self.master.spend(self.first.added, load, lanes_each=1))
 
 
 def greedy(contest: Contest) -> None:

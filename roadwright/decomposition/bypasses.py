@@ -10,7 +10,7 @@ from functools import cache
 import numpy as np
 
 from roadwright.equilibrium.graph import Graph, Tree, build_graph, grow_tree, new_tree, path_to
-from roadwright.models.disruption import Bypass
+from roadwright.models.disruption_rows import Bypass
 from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
 

@@ -4,10 +4,19 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from roadwright.errors import InputError, SolverError
 from roadwright.heuristics.threat import Hazard
 from roadwright.models.highs import LinearProgram, Outcome
-from roadwright.models.master import add_cut, keep_lanes, master_model
+from roadwright.models.master import add_cuts, keep_lanes, master_model
+from roadwright.models.solving import solve_linear
 from roadwright.network.arrays import Floats, dot
+
+
+class Rules(NamedTuple):
+    """A user's own master problem, with no cuts, and the solver for it."""
+
+    model: Any
+    solver: Any
 
 
 class _Cut(NamedTuple):
@@ -18,16 +27,37 @@ class _Cut(NamedTuple):
 
 
 class Master:
-    def __init__(self, hazard: Hazard, budget: float) -> None:
+    def __init__(self, hazard: Hazard, budget: float, rules: Rules | None = None) -> None:
         lanes = hazard.lanes
         self.floor = 0.0
         self.least = lanes.least_added
-        self._hazard, self._cost = hazard, lanes.cost
-        self._spare = max(budget * (1 + 1e-12) - dot(lanes.cost, lanes.least_added), 0.0)
-        unlimited = np.full(len(lanes.cost), np.inf)
-        affordable = np.divide(self._spare, lanes.cost, unlimited, where=lanes.cost > 0)
-        self._room: Floats = np.minimum(lanes.most_added - lanes.least_added, np.floor(affordable))
+        self._hazard, self._cost, self._rules = hazard, lanes.cost, rules
+        self._budget, self._spare = budget, lanes.spare(budget * (1 + 1e-12))
+        self._room = lanes.affordable(budget)
         self._cuts: dict[bytes, _Cut] = {}
+
+    def first(self) -> Floats:
+        """Some design that the rules allow: today's, if they do."""
+        if self.allows(self.least):
+            return self.least
+        _, design = self._optimise(self._blank(), 1.0, insist=True)
+        if design is None:
+            raise InputError(
+                "No design within the budget meets the side constraints. Loosen one of them."
+            )
+        return design
+
+    def allows(self, design: Floats) -> bool:
+        """Whether a design within the budget meets the side constraints."""
+        if self._rules is None:
+            return True
+        model = self._blank()
+        for variable, lanes in zip(model.added.values(), design.tolist(), strict=True):
+            low, high = (variable.value,) * 2 if variable.fixed else variable.bounds
+            if not low <= lanes <= high:
+                return False
+            variable.bounds = (lanes, lanes)
+        return LinearProgram(model).solve().end == "optimal"
 
     @property
     def most(self) -> Floats:
@@ -69,27 +99,47 @@ class Master:
             raise self._hazard.meter.stop()
         return design
 
+    def write_cuts(
+        self, model: Any, base: float = 0, unit: float = 1, *, clip: bool = False
+    ) -> None:
+        """The cuts that reach above `base`, with the worst case in multiples of `unit`."""
+        levels, gains = map(np.array, zip(*self._cuts.values(), strict=True))
+        levels, gains = levels[levels > base], gains[levels > base]
+        if clip:  # one whole lane that takes a cut down to the base need take it no further
+            gains = np.minimum(gains, levels[:, None] - base)
+        slight = gains < 1e-8 * unit
+        levels += np.where(slight, -gains * self._room, gains * self.least).sum(axis=1)
+        add_cuts(model, levels / unit, gains * ~slight / unit)
+
+    def _blank(self) -> Any:
+        if self._rules is not None:
+            return self._rules.model.clone()
+        return master_model(self._hazard.program.network, self._hazard.lanes, self._budget)
+
     def _model(self, base: float, strengthen: bool) -> tuple[Any, float]:
         """The master for worst cases of `base` or more, and the unit of its objective."""
         unit = max(base, 1e-3 * max(cut.level for cut in self._cuts.values())) / 1000 or 1.0
-        model = master_model(self._room, self._cost, self._spare, base / unit)
-        for level, gain in self._cuts.values():
-            if level > base:
-                # One whole lane that takes a cut down to the base need take it no further.
-                clipped = np.minimum(gain, level - base) if strengthen else gain
-                slight = clipped < 1e-8 * unit
-                level -= dot(clipped * slight, self._room)
-                add_cut(model, level / unit, clipped * ~slight / unit)
+        model = self._blank()
+        model.worst.setlb(base / unit)
+        self.write_cuts(model, base, unit, clip=strengthen)
         return model, unit
 
-    def _optimise(self, model: Any, gap: float) -> tuple[Outcome, Floats | None]:
-        self._hazard.meter.count()
-        program = LinearProgram(model, mip_feasibility_tolerance=1e-8)
-        outcome = program.solve(stop=self._hazard.meter.stopped, gap=gap)
+    def _optimise(
+        self, model: Any, gap: float, *, insist: bool = False
+    ) -> tuple[Outcome, Floats | None]:
+        meter, solver = self._hazard.meter, self._rules and self._rules.solver
+        if not insist:
+            meter.count()
+        stop = (lambda: False) if insist else meter.stopped
+        outcome = solve_linear(model, solver, gap, stop, mip_feasibility_tolerance=1e-8)
         if outcome.end != "optimal":
             return outcome, None
-        extra = program.values()[program.columns(model.added.values())].round() + 0.0
-        extra *= self._usefulness() > 0
+        design = np.array([variable.value for variable in model.added.values()])
+        if np.abs(design - design.round()).max() > 1e-4:
+            raise SolverError("The solver added fractions of lanes. Use a MIP solver.")
+        extra = design.round() - self.least + 0.0
+        if self.allows(self.least + extra * (useful := self._usefulness() > 0)):
+            extra *= useful
         while dot(self._cost, extra) > self._spare:  # by the solver's tolerance
             extra[np.argmin(np.where(extra * self._cost > 0, self._cost, np.inf))] -= 1
         return outcome, self.least + extra
@@ -105,7 +155,7 @@ class Master:
             )
             extra[link] += max(lanes, 0)
             left -= cost * max(lanes, 0)
-        return self.least + extra
+        return self.least + extra if self.allows(self.least + extra) else design
 
     def top_up(self, design: Floats) -> Floats:
         """Lanes never hurt in this model, so spend the rest where the cuts show most gain."""

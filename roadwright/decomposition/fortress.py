@@ -37,10 +37,10 @@ class ExactSearch:
             self._attack(contest.today, float("inf"))
             # The greedy design is a fair answer early on, in case time is short.
             self._attack(contest.relief(), float("inf"))
-            affordable = list(self._examined)
+            allowed = [threat for threat in self._examined if threat in contest.threats.values()]
             # No design does better than every lane at once, which gives a first floor.
             self._attack(Threat(contest.hazard, self._master.most), float("inf"))
-            self._examined = affordable
+            self._examined = allowed
             for number in itertools.count(1):
                 progress = self._try_designs() | self._prove(_NODES * number)
                 self._report()

@@ -11,8 +11,10 @@ import numpy as np
 from roadwright.decomposition.bypasses import BypassFinder
 from roadwright.equilibrium.paths import Paths
 from roadwright.equilibrium.router import Router
+from roadwright.errors import SolverError
 from roadwright.heuristics.threat import Hazard, Threat
-from roadwright.models.disruption import Bypass, allow_bypass, allow_link, disruption_model
+from roadwright.models.disruption import disruption_model
+from roadwright.models.disruption_rows import Bypass, RoutingRows
 from roadwright.models.highs import Basis, LinearProgram, Positions
 from roadwright.network.arrays import Flags, Floats
 
@@ -36,14 +38,8 @@ class Relaxation:
         flows = hazard.program
         self._hazard, self._network, self._units = hazard, flows.network, flows.units
         self._price = flows.blocks.price[0] / flows.units.time
-        self._model = model = disruption_model(
-            flows.network,
-            flows.blocks,
-            flows.units,
-            hazard.most,
-            hazard.lanes.capacity,
-            hazard.limit,
-            formulation,
+        model = disruption_model(
+            flows.network, flows.blocks, flows.units, hazard.lanes, hazard.limit, formulation
         )
         # Devex pricing: its steps are cheaper, and it suits many short solves from stored bases.
         self._program = program = LinearProgram(model, simplex_dual_edge_weight_strategy=1)
@@ -51,9 +47,10 @@ class Relaxation:
             program.columns(variable.values())
             for variable in (model.lost, model.rent, model.rent_saved, model.surcharge)
         )
-        demand = flows.network.demand
+        demand, node = flows.network.demand, flows.network.nodes.id
         pairs = zip(demand.origin.tolist(), demand.destination.tolist(), strict=True)
-        self._distance = program.columns(model.distance[pair] for pair in pairs)
+        self._distance = program.columns(model.distance[node[o], node[s]] for o, s in pairs)
+        self._rows = RoutingRows(model, program, flows.network, self._price)
         self._limit = program.rows([model.loss_limit])
         self._width = hazard.most
         self._router = Router(flows.network)
@@ -82,6 +79,8 @@ class Relaxation:
             outcome = self._program.solve(stop=stop, cutoff=cutoff / unit)
             if outcome.end == "stopped":
                 raise meter.stop()
+            if outcome.end == "infeasible":
+                raise SolverError("HiGHS found no loss in a box that holds one.")
             if outcome.objective is None or outcome.objective * unit <= cutoff:
                 return None
             ceiling, point = outcome.objective * unit, self._program.values()
@@ -145,10 +144,9 @@ class Relaxation:
                 continue
             self._allowed.add((way, node))
             if isinstance(way, Bypass):
-                rows.append(allow_bypass(self._model, way, node, self._price))
+                rows.append(self._rows.bypass(way, node))
             else:
-                ends = (int(links.tail[way]), int(links.head[way]))
-                rows.append(allow_link(self._model, way, ends, node, float(self._price[way])))
+                rows.append(self._rows.link(way, node))
         if rows:
-            self._program.add(rows)
+            self._program.add_rows(rows)
         return bool(rows)

@@ -25,7 +25,7 @@ class Hazard:
     def __init__(self, program: FlowProgram, lanes: Lanes, loss: float, meter: Meter) -> None:
         self.program, self.lanes, self.meter = program, lanes, meter
         self.most = lanes.most_lost - lanes.least_lost
-        self.limit = float(np.clip(loss - lanes.least_lost.sum(), 0.0, self.most.sum()))
+        self.limit = lanes.loss_above_least(loss)
 
     def capacity(self, added: Floats) -> Floats:
         """Each link's capacity with these lanes added, and its least loss."""

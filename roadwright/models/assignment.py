@@ -10,6 +10,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from roadwright.models.naming import by_link
 from roadwright.models.routing import Commodity, routing_model
 from roadwright.network.delay import Curves
 from roadwright.network.model import Network
@@ -23,15 +24,17 @@ def assignment_model(
     Ipopt's tolerances are absolute, so the units should bring both near 1.
     """
     model = routing_model(network, goods, flow_unit)
-    model.beckmann = pyo.Objective(expr=beckmann(model, curves, flow_unit, cost_unit))
+    model.beckmann = pyo.Objective(expr=beckmann(model, network, curves, flow_unit, cost_unit))
     return model
 
 
-def beckmann(model: Any, curves: Curves, flow_unit: float, cost_unit: float) -> Any:
+def beckmann(
+    model: Any, network: Network, curves: Curves, flow_unit: float, cost_unit: float
+) -> Any:
     """The area under the cost curves, up to the model's `flow` on each of its `links`."""
-    base, rise, capacity, power = (column.tolist() for column in curves)
+    base, rise, capacity, power = (by_link(network, column) for column in curves)
 
-    def area(link: int) -> Any:
+    def area(link: str) -> Any:
         flow, exponent = flow_unit * model.flow[link], power[link] + 1
         if not rise[link]:
             return base[link] * flow

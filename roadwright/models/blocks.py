@@ -11,7 +11,9 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
+from roadwright.models.naming import by_link
 from roadwright.models.routing import Commodity, routing_model
+from roadwright.network.arrays import Floats
 from roadwright.network.blocks import Blocks
 from roadwright.network.model import Network
 
@@ -33,26 +35,31 @@ class Units(NamedTuple):
         return self.flow * self.time
 
 
-def blocks_model(network: Network, goods: list[Commodity], blocks: Blocks, units: Units) -> Any:
-    price = (blocks.price / units.time).tolist()
-    capacity = (network.links.capacity / units.flow).tolist()
+NATURAL = Units(1.0, 1.0)
+
+
+def blocks_model(
+    network: Network, goods: list[Commodity], blocks: Blocks, capacities: Floats, units: Units
+) -> Any:
+    price = by_link(network, blocks.price / units.time)
+    capacity = by_link(network, capacities / units.flow)
 
     model = routing_model(network, goods, units.flow)
-    model.blocks = pyo.Set(initialize=range(len(price)))
-    model.bounded_blocks = pyo.Set(initialize=range(len(price) - 1))
+    model.blocks = pyo.Set(initialize=range(1, len(blocks.price) + 1))
+    model.bounded_blocks = pyo.Set(initialize=range(1, len(blocks.price)))
     model.block_flow = pyo.Var(model.links, model.blocks, bounds=(0, None))
 
     @model.Constraint(model.links)
-    def blocks_add_up(model: Any, link: int) -> Any:
+    def blocks_add_up(model: Any, link: str) -> Any:
         """A link's flow is spread over its blocks. The cheap ones fill first of themselves."""
         return sum(model.block_flow[link, block] for block in model.blocks) == model.flow[link]
 
     @model.Constraint(model.links, model.bounded_blocks)
-    def block_capacity(model: Any, link: int, block: int) -> Any:
+    def block_capacity(model: Any, link: str, block: int) -> Any:
         """A block carries at most the link's capacity. The last has no limit, so all trips fit."""
         return model.block_flow[link, block] <= capacity[link]
 
     model.total_cost = pyo.Objective(
-        expr=sum(price[k][a] * model.block_flow[a, k] for a in model.links for k in model.blocks)
+        expr=sum(price[a][k - 1] * flow for (a, k), flow in model.block_flow.items())
     )
     return model

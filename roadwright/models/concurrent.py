@@ -14,18 +14,19 @@ import numpy as np
 import pyomo.environ as pyo
 
 from roadwright.models.highs import LinearProgram
+from roadwright.models.naming import by_link, positions
 from roadwright.models.routing import commodities, routing_model
 from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
 
 
 def concurrent_model(network: Network, flow_unit: float) -> Any:
-    capacity = (network.links.capacity / flow_unit).tolist()
+    capacity = by_link(network, network.links.capacity / flow_unit)
     model = routing_model(network, commodities(network), flow_unit)
     model.greatest_load = pyo.Var(bounds=(0, None))
 
     @model.Constraint(model.links)
-    def within_capacity(model: Any, link: int) -> Any:
+    def within_capacity(model: Any, link: str) -> Any:
         """No link is fuller than the fullest."""
         return model.flow[link] <= capacity[link] * model.greatest_load
 
@@ -40,7 +41,7 @@ def scarcity(network: Network, stop: Callable[[], object]) -> Floats | None:
     if program.solve(stop=stop).objective is None:
         return None
     prices = np.zeros(len(network.links))
-    prices[list(model.links)] = np.abs(
+    prices[positions(network, model.links)] = np.abs(
         program.duals()[program.rows(model.within_capacity.values())]
     )
     return prices

@@ -23,7 +23,8 @@ class Derivatives:
     def __init__(self, model: Any) -> None:
         self.rows = list(model.component_data_objects(pyo.Constraint, active=True))
         (objective,) = model.component_data_objects(pyo.Objective, active=True)
-        goal = objective.expr if objective.sense == pyo.minimize else -objective.expr
+        self.sense = 1.0 if objective.sense == pyo.minimize else -1.0
+        goal = objective.expr if self.sense > 0 else -objective.expr
         self.variables: list[Any] = []
         self._columns: dict[int, int] = {}
         self._terms: list[tuple[int, Any]] = []  # row, nonlinear term

@@ -14,142 +14,113 @@ variables. With `lost[a]` at 0 or 1, for a link that keeps its lanes or loses al
 The two formulations differ in how they make the last line linear. Both are exact at 0 and 1.
 """
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from roadwright.models.blocks import Units
-from roadwright.network.arrays import Floats
+from roadwright.models.naming import by_link
 from roadwright.network.blocks import Blocks
+from roadwright.network.lanes import Lanes
 from roadwright.network.model import Network
 
 FORMULATIONS = ("hull", "big-m")
-
-
-class Bypass(NamedTuple):
-    """Two ways from `start` to `end`: one over `link` and the links `over`, and one `around`."""
-
-    start: int
-    end: int
-    link: int
-    over: tuple[int, ...]
-    around: tuple[int, ...]
 
 
 def disruption_model(
     network: Network,
     blocks: Blocks,
     units: Units,
-    losable_lanes: Floats,
-    lane_capacity: Floats,
+    lanes: Lanes,
     loss: float,
     formulation: str,
 ) -> Any:
-    """The linear relaxation, with no `cheapest` constraint yet: `allow_link` adds those."""
-    links, demand = network.links, network.demand
+    """The linear relaxation, with no `cheapest` constraint yet. `loss` is above the least."""
+    demand, node = network.demand, network.nodes.id
     steps = blocks.steps / units.time
-    step = np.where(steps < 1e-8, 1e-8 * (steps > 0), steps).tolist()  # rounded up: still a ceiling
+    steps = np.where(steps < 1e-8, 1e-8 * (steps > 0), steps)  # rounded up: still a ceiling
+    step, losable_lanes = by_link(network, steps), lanes.most_lost - lanes.least_lost
 
-    model = pyo.ConcreteModel(f"Worst loss on {network.name}")
-    model.links = pyo.Set(initialize=range(len(links)))
-    model.breaks = pyo.Set(initialize=range(len(step)))
-    model.destinations = pyo.Set(initialize=np.unique(demand.destination).tolist())
+    model = pyo.ConcreteModel(network.name)
+    model.links = pyo.Set(initialize=network.links.id)
+    model.breaks = pyo.Set(initialize=range(1, len(steps) + 1))
+    model.destinations = pyo.Set(initialize=[node[s] for s in np.unique(demand.destination)])
 
-    model.lost = pyo.Var(model.links, bounds=(0, 1))
-    model.surcharge = pyo.Var(model.links, model.breaks, bounds=lambda _, a, k: (0, step[k][a]))
+    model.lost = pyo.Var(model.links, bounds=(0, 1), initialize=0)
+    model.surcharge = pyo.Var(
+        model.links, model.breaks, bounds=lambda _, a, k: (0, step[a][k - 1]), initialize=0
+    )
     model.rent = pyo.Var(model.links, bounds=(0, None))
     model.rent_saved = pyo.Var(model.links, bounds=(0, None))
     model.distance = pyo.Var(
-        range(len(network.nodes)),
-        model.destinations,
-        bounds=lambda _, node, destination: (0, 0 if node == destination else None),
+        node, model.destinations, bounds=lambda _, i, s: (0, 0 if i == s else None)
     )
-    model.cheapest = pyo.Constraint(pyo.Any)
-    model.bypasses = pyo.ConstraintList()
 
     @model.Constraint()
     def loss_limit(model: Any) -> Any:
         """At most Q lanes are lost."""
-        return sum(float(losable_lanes[a]) * model.lost[a] for a in model.links) <= loss
+        return sum(q * model.lost[a] for a, q in by_link(network, losable_lanes).items()) <= loss
 
     @model.Constraint(model.links)
-    def rent_is_owed(model: Any, link: int) -> Any:
+    def rent_is_owed(model: Any, link: str) -> Any:
         """A surcharge past k capacities is let off for k capacities' worth of trips."""
-        return model.rent[link] == sum((k + 1) * model.surcharge[link, k] for k in model.breaks)
+        return model.rent[link] == sum(k * model.surcharge[link, k] for k in model.breaks)
 
-    (_add_hull if formulation == "hull" else _add_big_m)(model, step)
+    (_add_hull if formulation == "hull" else _add_big_m)(model)
 
-    capacity = (links.capacity / units.flow).tolist()
-    losable = (losable_lanes * lane_capacity / units.flow).tolist()
-    pairs = zip(demand.origin.tolist(), demand.destination.tolist(), demand.trips, strict=True)
+    left = network.links.capacity - lanes.capacity * lanes.least_lost
+    capacity = by_link(network, left / units.flow)
+    losable = by_link(network, losable_lanes * lanes.capacity / units.flow)
+    pairs = zip(
+        demand.origin, demand.destination, (demand.trips / units.flow).tolist(), strict=True
+    )
     model.total_cost = pyo.Objective(
-        expr=sum(float(trips / units.flow) * model.distance[o, s] for o, s, trips in pairs)
+        expr=sum(trips * model.distance[node[o], node[s]] for o, s, trips in pairs)
         + sum(losable[a] * model.rent_saved[a] - capacity[a] * model.rent[a] for a in model.links),
         sense=pyo.maximize,
     )
     return model
 
 
-def allow_link(model: Any, link: int, ends: tuple[int, int], destination: int, price: float) -> Any:
-    """Let trips to a destination use a link. Leaving some out only raises the optimum."""
-    tail, head = ends
-    cost = price + sum(model.surcharge[link, k] for k in model.breaks)
-    distance = model.distance
-    model.cheapest[link, destination] = (
-        distance[tail, destination] <= distance[head, destination] + cost
-    )
-    return model.cheapest[link, destination]
+def most_rent(model: Any, link: str) -> float:
+    """The least M that is valid."""
+    return float(sum(k * model.surcharge[link, k].ub for k in model.breaks))
 
 
-def allow_bypass(model: Any, bypass: Bypass, destination: int, price: Floats) -> Any:
-    """Let trips take the one way while its link is kept and the other once it is lost.
-
-    With `lost` at 0 or 1 this follows from `cheapest`. In between it is far tighter. Hull only.
-    """
-    start, end, link, over, around = bypass
-    kept_price, lost_price = float(price[[link, *over]].sum()), float(price[list(around)].sum())
-    # Rounding a tiny difference up keeps it valid, and in the range that HiGHS accepts.
-    extra = lost_price - kept_price if abs(lost_price - kept_price) > 1e-8 else 1e-8
-    cost = kept_price + extra * model.lost[link]
-    cost += sum(model.surcharge_if_kept[link, k] for k in model.breaks)
-    cost += sum(model.surcharge[a, k] for a in sorted({*over, *around}) for k in model.breaks)
-    distance = model.distance
-    return model.bypasses.add(distance[start, destination] <= distance[end, destination] + cost)
-
-
-def _add_big_m(model: Any, step: list[list[float]]) -> None:
-    """The textbook's two inequalities, with the least M that is valid."""
+def _add_big_m(model: Any) -> None:
+    """The textbook's two inequalities."""
 
     @model.Constraint(model.links)
-    def saved_at_most_rent(model: Any, link: int) -> Any:
+    def saved_at_most_rent(model: Any, link: str) -> Any:
         return model.rent_saved[link] <= model.rent[link]
 
     @model.Constraint(model.links)
-    def saved_only_if_lost(model: Any, link: int) -> Any:
-        most_rent = sum((k + 1) * step[k][link] for k in model.breaks)
-        return model.rent_saved[link] <= most_rent * model.lost[link]
+    def saved_only_if_lost(model: Any, link: str) -> Any:
+        return model.rent_saved[link] <= most_rent(model, link) * model.lost[link]
 
 
-def _add_hull(model: Any, step: list[list[float]]) -> None:
+def _add_hull(model: Any) -> None:
     """Each surcharge is split between the link's two states, each in proportion to its share."""
     model.surcharge_if_lost = pyo.Var(model.links, model.breaks, bounds=(0, None))
     model.surcharge_if_kept = pyo.Var(model.links, model.breaks, bounds=(0, None))
 
     @model.Constraint(model.links, model.breaks)
-    def states_add_up(model: Any, link: int, k: int) -> Any:
+    def states_add_up(model: Any, link: str, k: int) -> Any:
         parts = model.surcharge_if_lost[link, k] + model.surcharge_if_kept[link, k]
         return model.surcharge[link, k] == parts
 
     @model.Constraint(model.links, model.breaks)
-    def lost_share(model: Any, link: int, k: int) -> Any:
-        return model.surcharge_if_lost[link, k] <= step[k][link] * model.lost[link]
+    def lost_share(model: Any, link: str, k: int) -> Any:
+        return model.surcharge_if_lost[link, k] <= model.surcharge[link, k].ub * model.lost[link]
 
     @model.Constraint(model.links, model.breaks)
-    def kept_share(model: Any, link: int, k: int) -> Any:
-        return model.surcharge_if_kept[link, k] <= step[k][link] * (1 - model.lost[link])
+    def kept_share(model: Any, link: str, k: int) -> Any:
+        return model.surcharge_if_kept[link, k] <= model.surcharge[link, k].ub * (
+            1 - model.lost[link]
+        )
 
     @model.Constraint(model.links)
-    def saved_if_lost(model: Any, link: int) -> Any:
-        saved = sum((k + 1) * model.surcharge_if_lost[link, k] for k in model.breaks)
+    def saved_if_lost(model: Any, link: str) -> Any:
+        saved = sum(k * model.surcharge_if_lost[link, k] for k in model.breaks)
         return model.rent_saved[link] == saved

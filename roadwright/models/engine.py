@@ -4,11 +4,12 @@ They solve to the solver's own tolerance and from a cold start, whatever they ar
 """
 
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
-from roadwright.equilibrium.bushes import find_bushes
-from roadwright.equilibrium.dial import load_logit, split_by
+from roadwright.equilibrium.bushes import Bushes, find_bushes
+from roadwright.equilibrium.dial import split_by
 from roadwright.equilibrium.engine import Equilibrium, Watch, measure, never
 from roadwright.equilibrium.logit import LogitEquilibrium, measure_logit
 from roadwright.equilibrium.paths import Paths, link_flows
@@ -22,14 +23,14 @@ from roadwright.network.arrays import Floats, dot
 from roadwright.network.delay import Curves, Model, cost_curves
 from roadwright.network.model import Network
 
-_MOST_VARIABLES = 150_000
+MOST_VARIABLES = 150_000
 
 
 class PyomoEngine:
     def __init__(
         self, network: Network, model: Model = "ue", threads: int = 1, solver: str | None = None
     ) -> None:
-        check_size(network, _MOST_VARIABLES, "Use --engine native.")
+        check_size(network, MOST_VARIABLES, "Use --engine native.")
         self._goods = commodities(network)
         self.router = Router(network, threads)
         self._network = network
@@ -44,8 +45,7 @@ class PyomoEngine:
         watch: Watch = never,
     ) -> Equilibrium:
         curves = cost_curves(self._network, self._model, capacity)
-        links = len(curves.base)
-        flow_unit, cost_unit = _units(self.router, curves)
+        flow_unit, cost_unit = typical_sizes(self.router, curves)
         model = assignment_model(self._network, self._goods, curves, flow_unit, cost_unit)
         iterations = 0
 
@@ -56,7 +56,7 @@ class PyomoEngine:
 
         self._solve(model, stop)
         amounts = flow_unit * np.array([variable.value for variable in model.flow_of.values()])
-        flow_to = flows_by_destination(model, self._goods, amounts, links)
+        flow_to = flows_by_destination(model, self._network, self._goods, amounts)
         cost = curves.value(np.sum(list(flow_to.values()), axis=0))
         paths = split_into_paths(self.router, cost, flow_to)
         return measure(self.router, curves, paths, iterations)[0]
@@ -64,7 +64,7 @@ class PyomoEngine:
 
 class PyomoLogitEngine:
     def __init__(self, network: Network, theta: float, solver: str | None = None) -> None:
-        check_size(network, _MOST_VARIABLES, "Use --engine native.")
+        check_size(network, MOST_VARIABLES, "Use --engine native.")
         self.router = Router(network)
         self._network, self._theta = network, theta
         self._bushes = find_bushes(self.router, cost_curves(network, "ue").base)
@@ -78,16 +78,21 @@ class PyomoLogitEngine:
         watch: Watch = never,
     ) -> LogitEquilibrium:
         curves, bushes = cost_curves(self._network, "ue", capacity), self._bushes
-        even = load_logit(bushes, 0 * curves.base)[0]
-        model = logit_model(even, curves, self._theta, *_units(self.router, curves))
+        units = typical_sizes(self.router, curves)
+        model = logit_model(self._network, bushes, curves, self._theta, *units)
         self._solve(model, lambda iteration: watch(iteration, None))
-        carried = np.maximum([variable.value for variable in model.carried.values()], 1e-200)
-        head = np.repeat(np.arange(len(bushes.first_in) - 1), np.diff(bushes.first_in))
-        split = split_by(bushes, carried / np.bincount(head, carried)[head], len(curves.base))
-        return replace(measure_logit(bushes, curves, self._theta, split.flow), split=split)
+        return logit_traffic(model, bushes, curves, self._theta)
 
 
-def _units(router: Router, curves: Curves) -> tuple[float, float]:
+def logit_traffic(model: Any, bushes: Bushes, curves: Curves, theta: float) -> LogitEquilibrium:
+    """All trips, split at each vertex as the solved model splits them."""
+    carried = np.maximum([variable.value for variable in model.carried.values()], 1e-200)
+    head = np.repeat(np.arange(len(bushes.first_in) - 1), np.diff(bushes.first_in))
+    split = split_by(bushes, carried / np.bincount(head, carried)[head], len(curves.base))
+    return replace(measure_logit(bushes, curves, theta, split.flow), split=split)
+
+
+def typical_sizes(router: Router, curves: Curves) -> tuple[float, float]:
     """A link's typical flow, and its typical part of the objective."""
     links = len(curves.base)
     rough = link_flows(router.all_or_nothing(curves.base), links)

@@ -8,6 +8,7 @@ import numpy as np
 from roadwright.errors import SolverError
 from roadwright.models.blocks import Units, blocks_model
 from roadwright.models.highs import LinearProgram
+from roadwright.models.naming import positions
 from roadwright.models.routing import check_size, commodities, flows_by_destination
 from roadwright.network.arrays import Floats
 from roadwright.network.blocks import MOST_FLOW_VARIABLES, Blocks
@@ -35,13 +36,13 @@ class FlowProgram:
     def __init__(self, network: Network, blocks: Blocks, *, per_pair: bool = False) -> None:
         self.network, self.blocks, self.units = network, blocks, Units.of(network, blocks)
         self._goods = commodities(network, per_pair=per_pair)
-        self.model = model = blocks_model(network, self._goods, blocks, self.units)
+        self._capacity = network.links.capacity
+        self.model = model = blocks_model(network, self._goods, blocks, self._capacity, self.units)
         self._program = LinearProgram(model)
-        self._links = np.array(list(model.links))
+        self._links = positions(network, model.links)
         self._flow = self._program.columns(model.flow.values())
         self._limits = self._program.rows(model.block_capacity.values())
         self._limited = np.repeat(self._links, len(model.bounded_blocks))
-        self._capacity = network.links.capacity
 
     def solve(self, capacity: Floats, stop: Callable[[], object] | None = None) -> Flows | None:
         """The optimum, or None if it was stopped."""
@@ -50,6 +51,8 @@ class FlowProgram:
         self._program.set_row_limits(self._limits[changed], limits)
         self._capacity = capacity.copy()
         outcome = self._program.solve(stop=stop)
+        if outcome.end == "infeasible":
+            raise SolverError("HiGHS found no flows, though all trips fit in the last block.")
         if outcome.objective is None:
             return None
         flow = np.zeros(len(capacity))
@@ -64,5 +67,6 @@ class FlowProgram:
 
     def last_flows_by_destination(self) -> dict[int, Floats]:
         amounts = self._program.values()[self._program.columns(self.model.flow_of.values())]
-        links = len(self.network.links)
-        return flows_by_destination(self.model, self._goods, amounts * self.units.flow, links)
+        return flows_by_destination(
+            self.model, self.network, self._goods, amounts * self.units.flow
+        )

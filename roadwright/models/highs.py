@@ -32,6 +32,13 @@ class Outcome(NamedTuple):
     bound: float | None  # for a MIP, the dual bound; an unfinished LP proves nothing
 
 
+class Row(NamedTuple):
+    """A constraint in the solver's own terms: Σ value × column ≤ limit."""
+
+    terms: dict[int, float]
+    limit: float
+
+
 @dataclass
 class Basis:
     state: Any
@@ -43,7 +50,6 @@ class LinearProgram:
         self._highs = new_highs(**options)
         variables = list(model.component_data_objects(pyo.Var))
         self._columns = {id(variable): k for k, variable in enumerate(variables)}
-        self._rows: dict[int, int] = {}
         self._highs.addVars(len(variables), *_limits(variables))
         integers = self.columns(variable for variable in variables if variable.is_integer())
         self._is_mip = bool(len(integers))
@@ -53,7 +59,7 @@ class LinearProgram:
         parts = generate_standard_repn(objective.expr)
         self._constant = float(parts.constant)
         self.set_costs(self.columns(parts.linear_vars), np.array(parts.linear_coefs, np.float64))
-        self.add(list(model.component_data_objects(pyo.Constraint, active=True)))
+        self._load(list(model.component_data_objects(pyo.Constraint, active=True)))
 
     def columns(self, variables: Iterable[Any]) -> Positions:
         return np.array([self._columns[id(variable)] for variable in variables], np.int32)
@@ -61,19 +67,30 @@ class LinearProgram:
     def rows(self, constraints: Iterable[Any]) -> Positions:
         return np.array([self._rows[id(constraint)] for constraint in constraints], np.int32)
 
-    def add(self, constraints: list[Any]) -> None:
-        """Load constraints that were added to the model."""
+    def _load(self, constraints: list[Any]) -> None:
         parts = [generate_standard_repn(constraint.body) for constraint in constraints]
         if not all(part.is_linear() for part in parts):
             raise SolverError("The model has a constraint that is not linear.")
-        values = _checked(np.array([c for part in parts for c in part.linear_coefs], np.float64))
+        lower, upper = np.array(_limits(constraints)) - [part.constant for part in parts]
+        columns = self.columns(variable for part in parts for variable in part.linear_vars)
+        values = [value for part in parts for value in part.linear_coefs]
+        self._append(lower, upper, [len(part.linear_vars) for part in parts], columns, values)
+        self._rows = {id(row): k for k, row in enumerate(constraints)}
+
+    def add_rows(self, rows: list[Row]) -> None:
+        sizes, upper = [len(row.terms) for row in rows], np.array([row.limit for row in rows])
+        columns = np.array([column for row in rows for column in row.terms], np.int32)
+        values = [value for row in rows for value in row.terms.values()]
+        self._append(np.full(len(rows), -math.inf), upper, sizes, columns, values)
+
+    def _append(
+        self, lower: Floats, upper: Floats, sizes: list[int], columns: Positions, terms: list[float]
+    ) -> None:
+        values = _checked(np.array(terms, np.float64))
         if (np.abs(values[values != 0]) < _SMALLEST).any():
             raise _out_of_range()
-        lower, upper = np.array(_limits(constraints)) - [part.constant for part in parts]
-        starts = np.cumsum([0, *(len(part.linear_vars) for part in parts)])[:-1].astype(np.int32)
-        columns = self.columns(variable for part in parts for variable in part.linear_vars)
-        self._highs.addRows(len(parts), lower, upper, len(values), starts, columns, values)
-        self._rows.update({id(row): len(self._rows) + k for k, row in enumerate(constraints)})
+        starts = np.cumsum([0, *sizes])[:-1].astype(np.int32)
+        self._highs.addRows(len(sizes), lower, upper, len(values), starts, columns, values)
 
     def set_costs(self, columns: Positions, costs: Floats) -> None:
         self._highs.changeColsCost(len(columns), columns, self._sign * _checked(costs))
@@ -90,10 +107,10 @@ class LinearProgram:
         self._highs.changeCoeff(row, column, value)
 
     def basis(self) -> Basis:
-        return Basis(self._highs.getBasis(), len(self._rows))
+        return Basis(self._highs.getBasis(), self._highs.getNumRow())
 
     def restore(self, basis: Basis) -> None:
-        if added := len(self._rows) - basis.rows:
+        if added := self._highs.getNumRow() - basis.rows:
             basis.state.row_status += [highspy.HighsBasisStatus.kBasic] * added
             basis.rows += added
         self._highs.setBasis(basis.state)
@@ -111,7 +128,7 @@ class LinearProgram:
         highs.setOptionValue("objective_bound", limit)
         highs.setOptionValue("mip_rel_gap", float(gap))
         status = run_highs(highs, stop, is_mip=self._is_mip)
-        if status == Status.kInfeasible and self._is_mip:
+        if status == Status.kInfeasible:
             return Outcome("infeasible", None, None)
         info = highs.getInfo()
         value = self._constant + self._sign * info.objective_function_value

@@ -15,67 +15,81 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from roadwright.equilibrium.dial import Split
+from roadwright.equilibrium.bushes import Bushes
+from roadwright.equilibrium.dial import load_logit
 from roadwright.models.assignment import beckmann
+from roadwright.models.naming import by_link, link_ends
 from roadwright.network.delay import Curves
+from roadwright.network.model import Network
 
 
 def logit_model(
-    start: Split, curves: Curves, theta: float, flow_unit: float, cost_unit: float
+    network: Network,
+    bushes: Bushes,
+    curves: Curves,
+    theta: float,
+    flow_unit: float,
+    cost_unit: float,
 ) -> Any:
-    """The model on the bushes of `start`, in multiples of the units."""
-    bushes = start.bushes
-    entering = {
-        vertex: range(first, last)
-        for vertex, (first, last) in enumerate(
-            zip(bushes.first_in, bushes.first_in[1:], strict=False)
-        )
-        if last > first
-    }
-    served, onward = defaultdict(list), defaultdict(list)
-    for arc, (link, tail) in enumerate(
-        zip(bushes.link.tolist(), bushes.tail.tolist(), strict=True)
-    ):
-        served[link].append(arc)
-        onward[tail].append(arc)
-    ending = np.zeros(len(bushes.first_in))
-    ending[bushes.end] = bushes.trips / flow_unit
+    """The model in multiples of the units. It starts from an even split over all paths."""
+    arcs, (tail, head) = _arcs(network, bushes), link_ends(network)
+    served, entering, onward = defaultdict(list), defaultdict(list), defaultdict(list)
+    for link, origin in arcs:
+        served[link].append((link, origin))
+        entering[head[link], origin].append((link, origin))
+        onward[tail[link], origin].append((link, origin))
+    demand, node = network.demand, network.nodes.id
+    pairs = zip(demand.origin, demand.destination, demand.trips.tolist(), strict=True)
+    ending = {(node[end], node[origin]): trips / flow_unit for origin, end, trips in pairs}
 
-    model = pyo.ConcreteModel("logit")
-    model.links = pyo.Set(initialize=sorted(served))
-    model.arcs = pyo.Set(initialize=range(len(bushes.link)))
+    model = pyo.ConcreteModel(network.name)
+    model.links = pyo.Set(initialize=[link for link in network.links.id if link in served])
+    model.arcs = pyo.Set(initialize=arcs)
     model.vertices = pyo.Set(initialize=list(entering))
 
-    carried = start.carried / flow_unit
-    model.flow = pyo.Var(model.links, bounds=(0, None))
-    model.carried = pyo.Var(model.arcs, bounds=(0, None))
-    model.passing = pyo.Var(model.vertices, bounds=(0, None))
-    model.flow.set_values({link: start.flow[link] / flow_unit for link in served})
-    model.carried.set_values(dict(enumerate(carried.tolist())))
-    model.passing.set_values({vertex: carried[arcs].sum() for vertex, arcs in entering.items()})
+    even = load_logit(bushes, 0 * curves.base)[0]
+    flow = by_link(network, even.flow / flow_unit)
+    carried = dict(zip(arcs, (even.carried / flow_unit).tolist(), strict=True))
+    passing = {vertex: sum(carried[arc] for arc in into) for vertex, into in entering.items()}
+    model.flow = pyo.Var(model.links, bounds=(0, None), initialize=lambda _, link: flow[link])
+    model.carried = pyo.Var(model.arcs, bounds=(0, None), initialize=carried)
+    model.passing = pyo.Var(model.vertices, bounds=(0, None), initialize=passing)
 
     @model.Constraint(model.links)
-    def total_flow(model: Any, link: int) -> Any:
+    def total_flow(model: Any, link: str) -> Any:
         """A link carries the trips of all origins."""
         return model.flow[link] == sum(model.carried[arc] for arc in served[link])
 
     @model.Constraint(model.vertices)
-    def arriving(model: Any, vertex: int) -> Any:
+    def arriving(model: Any, node: str, origin: str) -> Any:
         """What passes a vertex has come by one of its arcs."""
+        vertex = node, origin
         return model.passing[vertex] == sum(model.carried[arc] for arc in entering[vertex])
 
     @model.Constraint(model.vertices)
-    def leaving(model: Any, vertex: int) -> Any:
+    def leaving(model: Any, node: str, origin: str) -> Any:
         """It ends there or goes on."""
+        vertex = node, origin
         going_on = sum(model.carried[arc] for arc in onward[vertex])
-        return model.passing[vertex] == going_on + ending[vertex]
+        return model.passing[vertex] == going_on + ending.get(vertex, 0.0)
 
     weight = flow_unit / theta / cost_unit
     order = sum(
         weight * model.carried[arc] * pyo.log(model.carried[arc] / model.passing[vertex])
-        for vertex, arcs in entering.items()
-        for arc in arcs
-        if len(arcs) > 1
+        for vertex, into in entering.items()
+        for arc in into
+        if len(into) > 1
     )
-    model.fisk = pyo.Objective(expr=beckmann(model, curves, flow_unit, cost_unit) + order)
+    model.fisk = pyo.Objective(expr=beckmann(model, network, curves, flow_unit, cost_unit) + order)
     return model
+
+
+def _arcs(network: Network, bushes: Bushes) -> list[tuple[str, str]]:
+    """The ids of each arc's link and origin."""
+    heads = np.repeat(np.arange(len(bushes.first_in) - 1), np.diff(bushes.first_in))
+    origin_of: dict[int, str] = {}  # by vertex; one that no arc has entered is an origin itself
+    arcs = []
+    for link, tail, head in np.column_stack([bushes.link, bushes.tail, heads]).tolist():
+        origin_of[head] = origin_of.get(tail, network.nodes.id[network.links.tail[link]])
+        arcs.append((network.links.id[link], origin_of[head]))
+    return arcs

@@ -19,57 +19,65 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from roadwright.models.routing import commodities, routing_model
+from roadwright.equilibrium.router import Router
+from roadwright.models.blocks import Units
+from roadwright.models.naming import by_link, link_ends
+from roadwright.models.routing import commodities, routing_model, starting_trips
 from roadwright.models.solvers import Solve
 from roadwright.network.delay import cost_curves
 from roadwright.network.model import Network
 
-_SLACKS = (1e-2, 1e-4, 1e-6, 1e-8)  # as shares of the total cost at free flow
+MOST_VARIABLES = 10_000
+SLACKS = (1e-2, 1e-4, 1e-6, 1e-8)  # as shares of the total cost at free flow
 
 
-def reserve_model(network: Network, trip_cost: float) -> Any:
-    """Costs are in multiples of `trip_cost`, which is that of a typical trip."""
+def typical_trip(network: Network) -> Units:
+    """The trips of a mean pair, and their cost at free flow."""
+    trips = network.demand.trips
+    free_flow = Router(network).search(cost_curves(network, "ue").base).least
+    return Units(float(trips.mean()), float(np.average(free_flow, weights=trips)) or 1.0)
+
+
+def reserve_model(network: Network, typical: Units, units: Units) -> Any:
+    """Flows and costs are in multiples of the `units`, and start at `typical` sizes."""
     goods, trips = commodities(network), float(network.demand.trips.sum())
-    flow_unit = float(network.demand.trips.mean())
-    base, rise, capacity, power = (column.tolist() for column in cost_curves(network, "ue"))
-    tail, head = network.links.tail.tolist(), network.links.head.tolist()
+    base, rise, capacity, power = (by_link(network, c) for c in cost_curves(network, "ue"))
+    (tail, head), trip_cost = link_ends(network), typical.time / units.time
 
-    model = routing_model(network, goods, flow_unit)
-    model.slack = pyo.Param(initialize=0.0, mutable=True)
-    model.multiplier = pyo.Var(bounds=(0, None), initialize=float(np.min(capacity)) / trips)
+    model = routing_model(network, goods, units.flow)
+    model.flow[:] = typical.flow / units.flow
+    model.slack = pyo.Param(initialize=SLACKS[-1], mutable=True)
+    model.multiplier = pyo.Var(bounds=(0, None), initialize=min(capacity.values()) / trips)
     model.fill = pyo.Var(model.links, bounds=(0, 1), initialize=0.5)
-    model.cost = pyo.Var(model.links, initialize=1.0)
+    model.cost = pyo.Var(model.links, initialize=trip_cost)
     model.least = pyo.Var(model.junctions, bounds=(0, None), initialize=0.0)
 
     @model.Constraint(model.links)
-    def filling(model: Any, link: int) -> Any:
+    def filling(model: Any, link: str) -> Any:
         """How full a link is under the multiplied trips."""
         return model.fill[link] == model.multiplier * model.flow[link] * (
-            flow_unit / capacity[link]
+            units.flow / capacity[link]
         )
 
     @model.Constraint(model.links)
-    def delay(model: Any, link: int) -> Any:
+    def delay(model: Any, link: str) -> Any:
         """The link's cost curve."""
         curve = base[link] + rise[link] * model.fill[link] ** power[link]
-        return model.cost[link] == curve / trip_cost
+        return model.cost[link] == curve / units.time
 
     @model.Constraint(model.carried)
-    def no_shortcut(model: Any, link: int, k: int) -> Any:
+    def no_shortcut(model: Any, link: str, k: str) -> Any:
         """The least cost to a destination is no more than that by way of any link."""
-        onward = 0 if head[link] == goods[k].destination else model.least[head[link], k]
+        onward = 0 if head[link] == k else model.least[head[link], k]
         return model.least[tail[link], k] <= model.cost[link] + onward
 
     @model.Constraint()
     def equilibrium(model: Any) -> Any:
         """Drivers pay no more than the least costs."""
-        paid = sum(flow_unit / trips * model.flow[a] * model.cost[a] for a in model.links)
-        least = sum(
-            amount / trips * model.least[origin, k]
-            for k, good in enumerate(goods)
-            for origin, amount in good.trips.items()
-        )
-        return paid - least <= model.slack
+        paid = sum(units.flow / trips * model.flow[a] * model.cost[a] for a in model.links)
+        starting = starting_trips(network, goods).items()
+        least = sum(amount / trips * model.least[pair] for pair, amount in starting)
+        return paid - least <= trip_cost * model.slack
 
     model.reserve = pyo.Objective(expr=model.multiplier, sense=pyo.maximize)
     return model
@@ -79,7 +87,7 @@ def solve_reserve(
     model: Any, solve: Solve, count: Callable[[], None], stop: Callable[[], object]
 ) -> float:
     """`count` is called before each solve."""
-    for slack in _SLACKS:
+    for slack in SLACKS:
         count()
         model.slack = slack
         solve(model, lambda _: bool(stop()))

@@ -10,6 +10,7 @@ Trips to one destination need not be told apart once they are on the road, so bo
 same link flows.
 """
 
+import itertools
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -17,23 +18,26 @@ import numpy as np
 import pyomo.environ as pyo
 
 from roadwright.errors import InputError
+from roadwright.models.naming import link_ends, positions
 from roadwright.network.arrays import Flags, Floats
 from roadwright.network.model import Network
 from roadwright.network.routes import Reach
 
 
 class Commodity(NamedTuple):
+    name: str  # the destination's id or, for a pair, "ORIGIN to DESTINATION"
     destination: int
     trips: dict[int, float]  # by origin
 
 
 def commodities(network: Network, *, per_pair: bool = False) -> list[Commodity]:
-    demand = network.demand
+    demand, node = network.demand, network.nodes.id
     found: dict[int, Commodity] = {}
     rows = zip(demand.origin.tolist(), demand.destination.tolist(), demand.trips, strict=True)
     for pair, (origin, destination, trips) in enumerate(rows):
         key = pair if per_pair else destination
-        found.setdefault(key, Commodity(destination, {})).trips[origin] = float(trips)
+        name = f"{node[origin]} to " * per_pair + node[destination]
+        found.setdefault(key, Commodity(name, destination, {})).trips[origin] = float(trips)
     return list(found.values())
 
 
@@ -49,19 +53,20 @@ def check_size(network: Network, most: int, remedy: str, *, per_pair: bool = Fal
 
 
 def routing_model(network: Network, goods: list[Commodity], flow_unit: float) -> Any:
-    """A model with no objective, indexed by position, with flows in multiples of `flow_unit`."""
-    tail, head = network.links.tail.tolist(), network.links.head.tolist()
+    """A model with no objective, and with flows in multiples of `flow_unit`."""
+    (tail, head), ids = link_ends(network), network.links.id
     served, leaving, entering = defaultdict(list), defaultdict(list), defaultdict(list)
-    for k, usable in enumerate(_usable_links(network, goods)):
-        for link in np.flatnonzero(usable).tolist():
-            served[link].append(k)
-            leaving[tail[link], k].append(link)
-            entering[head[link], k].append(link)
+    for good, usable in zip(goods, usable_links(network, goods), strict=True):
+        for link in itertools.compress(ids, usable.tolist()):
+            served[link].append(good.name)
+            leaving[tail[link], good.name].append(link)
+            entering[head[link], good.name].append(link)
+    starting = starting_trips(network, goods)
     # This upper bound never binds. It keeps flow from circling without end on links of no cost.
-    most = [2 * sum(good.trips.values()) / flow_unit for good in goods]
+    most = {good.name: 2 * sum(good.trips.values()) / flow_unit for good in goods}
 
     model = pyo.ConcreteModel(network.name)
-    model.links = pyo.Set(initialize=sorted(served))
+    model.links = pyo.Set(initialize=[link for link in ids if link in served])
     model.carried = pyo.Set(initialize=[(a, k) for a in model.links for k in served[a]])
     model.junctions = pyo.Set(initialize=list(leaving))
 
@@ -69,31 +74,39 @@ def routing_model(network: Network, goods: list[Commodity], flow_unit: float) ->
     model.flow_of = pyo.Var(model.carried, bounds=lambda _, a, k: (0, most[k]), initialize=0.0)
 
     @model.Constraint(model.links)
-    def total_flow(model: Any, link: int) -> Any:
+    def total_flow(model: Any, link: str) -> Any:
         """A link carries all commodities."""
         return model.flow[link] == sum(model.flow_of[link, k] for k in served[link])
 
     @model.Constraint(model.junctions)
-    def conservation(model: Any, node: int, k: int) -> Any:
+    def conservation(model: Any, node: str, k: str) -> Any:
         """What leaves a node is what enters it, and the trips that start there."""
         outflow = sum(model.flow_of[a, k] for a in leaving[node, k])
         inflow = sum(model.flow_of[a, k] for a in entering[node, k])
-        return outflow - inflow == goods[k].trips.get(node, 0.0) / flow_unit
+        return outflow - inflow == starting.get((node, k), 0.0) / flow_unit
 
     return model
 
 
+def starting_trips(network: Network, goods: list[Commodity]) -> dict[tuple[str, str], float]:
+    """By the origin's id and the commodity's name."""
+    node = network.nodes.id
+    return {(node[o], good.name): trips for good in goods for o, trips in good.trips.items()}
+
+
 def flows_by_destination(
-    model: Any, goods: list[Commodity], amounts: Floats, links: int
+    model: Any, network: Network, goods: list[Commodity], amounts: Floats
 ) -> dict[int, Floats]:
     """Link flows for each destination, from the `amounts` of `flow_of` in the model's order."""
-    flows: dict[int, Floats] = defaultdict(lambda: np.zeros(links))
-    for (link, k), amount in zip(model.carried, amounts.tolist(), strict=True):
-        flows[goods[k].destination][link] += max(amount, 0.0)
+    flows: dict[int, Floats] = defaultdict(lambda: np.zeros(len(network.links)))
+    destination = {good.name: good.destination for good in goods}
+    links = positions(network, (link for link, _ in model.carried)).tolist()
+    for link, (_, k), amount in zip(links, model.carried, amounts.tolist(), strict=True):
+        flows[destination[k]][link] += max(amount, 0.0)
     return flows
 
 
-def _usable_links(network: Network, goods: list[Commodity]) -> list[Flags]:
+def usable_links(network: Network, goods: list[Commodity]) -> list[Flags]:
     """For each commodity, the links on some route of it.
 
     A variable for any other link could only be zero. That leaves an interior-point method no
@@ -103,7 +116,7 @@ def _usable_links(network: Network, goods: list[Commodity]) -> list[Flags]:
     forwards, backwards = Reach(network), Reach(network, backwards=True)
     drivable = links.open & (links.tail != links.head)
     usable = []
-    for destination, trips in goods:
+    for _, destination, trips in goods:
         may_leave = forwards.starting_at(trips, end=destination) & through
         may_leave[list(trips)] = True
         may_leave[destination] = False

@@ -19,60 +19,78 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
+from roadwright.models.blocks import Units
+from roadwright.models.naming import by_link
 from roadwright.models.routing import commodities, routing_model
+from roadwright.models.spending import within
 from roadwright.network.arrays import Floats
 from roadwright.network.delay import time_curves
 from roadwright.network.model import Network
 from roadwright.network.projects import Projects
 
-_SMALLEST, _STEEPEST = 1e-7, 1e7  # coefficients; any change to fit them only lowers a tangent
+MOST_VARIABLES = 50_000
+_TANGENTS = 16
+_SMALLEST, _STEEPEST = 1e-7, 1e7  # in typical units; any change to fit them only lowers a tangent
+
+
+def typical_link(network: Network, today: Floats) -> Units:
+    """The mean flow and time of a link that is in use today."""
+    time = float(np.average(time_curves(network.links).value(today), weights=today))
+    return Units(float(today[today > 0].mean()), time or 1.0)
 
 
 def selection_model(
-    network: Network,
-    projects: Projects,
-    budget: float,
-    loads: Floats,
-    flow_unit: float,
-    time_unit: float,
+    network: Network, projects: Projects, budget: float, today: Floats, units: Units
 ) -> Any:
-    """With a tangent at each of the `loads`, and the objective in multiples of both units."""
+    """The tangents reach a little past the greatest load in `today`'s flows."""
     everything = projects.built(network, np.ones(len(projects), np.bool_))
-    curves, trips = time_curves(network.links), float(network.demand.trips.sum())
-    flows = loads[:, None] * curves.capacity
-    slope = curves.marginal().value(flows) / time_unit
-    rent = curves.power * curves.delay(flows) * flows / (flow_unit * time_unit)
-    usable = ((slope < _STEEPEST) & (rent < _STEEPEST)).tolist()
-    slopes, rents = (
-        (slope * (slope > _SMALLEST)).tolist(),
-        np.maximum(rent, _SMALLEST * (rent > 0)).tolist(),
-    )
-    project_of = dict(zip(projects.link.tolist(), projects.project.tolist(), strict=True))
+    slope, rent, usable = (by_link(network, table) for table in _tangents(network, today, units))
+    trips, names = float(network.demand.trips.sum()), _project_names(network, projects)
+    candidates = zip(projects.link, projects.project, strict=True)
+    project_of = {network.links.id[link]: names[project] for link, project in candidates}
 
-    model = routing_model(everything, commodities(everything), flow_unit)
-    model.projects = pyo.Set(initialize=range(len(projects)))
+    model = routing_model(everything, commodities(everything), units.flow)
+    model.projects = pyo.Set(initialize=names)
     model.candidates = pyo.Set(initialize=[link for link in model.links if link in project_of])
     model.touching = pyo.Set(
-        initialize=[(a, k) for a in model.links for k in range(len(loads)) if usable[k][a]]
+        initialize=[(a, k) for a in model.links for k in range(_TANGENTS) if usable[a][k]]
     )
-    model.build = pyo.Var(model.projects, domain=pyo.Binary)
+    model.build = pyo.Var(model.projects, domain=pyo.Binary, initialize=0)
     model.time = pyo.Var(model.links, bounds=(0, None))
 
     @model.Constraint(model.touching)
-    def tangent(model: Any, link: int, k: int) -> Any:
+    def tangent(model: Any, link: str, k: int) -> Any:
         """Tying the rent to the project is what makes the LP relaxation tight."""
         is_open = model.build[project_of[link]] if link in project_of else 1
-        return model.time[link] >= slopes[k][link] * model.flow[link] - rents[k][link] * is_open
+        return model.time[link] >= slope[link][k] * model.flow[link] - rent[link][k] * is_open
 
     @model.Constraint(model.candidates)
-    def only_if_built(model: Any, link: int) -> Any:
+    def only_if_built(model: Any, link: str) -> Any:
         """A candidate that is not built carries nothing."""
-        return model.flow[link] <= trips / flow_unit * model.build[project_of[link]]
+        return model.flow[link] <= trips / units.flow * model.build[project_of[link]]
 
-    if math.isfinite(budget) and projects.cost.any():
-        unit = float(projects.cost.max())
-        spent = sum(cost / unit * model.build[p] for p, cost in enumerate(projects.cost.tolist()))
-        model.within_budget = pyo.Constraint(expr=spent <= budget / unit)
+    if math.isfinite(budget):
+        model.within_budget = pyo.Constraint(expr=within(budget, projects.cost, model.build))
 
     model.total_time = pyo.Objective(expr=sum(model.time.values()))
     return model
+
+
+def _tangents(network: Network, today: Floats, units: Units) -> tuple[Any, Any, Any]:
+    """For each load and link: the slope, the rent, and whether a solver can take them."""
+    curves, typical = time_curves(network.links), typical_link(network, today)
+    loads = np.linspace(0, 1.1 * max((today / curves.capacity).max(), 1.0), _TANGENTS)
+    flows = loads[:, None] * curves.capacity
+    slope, rent = curves.marginal().value(flows), curves.power * curves.delay(flows) * flows
+    usable = (slope < _STEEPEST * typical.time) & (rent < _STEEPEST * typical.cost)
+    slope = slope * (slope > _SMALLEST * typical.time)
+    rent = np.maximum(rent, _SMALLEST * max(typical.cost, units.cost) * (rent > 0))
+    return slope / units.time, rent / units.cost, usable
+
+
+def _project_names(network: Network, projects: Projects) -> list[str]:
+    """A project's own name or, for a lone link, its id."""
+    links = network.links
+    firsts = projects.link[np.unique(projects.project, return_index=True)[1]]
+    taken = set(links.project)
+    return [links.project[a] or "link " * (links.id[a] in taken) + links.id[a] for a in firsts]

@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
-from pyomo.common.log import LoggingIntercept
 
 from roadwright.errors import InputError, SolverError
 from roadwright.models.derivatives import Derivatives
+from roadwright.models.foreign import find_solver, run_solver
 
 _IPOPT_OPTIONS = {
     "tol": 1e-13,
@@ -33,21 +33,24 @@ _IPOPT_LEFT_A_POINT = (0, 1, 3, 5, -1)
 Solve = Callable[[Any, Callable[[int], bool]], None]
 
 
-def nonlinear_solver(name: str | None = None) -> Solve:
-    """Ipopt through cyipopt, else an `ipopt` program on PATH; or the named solver of Pyomo's."""
-    if name in (None, "ipopt", "cyipopt"):
+IPOPT = (None, "ipopt", "cyipopt")
+
+
+def nonlinear_solver(name: Any = None) -> Solve:
+    """Ipopt through cyipopt, else an `ipopt` program on PATH; or a solver of Pyomo's."""
+    if name in IPOPT:
         try:
             importlib.import_module("cyipopt")
         except ImportError:
             if not shutil.which("ipopt"):
                 raise InputError(
-                    "The pyomo engine needs Ipopt, which is not installed. Install the extra with "
+                    "This model needs Ipopt, which is not installed. Install the extra with "
                     'pip install "roadwright[ipopt]" (in a checkout: pip install ".[ipopt]"), or '
                     "use conda install -c conda-forge cyipopt, or put an ipopt program on PATH."
                 ) from None
             return _pyomo_solver("ipopt", _IPOPT_OPTIONS)
         return _solve_by_cyipopt
-    return _pyomo_solver(str(name), {})
+    return _pyomo_solver(name, {})
 
 
 def _solve_by_cyipopt(model: Any, stop: Callable[[int], bool]) -> None:
@@ -72,6 +75,8 @@ def _solve_by_cyipopt(model: Any, stop: Callable[[int], bool]) -> None:
         raise SolverError(f"Ipopt failed: {report['status_msg'].decode()}")
     for variable, level in zip(parts.variables, point.tolist(), strict=True):
         variable.set_value(level, skip_validation=True)
+    if isinstance(dual := model.component("dual"), pyo.Suffix):
+        dual.update(zip(parts.rows, (-parts.sense * report["mult_g"]).tolist(), strict=True))
 
 
 def _limits(components: list[Any], lower: str, upper: str) -> dict[str, list[float]]:
@@ -81,30 +86,14 @@ def _limits(components: list[Any], lower: str, upper: str) -> dict[str, list[flo
     }
 
 
-def _pyomo_solver(name: str, options: dict[str, Any]) -> Solve:
-    with LoggingIntercept(module="pyomo"):  # Pyomo would log a traceback for an unknown name
-        solver = pyo.SolverFactory(name)
-        if not solver.available(exception_flag=False):
-            raise InputError(
-                f"--solver is {name!r}, which Pyomo cannot find. Install it, or leave --solver "
-                "out to use Ipopt. `pyomo help --solvers` lists the names."
-            )
+def _pyomo_solver(name: Any, options: dict[str, Any]) -> Solve:
+    solver = find_solver(name)
     for option, value in options.items():
         solver.options[option] = value
 
     def solve(model: Any, stop: Callable[[int], bool]) -> None:
-        try:
-            with LoggingIntercept(module="pyomo"):
-                # By default an unfinished solve raises. Ask for the status, then load the point.
-                results = solver.solve(model, load_solutions=False)
-                if len(results.solution):
-                    model.solutions.load_from(results)
-        except Exception as error:  # each of Pyomo's interfaces raises types of its own
-            raise SolverError(
-                f"{name} could not solve the model ({str(error)[:200]}). "
-                "Leave --solver out to use Ipopt."
-            ) from error
-        if not len(results.solution):
+        results, loaded = run_solver(solver, model)
+        if not loaded:
             raise SolverError(f"{name} found no solution: {results.solver.termination_condition}.")
 
     return solve

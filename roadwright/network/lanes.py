@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from roadwright.network.arrays import Floats, FrozenArrays
+from roadwright.network.arrays import Floats, FrozenArrays, dot
 from roadwright.network.expansion import folded_capacity_warning, measure_links
 from roadwright.network.model import Links
 
@@ -24,6 +24,24 @@ class Lanes(FrozenArrays):
     least_added: Floats
     most_added: Floats
     cost: Floats  # of one more lane
+
+    def spare(self, budget: float) -> float:
+        """What is left of a budget after the lanes that must be added."""
+        return max(budget - dot(self.cost, self.least_added), 0.0)
+
+    def affordable(self, budget: float) -> Floats:
+        """The most lanes above its least that each link could gain, if no other did."""
+        unlimited = np.full(len(self.cost), np.inf)
+        lanes = np.divide(
+            self.spare(budget) * (1 + 1e-12), self.cost, unlimited, where=self.cost > 0
+        )
+        room: Floats = np.minimum(self.most_added - self.least_added, np.floor(lanes))
+        return room
+
+    def loss_above_least(self, loss: float) -> float:
+        """How many of `loss` lanes are left to place, and can be."""
+        room = (self.most_lost - self.least_lost).sum()
+        return float(np.clip(loss - self.least_lost.sum(), 0.0, room))
 
 
 def lane_count(lanes: Floats, capacity: Floats) -> Floats:

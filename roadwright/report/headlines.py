@@ -4,7 +4,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR
 
 from roadwright.report.comparison import verdict
 from roadwright.studies.result import Answer
-from roadwright.wording import count, figure, percent, percent_up
+from roadwright.wording import count, figure, percent, percent_up, some
 
 _STATES = {
     "ue": "user equilibrium",
@@ -17,7 +17,9 @@ _STATES = {
 def headline(answer: Answer) -> str:
     writers = {"assign": _assign, "expand": _expand, "stress": _stress, "fortify": _fortify}
     writers |= {"reserve": _reserve, "select": _select, "layout": _layout, "compare": verdict}
-    return writers[answer.study](answer)
+    narrowed = answer.settings.get("side_constraints")
+    under = f"Under the side constraints ({some(narrowed, 3)}): " if narrowed else ""
+    return under + writers[answer.study](answer)
 
 
 def _assign(answer: Answer) -> str:
@@ -58,9 +60,11 @@ def _reserve(answer: Answer) -> str:
     links, multiplier = answer._tables["links"], answer.objective or 0
     row = links["id"].index(answer.bottleneck)
     link = f"link {answer.bottleneck} ({links['from'][row]} to {links['to'][row]})"
-    most = (
-        f"No routing fits more than {figure(answer.bound or 0, 4, ROUND_CEILING)} times the trips."
-    )
+    most = "More may fit."
+    if answer.bound is not None:
+        most = (
+            f"No routing fits more than {figure(answer.bound, 4, ROUND_CEILING)} times the trips."
+        )
     if answer.status not in ("converged", "optimal"):
         return f"At least {figure(multiplier, 4, ROUND_FLOOR)} times today's trips fit. {most}"
     if multiplier >= 1:
@@ -76,7 +80,9 @@ def _select(answer: Answer) -> str:
             f"Build {built:,} of {count(sum(links['candidate']), 'candidate link')} at a cost of "
             f"{figure(answer.investment or 0)}, which {_saving(answer)}."
         )
-    return f"{plan} No choice can beat this one by more than {percent_up(answer.gap or 0)}."
+    if answer.gap is None:
+        return f"{plan} A better choice may exist."
+    return f"{plan} No choice can beat this one by more than {percent_up(answer.gap)}."
 
 
 def _layout(answer: Answer) -> str:

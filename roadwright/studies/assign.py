@@ -108,7 +108,7 @@ def assign(
 def _equilibrium(
     scenario: Scenario, settings: dict[str, Any], start: Answer | None, run: Run
 ) -> Answer:
-    network, name, gap = _as_driven(scenario), settings["engine"], settings["gap"]
+    network, name, gap = under_scenario(scenario), settings["engine"], settings["gap"]
     model, threads, solver, theta = (settings[k] for k in ("model", "threads", "solver", "theta"))
     warm = None if start is None else _warm_start(network, start, model)
     warm_up(bushes=model == "sue")
@@ -159,7 +159,7 @@ def _shortfall(reached: float, settings: dict[str, Any], *, stopped: bool) -> st
     return f"The {settings['engine']} engine gave up {where} {remedy}"
 
 
-def _as_driven(scenario: Scenario) -> Network:
+def under_scenario(scenario: Scenario) -> Network:
     network = scenario.network._at_capacity(scenario.capacity)
     if (scenario.capacity == 0).any():
         try:

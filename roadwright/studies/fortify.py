@@ -68,7 +68,11 @@ def fortify(
     controls = Controls.checked(time_limit, evaluations, seed, threads)
     network = load(network, **inputs)
     lanes, pricing = find_lanes(network.links), setup.price_blocks(network, prices, blocks, solver)
-    cases = list(itertools.product(setup.loss_limits(loss, lanes), _budgets(budget, lanes)))
+    cases = list(
+        itertools.product(
+            setup.loss_limits(loss, lanes), lane_budgets(listed("budget", budget), lanes)
+        )
+    )
     warnings = (*data_warnings(network), *lane_defaults(network.links, losing=True, adding=True))
 
     def solve(case: tuple[float, float]) -> Answer:
@@ -95,9 +99,9 @@ def fortify(
         return sweep(cases, solve)
 
 
-def _budgets(budget: object, lanes: Lanes) -> list[float]:
+def lane_budgets(amounts: Sequence[object], lanes: Lanes) -> list[float]:
     everything, least = dot(lanes.cost, lanes.most_added), dot(lanes.cost, lanes.least_added)
-    budgets = [budget_amount(given, everything) for given in listed("budget", budget)]
+    budgets = [budget_amount(given, everything) for given in amounts]
     if min(budgets) < least * (1 - 1e-12):
         raise InputError(
             f"--budget is {figure(min(budgets))}, but min_lanes_added costs {figure(least)}. "

@@ -11,7 +11,7 @@ from roadwright.errors import InputError
 from roadwright.heuristics.stop import Meter, Stop
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.delay import cost_curves, time_curves
+from roadwright.network.delay import time_curves
 from roadwright.network.expansion import folded_capacity_warning
 from roadwright.network.model import Network
 from roadwright.network.settings import amount, check_choice
@@ -22,7 +22,7 @@ from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.tables import data_warnings, link_table, run_settings
 
 _TIGHT = 1e-11  # the relative gap at which loads are good to many more digits than the tolerance
-_MOST_FOR_LP, _MOST_FOR_IPOPT = 150_000, 10_000  # links × destinations
+_MOST_FOR_LP = 150_000  # links × destinations
 
 
 def reserve(
@@ -91,7 +91,7 @@ def reserve(
         except Stop as stop:
             status = stop.status
         traffic = judge.solve(_TIGHT, capacity / (multiplier or 1e-9), start)
-        bound = _bound(network, judge.router, prices)
+        bound = multiplier_bound(network, judge.router, prices)
         seconds = run.seconds
     flow, multiplier = multiplier * traffic.flow, min(multiplier, bound)
     time, fullest = time_curves(network.links).value(flow), int((traffic.flow / capacity).argmax())
@@ -129,20 +129,19 @@ def _solver(engine: Engine, gap: float, meter: Meter) -> Callable[[Floats, Any],
 
 
 def _by_program(network: Network, solver: str | None, meter: Meter) -> float:
-    from roadwright.models.reserve import reserve_model, solve_reserve
+    from roadwright.models.reserve import MOST_VARIABLES, reserve_model, solve_reserve, typical_trip
     from roadwright.models.routing import check_size
     from roadwright.models.solvers import nonlinear_solver
 
-    check_size(network, _MOST_FOR_IPOPT, "Use --method search.")
-    free_flow = Router(network).search(cost_curves(network, "ue").base).least
-    trip_cost = float(np.average(free_flow, weights=network.demand.trips)) or 1.0
-    model = reserve_model(network, trip_cost)
+    check_size(network, MOST_VARIABLES, "Use --method search.")
+    typical = typical_trip(network)
+    model = reserve_model(network, typical, typical)
     multiplier = solve_reserve(model, nonlinear_solver(solver), meter.count, meter.stopped)
     meter.check()
     return multiplier
 
 
-def _bound(network: Network, router: Router, prices: Floats | None) -> float:
+def multiplier_bound(network: Network, router: Router, prices: Floats | None) -> float:
     """At any link prices, all trips' least prices together cannot pass the price of all capacity.
 
     With the LP's duals this is its optimum. The links out of a zone or into it give another.

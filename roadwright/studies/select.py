@@ -11,16 +11,16 @@ from roadwright.heuristics.parameters import Parameters, as_mapping, configure
 from roadwright.heuristics.stop import Stop
 from roadwright.heuristics.subsets import SUBSET_SEARCHES, SubsetSearch
 from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.network.delay import time_curves
 from roadwright.network.projects import find_projects
 from roadwright.network.settings import amount, budget_amount, check_choice
 from roadwright.studies.engines import SEARCH_GAP, make_engine, warm_up
 from roadwright.studies.projects import methods
+from roadwright.studies.projects.figures import choice_figures
 from roadwright.studies.projects.scorer import TIGHT, ChoiceScorer, FlowSource
 from roadwright.studies.result import Answer, Status, relative_distance
 from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.sweep import listed, sweep
-from roadwright.studies.tables import data_warnings, history_table, link_table, run_settings
+from roadwright.studies.tables import data_warnings, history_table, run_settings
 
 _LEAST_GAP = 1e-9  # about what an equilibrium's total time is known to
 
@@ -112,39 +112,19 @@ def _search(method: str, parameters: dict[str, Any], engine: str) -> SubsetSearc
 
 
 def _answer(scorer: ChoiceScorer, status: Status, run: Run, settings: dict[str, Any]) -> Answer:
-    network, projects = scorer.network, scorer.projects
-    choice, traffic = scorer.finish()
-    total_time, links = scorer.total_time(traffic), network.links
-    if status == "converged" and relative_distance(total_time, scorer.bound) <= settings["gap"]:
+    network, (choice, traffic) = scorer.network, scorer.finish()
+    figures, links = choice_figures(network, scorer.projects, choice, traffic, scorer.today)
+    proved = relative_distance(figures["objective"], scorer.bound) <= settings["gap"]
+    if status == "converged" and proved:
         status = "optimal"
-    table = link_table(
-        network,
-        traffic.flow,
-        time_curves(links).value(traffic.flow),
-        links.capacity,
-        flow_before=scorer.today.flow,
-    )
-    built = projects.by_link(choice)
-    more = {
-        "candidate": (~links.open).tolist(),
-        "built": built.tolist(),
-        "investment": [
-            float(cost) if b else 0.0 for cost, b in zip(links.build_cost, built, strict=True)
-        ],
-    }
     return Answer(
-        study="select",
         network=network,
         status="interrupted" if run.interrupted else status,
-        objective=total_time,
         bound=scorer.bound,
         seconds=run.seconds,
         evaluations=scorer.meter.evaluations,
-        total_time=total_time,
-        relative_gap=traffic.relative_gap,
-        investment=projects.investment(choice),
-        total_time_before=scorer.total_time(scorer.today),
         settings=run_settings(network, **settings),
         warnings=tuple(data_warnings(network)),
-        _tables={"links": {**table, **more}, "history": history_table(scorer.history)},
+        _tables={"links": links, "history": history_table(scorer.history)},
+        **figures,
     )

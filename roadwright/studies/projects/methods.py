@@ -7,8 +7,6 @@ from roadwright.heuristics.subsets import Knapsack, SubsetSearch
 from roadwright.studies.projects.scorer import ChoiceScorer
 
 _IDLE = 200  # iterations with no new choice, after which an endless search ends
-_TANGENTS = 16
-_MOST_VARIABLES = 50_000
 
 
 def search(scorer: ChoiceScorer, method: SubsetSearch, seed: int, *, endless: bool) -> None:
@@ -30,13 +28,12 @@ def system_optimal(scorer: ChoiceScorer, gap: float) -> None:
     """The MILP's design is scored at user equilibrium, and its dual bound is the bound."""
     from roadwright.models.highs import LinearProgram  # Pyomo is slow to import
     from roadwright.models.routing import check_size
-    from roadwright.models.selection import selection_model
+    from roadwright.models.selection import MOST_VARIABLES, selection_model, typical_link
 
     network, meter, flow = scorer.network, scorer.meter, scorer.today.flow
-    check_size(network, _MOST_VARIABLES, "Use --method exact.")
-    loads = np.linspace(0, 1.1 * max((flow / network.links.capacity).max(), 1.0), _TANGENTS)
-    units = float(flow[flow > 0].mean()), scorer.least / float(flow.sum()) or 1.0
-    model = selection_model(network, scorer.projects, scorer.budget, loads, *units)
+    check_size(network, MOST_VARIABLES, "Use --method exact.")
+    units = typical_link(network, flow)
+    model = selection_model(network, scorer.projects, scorer.budget, flow, units)
     program = LinearProgram(model)
     meter.count()
 
@@ -46,7 +43,7 @@ def system_optimal(scorer: ChoiceScorer, gap: float) -> None:
 
     outcome = program.solve(stop=stop, gap=gap)
     # HiGHS's own tolerances are about a ten-millionth.
-    scorer.raise_bound((outcome.bound or 0.0) * units[0] * units[1] * (1 - 1e-7))
+    scorer.raise_bound((outcome.bound or 0.0) * units.cost * (1 - 1e-7))
     if outcome.objective is not None:
         choice = program.values()[program.columns(model.build.values())] > 0.5
         if scorer.projects.investment(choice) <= scorer.budget:

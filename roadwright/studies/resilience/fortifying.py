@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from roadwright.decomposition.benders import Contest, benders, greedy
+from roadwright.decomposition.cuts import Master, Rules
 from roadwright.decomposition.fortress import ExactSearch
 from roadwright.heuristics.stop import Meter, Stop
 from roadwright.heuristics.threat import Hazard
@@ -18,12 +19,18 @@ from roadwright.studies.run import Run
 
 class Fortifying:
     def __init__(
-        self, program: FlowProgram, lanes: Lanes, settings: dict[str, Any], run: Run
+        self,
+        program: FlowProgram,
+        lanes: Lanes,
+        settings: dict[str, Any],
+        run: Run,
+        rules: Rules | None = None,
     ) -> None:
         self._settings, self._run, self._method = settings, run, settings["method"]
         self._meter = Meter(lambda: run.stopped, settings["evaluations"])
         self._hazard = Hazard(program, lanes, settings["loss"], self._meter)
-        self._contest = Contest(self._hazard, settings["budget"], self._record)
+        self.master = Master(self._hazard, settings["budget"], rules)
+        self._contest = Contest(self._hazard, self.master, self._record)
         self._history: list[dict[str, Any]] = []
         self._meter.on_solve = self._report
 
@@ -52,7 +59,7 @@ class Fortifying:
         chosen = self._contest.chosen
         # A run that is cut short may not yet have met the loss that its floor rests on. Any lower
         # number is a floor too, and this one keeps the three figures in order.
-        floor = min(self._contest.master.floor, chosen.worst.cost)
+        floor = min(self.master.floor, chosen.worst.cost)
         return (
             None if self._method == "greedy" else floor,
             chosen.ceiling if self._method == "exact" else None,

@@ -1,0 +1,106 @@
+"""Exported files, read by programs that know nothing of the package."""
+
+import json
+import shutil
+import subprocess
+import sys
+
+import highspy
+import pyomo.environ as pyo
+import pytest
+from test_formulations import EVERY
+
+import roadwright as rw
+
+AWKWARD = {
+    "links": "id,from,to,free_flow_time,capacity\n"
+    'a b,Zürich,東京,1,10\na_b,Zürich,東京,2,10\n"{$%#}",東京,e^1 ~,1,10\n',
+    "demand": "origin,destination,demand\nZürich,e^1 ~,15\n",
+}
+
+
+def read_and_solve(path):
+    highs = highspy.Highs()
+    highs.setOptionValue("output_flag", False)
+    highs.setOptionValue("mip_rel_gap", 0.0)
+    assert highs.readModel(str(path)) != highspy.HighsStatus.kError
+    highs.run()
+    assert highs.getModelStatus() == highspy.HighsModelStatus.kOptimal
+    return highs.getInfo().objective_function_value, highs.getLp().col_names_
+
+
+@pytest.mark.parametrize(
+    ("network", "keywords", "optimum"),
+    [
+        ("two-bridges", {}, 204100),
+        ("two-bridges", {"formulation": "pair"}, 204100),
+        ("two-bridges", {"model": "stress", "loss": 2.5}, 529560),
+        ("two-bridges", {"model": "fortify", "loss": 2.5, "budget": 10}, 271100),
+        ("braess", {"model": "ue"}, 386),
+        ("braess", {"model": "so"}, 498),
+        ("five-corners", {"model": "concurrent"}, 7 / 6),
+    ],
+)
+def test_highs_alone_reaches_the_optimum(tmp_path, network, keywords, optimum):
+    paths = [tmp_path / "model.lp", tmp_path / "model.mps"]
+    rw.export(network, paths, **keywords)
+    for path in paths:
+        assert read_and_solve(path)[0] == pytest.approx(optimum, rel=2e-6)
+
+
+def test_a_changed_model_and_its_names(tmp_path):
+    model = rw.formulate("village", "select")
+    model.no_bypass = pyo.Constraint(expr=model.build["bypass"] == 0)
+    rw.export(model, [tmp_path / "model.lp", tmp_path / "model.nl", tmp_path / "model.tex"])
+    value, names = read_and_solve(tmp_path / "model.lp")
+    assert value == pytest.approx(rw.solve(model).bound)
+    assert {"build(bypass)", "flow_of(1,Station)"} <= set(names)
+    assert "no_bypass" in (tmp_path / "model.row").read_text()
+    assert r"y_{\text{bypass}} = 0" in (tmp_path / "model.tex").read_text()
+
+
+def test_awkward_ids_stay_apart(folder, tmp_path):
+    paths = [tmp_path / f"model.{suffix}" for suffix in ("lp", "mps", "nl")]
+    rw.export(folder(**AWKWARD), paths)
+    for path in paths[:2]:
+        assert read_and_solve(path)[0] == pytest.approx(10 + 2 * 5 + 10 + 5 * 5)
+
+
+@pytest.mark.parametrize("name", [*EVERY, "awkward"])
+def test_latex(name, folder, tmp_path):
+    network, keywords = EVERY.get(name, (folder(**AWKWARD), {}))
+    rw.export(network, tmp_path / "m.tex", model=name if name in EVERY else "ue", **keywords)
+    text = (tmp_path / "m.tex").read_text(encoding="ascii")
+    assert text.count("{") == text.count("}")
+    assert r"\min" in text or r"\max" in text
+    if shutil.which("pdflatex"):
+        line = ["pdflatex", "-halt-on-error", "-draftmode", "m.tex"]
+        subprocess.run(line, cwd=tmp_path, check=True, capture_output=True)
+
+
+def test_a_search_that_is_cut_short_says_that_the_master_is_a_floor(tmp_path):
+    path = tmp_path / "master.lp"
+    written = rw.export("two-bridges", path, model="fortify", loss=2.5, budget=10, time_limit=0)
+    assert "is a floor between" in written.warnings[-1]
+    assert read_and_solve(path)[0] <= 271100
+
+
+def test_the_command(tmp_path):
+    def run(*words):
+        line = [sys.executable, "-m", "roadwright", "export", "harker-friesz", *words]
+        return subprocess.run(line, cwd=tmp_path, capture_output=True, text=True)
+
+    refused = run("--model", "ue", "--out", "ue.nl", "--out", "ue.lp")
+    assert (refused.returncode, list(tmp_path.iterdir())) == (2, [])
+    assert "LP cannot hold. Write ue.nl" in refused.stderr
+    done = run("--model", "ue", "--out", "ue.nl", "--json")
+    assert json.loads(done.stdout)["files"] == ["ue.nl", "ue.col", "ue.row"]
+
+
+def test_bad_targets(tmp_path):
+    with pytest.raises(rw.InputError, match=r"ends in \.lp"):
+        rw.export("braess", tmp_path / "model.csv")
+    with pytest.raises(rw.InputError, match="does not exist"):
+        rw.export("braess", tmp_path / "no" / "model.lp")
+    with pytest.raises(rw.InputError, match="--loss comes too late"):
+        rw.export(rw.formulate("braess"), tmp_path / "model.lp", loss=1)
