@@ -1,8 +1,9 @@
 # Each target sets up what it needs in .venv. Choose another Python with `make PYTHON=python3.12`.
 PYTHON ?= python3
 BIN := .venv/bin
+export NO_MKDOCS_2_WARNING := 1
 
-.PHONY: demo test bench
+.PHONY: demo test docs bench
 
 demo: .venv/has-base
 	$(BIN)/roadwright expand nguyen-dupuis --budget 10% --out demo.html
@@ -15,13 +16,19 @@ test: .venv/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/mkdocs build
 	$(BIN)/pytest -q --numprocesses 2
+
+docs: .venv/has-docs
+	$(BIN)/mkdocs build
+	@echo "Open site/index.html in a browser."
 
 # DATA is the folder of public test networks: see docs/development.md.
 bench: .venv/has-bench
 	$(BIN)/python benchmarks/run.py $(DATA)
 
-EXTRAS_dev := [dev,ipopt,omx,cluster]
+EXTRAS_dev := [dev,docs,ipopt,omx,cluster]
+EXTRAS_docs := [docs]
 EXTRAS_bench := [bench]
 
 .venv/has-%: pyproject.toml | $(BIN)/python

@@ -1,9 +1,12 @@
-"""A row of the table, and the time and memory of one command."""
+"""The command line, a row of the table, and the time and memory of one command."""
 
+import argparse
 import os
 import subprocess
 import sys
 import time
+from collections.abc import Collection
+from pathlib import Path
 from typing import NamedTuple
 
 REPEATS = 5
@@ -20,6 +23,19 @@ class Command(NamedTuple):
     seconds: float
     megabytes: float
     output: str
+
+
+def chosen_parts(description: str, parts: Collection[str]) -> tuple[Path, list[str]]:
+    """The data folder and the parts that the command line names, or all of them."""
+    parser = argparse.ArgumentParser(description=description)
+    parser.add_argument("data", type=Path, metavar="DATA")
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of: {', '.join(parts)}")
+    given = parser.parse_args()
+    if unknown := set(given.parts) - set(parts):
+        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    if not given.data.is_dir():
+        parser.error(f"{given.data} is not a folder. See docs/development.md for the data.")
+    return given.data, given.parts or list(parts)
 
 
 def command(*words: object) -> Command:

@@ -4,29 +4,23 @@ Usage: python benchmarks/run.py DATA [PART ...], with DATA as docs/development.m
 exit code is 1 if a target is missed. Memory is read with wait4, so this runs on Linux and macOS.
 """
 
-import argparse
 import sys
-from pathlib import Path
 
 from design import designs, layouts, proofs, resilience, searches, selections, workers
+from measuring import chosen_parts
 from traffic import against_pytraf, logit, memory, reading, reserves, start_up
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("data", type=Path, metavar="DATA")
     # The commands come first: a child's peak memory starts at its parent's.
     every = (start_up, memory, designs, searches, proofs, resilience, workers)
     every += (reading, logit, reserves, selections, layouts, against_pytraf)
     parts = {part.__name__: part for part in every}
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"of: {', '.join(parts)}")
-    given = parser.parse_args()
-    if unknown := set(given.parts) - set(parts):
-        parser.error(f"no such part: {', '.join(sorted(unknown))}")
+    data, chosen = chosen_parts(__doc__, parts)
     print("| work | measured | target |\n|---|---|---|")
     missed = False
-    for name in given.parts or parts:
-        for row in parts[name](given.data):
+    for name in chosen:
+        for row in parts[name](data):
             mark = "" if row.met else " **missed**"
             print(f"| {row.work} | {row.measured} | {row.target}{mark} |", flush=True)
             missed |= not row.met

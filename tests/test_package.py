@@ -10,9 +10,8 @@ import pytest
 import roadwright as rw
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 WITH_PYTHON = [page for page in PAGES if "```python" in page.read_text(encoding="utf-8")]
-QUICKLY = {"resilience_study.py": ["--loss", "5", "--time-limit", "5"]}
 
 
 def test_the_public_names():
@@ -47,11 +46,11 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
 @pytest.mark.parametrize("example", sorted(ROOT.glob("examples/*.py")), ids=lambda path: path.name)
 def test_examples_run_and_assert_their_results(example, monkeypatch):
     assert "assert " in example.read_text(encoding="utf-8")
-    monkeypatch.setattr(sys, "argv", [str(example), *QUICKLY.get(example.name, [])])
+    monkeypatch.setattr(sys, "argv", [str(example)])
     runpy.run_path(str(example), run_name="__main__")
 
 
-@pytest.mark.parametrize("page", WITH_PYTHON, ids=lambda path: path.name)
+@pytest.mark.parametrize("page", WITH_PYTHON, ids=lambda path: str(path.relative_to(ROOT)))
 def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)

@@ -1,0 +1,1 @@
+"""Each paper's experiment, with its printed figures beside ours."""
