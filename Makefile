@@ -17,7 +17,7 @@ test: .venv/has-dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 	$(BIN)/mkdocs build
-	$(BIN)/pytest -q --numprocesses 2
+	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q --numprocesses 2
 
 docs: .venv/has-docs
 	$(BIN)/mkdocs build
@@ -32,7 +32,7 @@ EXTRAS_docs := [docs]
 EXTRAS_bench := [bench]
 
 .venv/has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --editable ".$(EXTRAS_$*)"
+	$(BIN)/python -m pip install --quiet --no-compile --editable ".$(EXTRAS_$*)"
 	@touch $@
 
 $(BIN)/python:

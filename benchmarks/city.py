@@ -1,4 +1,4 @@
-"""A synthetic city of any size: a grid of streets with arterials, and trips between all its zones."""
+"""A synthetic city of any size: a grid with arterials, and trips between all its zones."""
 
 from pathlib import Path
 

@@ -34,6 +34,7 @@ def test_the_wheel_runs_outside_the_checkout(tmp_path):
 
     def run(*words):
         environment = {**os.environ, "PYTHONPATH": str(site)}
+        environment.pop("NUMBA_BOUNDSCHECK", None)  # the kernels as users get them
         line = [sys.executable, *words]
         return subprocess.check_output(line, cwd=tmp_path, env=environment, text=True)
 

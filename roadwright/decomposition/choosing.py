@@ -29,6 +29,8 @@ class Choices(Protocol):
 
     def value(self, choice: Flags, start: Paths | None = None) -> float: ...
 
+    def floor(self, choice: Flags, start: Paths, target: float) -> float: ...
+
     def raise_bound(self, bound: float) -> None: ...
 
 
@@ -58,7 +60,7 @@ def choose(choices: Choices, gap: float) -> None:
         if bound >= target:
             closed = min(closed, bound)
         elif not free.any():
-            closed = min(closed, choices.value(built, paths))
+            closed = min(closed, choices.floor(built, paths, target))
         else:
             stored = paths if len(waiting) * len(paths.links) < _STORED_LINKS else None
             for least, child in _children(Partial(built, free), found, target):

@@ -72,7 +72,9 @@ class Rents:
 
 def _critical_ratio(gain: Floats, cost: Floats, budget: float) -> float:
     """The gain for its cost of the first item that no longer fits, best first; 0 if all fit."""
-    ratio = gain[cost > 0] / cost[cost > 0]
-    order = np.argsort(-ratio)
-    fitting = int(np.searchsorted(np.cumsum(cost[cost > 0][order]), budget, side="right"))
-    return float(ratio[order[fitting]]) if fitting < len(order) else 0.0
+    items = zip(gain.tolist(), cost.tolist(), strict=True)
+    for ratio, size in sorted(((g / c, c) for g, c in items if c > 0), reverse=True):
+        budget -= size
+        if budget < 0:
+            return float(ratio)
+    return 0.0

@@ -28,11 +28,8 @@ class Bushes(NamedTuple):
 
 
 class _Walk(NamedTuple):
-    """The links into node n are `in_link[first_in[n]:first_in[n + 1]]`. The rest is room."""
+    """Room for the search of one bush."""
 
-    first_in: Integers
-    in_link: Indices
-    head: Indices
     far: Tree  # by cost
     hops: Tree  # by the count of links, along shortest paths
     leads_away: Flags
@@ -50,13 +47,7 @@ def find_bushes(router: Router, cost: Floats, slack: float = np.inf) -> Bushes:
     """
     graph, pairs = router.graph, router.pairs
     nodes, origins = len(graph.through), len(pairs.origins)
-    order = np.argsort(graph.out_head, kind="stable")
-    head = np.zeros(len(cost), np.uint32)
-    head[graph.out_link] = graph.out_head
     walk = _Walk(
-        np.searchsorted(graph.out_head[order], np.arange(nodes + 1)),
-        graph.out_link[order],
-        head,
         new_tree(graph),
         new_tree(graph),
         np.empty(len(cost), np.bool_),
@@ -65,8 +56,8 @@ def find_bushes(router: Router, cost: Floats, slack: float = np.inf) -> Bushes:
     )
     room = Bushes(
         np.zeros(origins * nodes + 1, np.int64),
-        np.empty(origins * len(order), np.uint32),
-        np.empty(origins * len(order), np.uint32),
+        np.empty(origins * len(graph.in_link), np.uint32),
+        np.empty(origins * len(graph.in_link), np.uint32),
         np.empty(len(pairs.trips), np.int64),
         pairs.trips,
     )
@@ -99,13 +90,13 @@ def _fill(
 def _mark_links(graph: Graph, cost: Floats, slack: float, origin: int, walk: _Walk) -> None:
     far, hops = walk.far.distance, walk.hops.distance
     grow_tree(graph, cost, origin, walk.far)
-    for link in walk.in_link:
-        start, end = far[graph.tail[link]], far[walk.head[link]]
+    for link in graph.in_link:
+        start, end = far[graph.tail[link]], far[graph.head[link]]
         shortest = start <= end and start + cost[link] <= end * (1 + _TIE)
         walk.step[link] = 1.0 if shortest else np.inf
     grow_tree(graph, walk.step, origin, walk.hops)
-    for link in walk.in_link:
-        tail, head = graph.tail[link], walk.head[link]
+    for link in graph.in_link:
+        tail, head = graph.tail[link], graph.head[link]
         if tail != origin and not graph.through[tail]:
             walk.leads_away[link] = False
         elif far[tail] < far[head] * (1 - _TIE):
@@ -121,16 +112,16 @@ def _add_vertices(graph: Graph, last: int, count: int, walk: _Walk, bushes: Bush
     while depth:
         node = walk.stack[depth - 1]
         if walk.vertex[node] == _NEW:
-            walk.vertex[node], walk.cursor[node] = _OPEN, walk.first_in[node]
-        if walk.cursor[node] < walk.first_in[node + 1]:
-            link = walk.in_link[walk.cursor[node]]
+            walk.vertex[node], walk.cursor[node] = _OPEN, graph.first_in[node]
+        if walk.cursor[node] < graph.first_in[node + 1]:
+            link = graph.in_link[walk.cursor[node]]
             walk.cursor[node] += 1
             if walk.leads_away[link] and walk.vertex[graph.tail[link]] == _NEW:
                 walk.stack[depth] = graph.tail[link]
                 depth += 1
             continue
         arc = bushes.first_in[count]
-        for link in walk.in_link[walk.first_in[node] : walk.first_in[node + 1]]:
+        for link in graph.in_link[graph.first_in[node] : graph.first_in[node + 1]]:
             if walk.leads_away[link]:
                 bushes.tail[arc], bushes.link[arc] = walk.vertex[graph.tail[link]], link
                 arc += 1

@@ -2,45 +2,53 @@
 
 import numpy as np
 
-from roadwright.equilibrium.compiler import inline, kernel
+from roadwright.equilibrium.compiler import allocating_kernel, inline, kernel
 from roadwright.equilibrium.graph import Indices
 from roadwright.equilibrium.paths import Paths
 from roadwright.network.arrays import Flags, Integers
 
 
-def find_choices(paths: Paths, links: int) -> tuple[Paths, Flags]:
+@allocating_kernel
+def find_choices(paths: Paths, links: int) -> tuple[Paths, Integers]:
     """A store without the links common to all of a pair's paths, and which paths are in it."""
-    counts = np.diff(paths.first_path)
-    several = counts > 1
-    chosen = np.repeat(several, counts)
-    flow = paths.flow[chosen]
+    pairs = count = size = 0
+    for pair in range(len(paths.first_path) - 1):
+        first, last = paths.first_path[pair], paths.first_path[pair + 1]
+        if last - first > 1:
+            pairs, count = pairs + 1, count + last - first
+            size += paths.first_link[last] - paths.first_link[first]
     choices = Paths(
-        np.zeros(np.count_nonzero(several) + 1, np.int64),
-        np.zeros(len(flow) + 1, np.int64),
-        np.empty(np.diff(paths.first_link)[chosen].sum(), np.uint32),
-        flow,
+        np.zeros(pairs + 1, np.int64),
+        np.zeros(count + 1, np.int64),
+        np.empty(size, np.uint32),
+        np.zeros(count),
     )
-    _drop_common_links(paths, np.flatnonzero(several), np.zeros(links, np.int64), choices)
+    chosen = np.zeros(count, np.int64)
+    _drop_common_links(paths, np.zeros(links, np.int64), choices, chosen)
     return choices, chosen
 
 
 @kernel
-def _drop_common_links(paths: Paths, pairs: Integers, uses: Integers, choices: Paths) -> None:
-    count = end = 0
-    for rank in range(len(pairs)):
-        first, last = paths.first_path[pairs[rank]], paths.first_path[pairs[rank] + 1]
-        for slot in range(paths.first_link[first], paths.first_link[last]):
-            uses[paths.links[slot]] += 1
+def _drop_common_links(paths: Paths, uses: Integers, choices: Paths, chosen: Integers) -> None:
+    pairs = count = end = 0
+    for pair in range(len(paths.first_path) - 1):
+        first, last = paths.first_path[pair], paths.first_path[pair + 1]
+        if last - first < 2:
+            continue
+        used = paths.links[paths.first_link[first] : paths.first_link[last]]
+        for link in used:
+            uses[link] += 1
         for path in range(first, last):
-            for slot in range(paths.first_link[path], paths.first_link[path + 1]):
-                if uses[paths.links[slot]] < last - first:
-                    choices.links[end] = paths.links[slot]
-                    end += 1
+            for link in paths.links[paths.first_link[path] : paths.first_link[path + 1]]:
+                choices.links[end] = link
+                end += uses[link] < last - first
+            chosen[count], choices.flow[count] = path, paths.flow[path]
             count += 1
             choices.first_link[count] = end
-        for slot in range(paths.first_link[first], paths.first_link[last]):
-            uses[paths.links[slot]] = 0
-        choices.first_path[rank + 1] = count
+        for link in used:
+            uses[link] = 0
+        pairs += 1
+        choices.first_path[pairs] = count
 
 
 @inline

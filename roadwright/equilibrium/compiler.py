@@ -14,21 +14,34 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 
 def _fingerprint() -> str:
-    """A digest of the files that hold kernels or the layout of their arguments."""
+    """A digest of the files that shape the kernels, and of whether their bounds are checked."""
     here = Path(__file__).parent
     sources = [*sorted(here.glob("*.py")), here.parent / "network" / "delay.py"]
-    return hashlib.sha256(b"".join(path.read_bytes() for path in sources)).hexdigest()[:8]
+    checked = repr(numba.config.BOUNDSCHECK).encode()
+    return hashlib.sha256(checked.join(path.read_bytes() for path in sources)).hexdigest()[:8]
 
 
 _FINGERPRINT = _fingerprint()
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, and keep the machine code on disk."""
+    """Compile on first use, and keep the machine code on disk.
+
+    It can make no array, and so need not count references to any, which is slow in a loop.
+    """
+    return _compiled(function, _nrt=False)
+
+
+def allocating_kernel(function: Function) -> Function:
+    """One that makes arrays. Its loops belong in plain kernels."""
+    return _compiled(function, _nrt=True)
+
+
+def _compiled(function: Function, **more: bool) -> Function:
     # Numba's cache does not notice a change to a callee in another file. It names its files
     # after the function, so the fingerprint keeps an upgrade from running stale code.
     function.__qualname__ += f"_{_FINGERPRINT}"
-    options = {"nogil": True, "error_model": "numpy"}
+    options = {"nogil": True, "error_model": "numpy", **more}
     try:
         return cast(Function, numba.njit(function, cache=True, **options))
     except RuntimeError:  # no folder is writable, so each process compiles for itself
@@ -36,7 +49,7 @@ def kernel(function: Function) -> Function:
 
 
 def inline(function: Function) -> Function:
-    """A kernel's helper. Pasting it into its caller saves counting references to its arrays."""
+    """A kernel's helper. It is pasted into its caller, which saves passing its many arrays."""
     return cast(Function, numba.njit(function, inline="always", error_model="numpy"))
 
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadwright.equilibrium.bushes import Bushes
-from roadwright.equilibrium.compiler import kernel
+from roadwright.equilibrium.compiler import allocating_kernel, kernel
 from roadwright.network.arrays import Floats, dot
 
 
@@ -137,7 +137,7 @@ def _shed(
             lost[link] += amount
 
 
-@kernel
+@allocating_kernel
 def _settle(
     bushes: Bushes,
     share: Floats,

@@ -1,5 +1,6 @@
 """What every engine offers, and the one measure of how near equilibrium its flows are."""
 
+import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Protocol
@@ -14,11 +15,10 @@ from roadwright.network.delay import Curves
 
 
 @dataclass(frozen=True, eq=False)
-class Equilibrium:
+class Loaded:
     """Flows that carry every trip, and how far they are from equilibrium on these curves."""
 
     curves: Curves
-    paths: Paths
     load: Load
     total_cost: float  # Σ flow × cost
     excess: float  # `total_cost` − Σ trips × least cost
@@ -33,10 +33,6 @@ class Equilibrium:
         return self.excess / self.total_cost if self.total_cost else 0.0
 
     @property
-    def start(self) -> Paths:
-        return self.paths
-
-    @property
     def objective(self) -> float:
         """Beckmann's."""
         return self.curves.integral(self.flow)
@@ -45,6 +41,31 @@ class Equilibrium:
     def bound(self) -> float:
         # A convex function is nowhere below its tangent. The last term allows for rounding.
         return max(self.objective - self.excess - 1e-14 * self.total_cost, 0.0)
+
+    @property
+    def least_total_cost(self) -> float:
+        """A floor under Σ flow × cost at the true equilibrium, which may be far from these flows.
+
+        With δ the way there, Σ δ² × delay / flow ≤ `excess` on convex curves. Cauchy and Schwarz
+        then limit how far the total's tangent can fall along δ.
+        """
+        power = self.curves.power
+        if power.min() < 1:
+            return 0.0
+        steepness = dot(power**2 * self.curves.delay(self.flow), self.flow)
+        excess = self.excess + 1e-14 * self.total_cost
+        return self.total_cost - excess - math.sqrt(steepness * excess)
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium(Loaded):
+    """The same, with the paths that carry them."""
+
+    paths: Paths
+
+    @property
+    def start(self) -> Paths:
+        return self.paths
 
     def response(self, rise: Floats) -> Floats:
         """The flow that each link loses as the link costs rise by this much, to first order.
@@ -91,4 +112,4 @@ def measure(
     found = router.search(load.cost, paths)
     total = dot(load.flow, load.cost)
     excess = max(total - dot(router.pairs.trips, found.least), 0.0)
-    return Equilibrium(curves, paths, load, total, excess, iterations), found
+    return Equilibrium(curves, load, total, excess, iterations, paths), found

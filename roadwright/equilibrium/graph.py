@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from roadwright.equilibrium.compiler import inline, kernel
+from roadwright.equilibrium.compiler import allocating_kernel, inline, kernel
 from roadwright.network.arrays import Flags, Floats, Integers
 from roadwright.network.model import Network
 
@@ -15,12 +15,18 @@ Indices = NDArray[np.uint32]
 
 
 class Graph(NamedTuple):
-    """The open links that leave node n are `out_link[first_out[n]:first_out[n + 1]]`."""
+    """The open links that leave node n are `out_link[first_out[n]:first_out[n + 1]]`.
+
+    Those that enter it are in `in_link` in the same way.
+    """
 
     first_out: Indices
     out_link: Indices
     out_head: Indices
+    first_in: Indices
+    in_link: Indices
     tail: Indices
+    head: Indices
     through: Flags
 
 
@@ -47,15 +53,14 @@ def build_graph(network: Network, more_ends: Sequence[tuple[int, int]] = ()) -> 
     links, more = network.links, np.array(more_ends, np.int64).reshape(-1, 2)
     tail, head = np.append(links.tail, more[:, 0]), np.append(links.head, more[:, 1])
     usable = np.flatnonzero(np.append(links.open, np.ones(len(more), np.bool_)))
-    order = usable[np.argsort(tail[usable], kind="stable")]
-    first_out = np.searchsorted(tail[order], np.arange(len(network.nodes) + 1))
-    return Graph(
-        first_out.astype(np.uint32),
-        order.astype(np.uint32),
-        head[order].astype(np.uint32),
-        tail.astype(np.uint32),
-        network.nodes.through.copy(),
+    leaving, entering = (usable[np.argsort(end[usable], kind="stable")] for end in (tail, head))
+    nodes = np.arange(len(network.nodes) + 1)
+    first_out, first_in = (
+        np.searchsorted(tail[leaving], nodes),
+        np.searchsorted(head[entering], nodes),
     )
+    columns = (first_out, leaving, head[leaving], first_in, entering, tail, head)
+    return Graph._make([*(c.astype(np.uint32) for c in columns), network.nodes.through.copy()])
 
 
 def build_pairs(network: Network) -> Pairs:
@@ -96,7 +101,7 @@ def grow_tree(graph: Graph, cost: Floats, origin: int, tree: Tree) -> None:
     while size:
         reached, node = keys[1], nodes[1]
         size -= 1
-        _sift_down(keys, nodes, size)
+        sift_down(keys, nodes, size)
         if reached > distance[node]:
             continue
         for slot in range(graph.first_out[node], graph.first_out[node + 1]):
@@ -106,11 +111,11 @@ def grow_tree(graph: Graph, cost: Floats, origin: int, tree: Tree) -> None:
                 distance[head], last_link[head] = offer, link
                 if graph.through[head]:
                     size += 1
-                    _sift_up(keys, nodes, size, offer, head)
+                    sift_up(keys, nodes, size, offer, head)
 
 
 @inline
-def _sift_up(keys: Floats, nodes: Indices, hole: int, key: float, node: int) -> None:
+def sift_up(keys: Floats, nodes: Indices, hole: int, key: float, node: int) -> None:
     while hole > 1 and keys[hole >> 1] > key:
         keys[hole], nodes[hole] = keys[hole >> 1], nodes[hole >> 1]
         hole >>= 1
@@ -118,7 +123,7 @@ def _sift_up(keys: Floats, nodes: Indices, hole: int, key: float, node: int) -> 
 
 
 @inline
-def _sift_down(keys: Floats, nodes: Indices, size: int) -> None:
+def sift_down(keys: Floats, nodes: Indices, size: int) -> None:
     """Refill the root, which is entry 1, with the entry that has just dropped off the end."""
     key, node = keys[size + 1], nodes[size + 1]
     hole, child = 1, 2
@@ -131,14 +136,9 @@ def _sift_down(keys: Floats, nodes: Indices, size: int) -> None:
     keys[hole], nodes[hole] = key, node
 
 
-@inline
-def trace(graph: Graph, tree: Tree, origin: int, node: int, links: Indices, start: int) -> int:
-    """Write the tree's path to a node that it reaches into `links`, and return where it ends."""
-    end = start
-    while node != origin:
-        links[end] = tree.last_link[node]
-        node = graph.tail[links[end]]
-        end += 1
-    for step in range((end - start) // 2):
-        links[start + step], links[end - 1 - step] = links[end - 1 - step], links[start + step]
-    return end
+@allocating_kernel
+def doubled(links: Indices) -> Indices:
+    larger = np.empty(2 * len(links), np.uint32)
+    for slot in range(len(links)):
+        larger[slot] = links[slot]
+    return larger

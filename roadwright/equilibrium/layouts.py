@@ -10,7 +10,7 @@ import numpy as np
 
 from roadwright.equilibrium.bracket import OPEN, narrowed, next_multiplier
 from roadwright.equilibrium.compact import Desk, at_free_flow, equilibrate
-from roadwright.equilibrium.compiler import inline, kernel
+from roadwright.equilibrium.compiler import allocating_kernel, inline, kernel
 from roadwright.equilibrium.graph import Graph, Pairs, grow_tree
 from roadwright.equilibrium.paths import Paths
 from roadwright.network.arrays import Flags, Floats, Integers
@@ -32,7 +32,7 @@ class Plat(NamedTuple):
     no_paths: Paths
 
 
-@kernel
+@allocating_kernel
 def find_connected(graph: Graph, hubs: Integers, batch: Integers, connected: Flags) -> None:
     nodes = len(graph.through)
     seen, stack = np.zeros(nodes, np.bool_), np.empty(nodes, np.int64)
@@ -79,7 +79,7 @@ def _reaches_all(
     return True
 
 
-@kernel
+@allocating_kernel
 def score_layouts(plat: Plat, batch: Integers, desk: Desk, scores: Floats) -> None:
     """Reserve, delay ratio and imbalance of connected layouts, or NaN where a solve falls short."""
     lane = plat.lane
@@ -107,14 +107,14 @@ def score_layouts(plat: Plat, batch: Integers, desk: Desk, scores: Floats) -> No
 @kernel
 def time_objectives(plat: Plat, free: Floats, desk: Desk) -> tuple[float, float]:
     """The delay ratio and the imbalance, from the desk's link costs and least costs."""
-    least, returns = desk.found.least, plat.returns
+    least, returns, tree = desk.found.least, plat.returns, desk.retracer.tree
     ratios = imbalance = 0.0
     for rank in range(len(returns.origins)):
-        grow_tree(plat.graph, desk.load.cost, returns.origins[rank], desk.tree)
+        grow_tree(plat.graph, desk.load.cost, returns.origins[rank], tree)
         for back in range(returns.first[rank], returns.first[rank + 1]):
             pair = plat.pair_of_return[back]
             ratios += least[pair] / free[pair] if free[pair] > 0.0 else 1.0
-            imbalance = max(imbalance, least[pair] - desk.tree.distance[returns.destination[back]])
+            imbalance = max(imbalance, least[pair] - tree.distance[returns.destination[back]])
     return ratios / len(least), imbalance
 
 

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwright.equilibrium.compiler import inline, kernel
+from roadwright.equilibrium.graph import Indices
 from roadwright.network.arrays import Floats
 from roadwright.network.delay import Curves
 
@@ -47,6 +48,39 @@ def set_flow(curves: Curves, load: Load, link: int, flow: float) -> None:
     load.flow[link] = flow
     load.cost[link] = curves.base[link] + lower * ratio
     load.slope[link] = lower * power * inverse
+
+
+@inline
+def move_flow(
+    curves: Curves, load: Load, off: Indices, onto: Indices, step: float, saving: float
+) -> float:
+    """Move up to `step` from some links to others that cost `saving` less, and return how much.
+
+    Newton's step overshoots where an empty link looks flat, and could cycle. It is halved until the
+    difference in cost has shrunk.
+    """
+    moved = 0.0
+    for _ in range(60):
+        left = 0.0
+        for link in off:
+            set_flow(curves, load, link, max(load.flow[link] - (step - moved), 0.0))
+            left += load.cost[link]
+        for link in onto:
+            set_flow(curves, load, link, max(load.flow[link] + (step - moved), 0.0))
+            left -= load.cost[link]
+        moved = step
+        if left >= -0.9 * saving:
+            break
+        step *= 0.5
+    return moved
+
+
+@inline
+def total(by_link: Floats, links: Indices) -> float:
+    added = 0.0
+    for link in links:
+        added += by_link[link]
+    return added
 
 
 @kernel

@@ -3,19 +3,23 @@
 import itertools
 import math
 
+import numpy as np
+
 from roadwright.equilibrium.choices import find_choices
+from roadwright.equilibrium.compiler import allocating_kernel
 from roadwright.equilibrium.engine import Equilibrium, Watch, measure, never
+from roadwright.equilibrium.loading import Load
 from roadwright.equilibrium.newton import newton_step
-from roadwright.equilibrium.paths import Paths, merge
-from roadwright.equilibrium.projection import sweep
-from roadwright.equilibrium.router import Round, Router
+from roadwright.equilibrium.paths import Paths
+from roadwright.equilibrium.projection import sweep, sweep_pairs
+from roadwright.equilibrium.router import Round, Router, with_new_paths
 from roadwright.network.arrays import Flags, Floats
-from roadwright.network.delay import Model, cost_curves
+from roadwright.network.delay import Curves, Model, cost_curves
 from roadwright.network.model import Network
 
 _SHRINK = 0.02  # sweeps aim at this share of the last round's gap
 _SWEEPS = 15  # in a batch; a Newton step follows each batch that falls short
-_BATCHES = 10  # at most, between two rounds
+_BATCHES = 9  # at most, between two rounds
 _PATIENCE = 100  # rounds with no new best gap, after which rounding is taken to be the limit
 
 
@@ -51,21 +55,29 @@ class NativeEngine:
 
 
 def advance(state: Equilibrium, found: Round, gap: float) -> Paths:
-    """Take in a round's new paths, and shift the flows. It uses up `state.load`."""
-    keep = state.paths.flow > 0
-    keep[found.known[found.known >= 0]] = True
-    paths, _ = merge(state.paths, keep, found.new)
-    return _balance(paths, state, max(_SHRINK * state.excess, 0.2 * gap * state.total_cost))
+    """Take in a round's new paths, and bring all near equilibrium. It uses up `state.load`."""
+    curves, load = state.curves, state.load
+    target = max(_SHRINK * state.excess, 0.2 * gap * state.total_cost)
+    paths, met = _take_in_and_sweep(state.paths, found, curves, load, target, _SWEEPS)
+    if not met:
+        choices, chosen = find_choices(paths, len(state.flow))
+        for _ in range(_BATCHES):
+            choices, load = newton_step(choices, curves, load)
+            if sweep(choices, curves, load, target, _SWEEPS):
+                break
+        paths.flow[chosen] = choices.flow
+    return paths
 
 
-def _balance(paths: Paths, state: Equilibrium, target: float) -> Paths:
-    """Bring the stored paths near equilibrium among themselves. It uses up `state.load`."""
-    choices, chosen = find_choices(paths, len(state.flow))
-    load = state.load
-    for _ in range(_BATCHES):
-        if sweep(choices, state.curves, load, target, _SWEEPS):
-            break
-        choices, load = newton_step(choices, state.curves, load)
-    flow = paths.flow.copy()
-    flow[chosen] = choices.flow
-    return paths._replace(flow=flow)
+@allocating_kernel
+def _take_in_and_sweep(
+    old: Paths, found: Round, curves: Curves, load: Load, target: float, sweeps: int
+) -> tuple[Paths, bool]:
+    """Most rounds need no more. One call does it: on a small network, calls outweigh the work."""
+    paths, links = with_new_paths(old, found, found.links), len(load.flow)
+    choices, chosen = find_choices(paths, links)
+    marks, differing = np.zeros(links, np.bool_), np.empty(links, np.uint32)
+    met = sweep_pairs(choices, curves, load, target, sweeps, marks, differing)
+    for choice in range(len(chosen)):
+        paths.flow[chosen[choice]] = choices.flow[choice]
+    return paths, met

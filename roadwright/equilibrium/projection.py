@@ -5,7 +5,7 @@ import numpy as np
 from roadwright.equilibrium.choices import links_only_in
 from roadwright.equilibrium.compiler import inline, kernel
 from roadwright.equilibrium.graph import Indices
-from roadwright.equilibrium.loading import Load, set_flow
+from roadwright.equilibrium.loading import Load, move_flow, total
 from roadwright.equilibrium.paths import Paths, path_cost
 from roadwright.network.arrays import Flags
 from roadwright.network.delay import Curves
@@ -62,25 +62,9 @@ def sweep_pairs(
 @inline
 def _shift(curves: Curves, load: Load, links: Indices, middle: int, end: int, most: float) -> float:
     """Move flow off `links[:middle]` and onto `links[middle:end]`, and return how much."""
-    saving = slope = 0.0
-    for slot in range(end):
-        link = links[slot]
-        saving += load.cost[link] if slot < middle else -load.cost[link]
-        slope += load.slope[link]
+    off, onto = links[:middle], links[middle:end]
+    saving, slope = total(load.cost, off) - total(load.cost, onto), total(load.slope, links[:end])
     if not saving > 0.0:
         return 0.0
-    moved, step = 0.0, most if saving >= most * slope else saving / slope
-    # Newton's step overshoots where an empty link looks flat, and could cycle. Halve it until
-    # the difference in cost has shrunk.
-    for _ in range(60):
-        left = 0.0
-        for slot in range(end):
-            link = links[slot]
-            sign = 1.0 if slot < middle else -1.0
-            set_flow(curves, load, link, max(load.flow[link] - sign * (step - moved), 0.0))
-            left += sign * load.cost[link]
-        moved = step
-        if left >= -0.9 * saving:
-            break
-        step *= 0.5
-    return moved
+    step = most if saving >= most * slope else saving / slope
+    return move_flow(curves, load, off, onto, step, saving)

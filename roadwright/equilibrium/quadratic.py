@@ -16,6 +16,7 @@ class _State(NamedTuple):
     residual: Floats
     weight: Floats  # the preconditioner; 0 for a detour that is held where it is
     direction: Floats
+    response: Floats
 
 
 def minimise(
@@ -33,19 +34,25 @@ def minimise(
     # What is left of a sum that has cancelled this far is rounding, and not worth chasing.
     noise = (1e-15 * size) ** 2
     enough = max(tolerance**2 * dot(residual**2, weight), dot(noise, weight))
-    state = _State(np.zeros(len(weight)), residual, weight, np.zeros(len(weight)))
-    _iterate(detours, slope, room.copy(), enough, iterations, state)
+    state = _State(np.zeros(len(weight)), residual, weight, *np.zeros((2, len(weight))))
     flows = np.empty(len(slope))
+    _iterate(detours, slope, room.copy(), enough, iterations, state, flows, np.empty(len(room)))
     spread(detours, state.amounts, flows)
     return state.amounts, flows
 
 
 @kernel
 def _iterate(
-    detours: Detours, slope: Floats, room: Floats, enough: float, iterations: int, state: _State
+    detours: Detours,
+    slope: Floats,
+    room: Floats,
+    enough: float,
+    iterations: int,
+    state: _State,
+    change: Floats,
+    gain: Floats,
 ) -> None:
-    amounts, residual, weight, direction = state
-    change, response, gain = np.zeros(len(slope)), np.zeros(len(weight)), np.zeros(len(room))
+    amounts, residual, weight, direction, response = state
     previous = np.inf
     for _ in range(iterations):
         error = curvature = 0.0

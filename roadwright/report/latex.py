@@ -86,9 +86,9 @@ class _Writer:
         return rf"{name} \in [{', '.join(ends)}]" + r" \cap \mathbb{Z}" * variable.is_integer()
 
     def _variable(self, variable: Any) -> str:
-        code = variable.parent_component().name
+        code: str = variable.parent_component().name
         symbol = self._symbols.get(code, rf"\mathit{{{_text(code)}}}")
-        return rf"{symbol}_{{\text{{{index}}}}}" if (index := _index(variable)) else str(symbol)
+        return rf"{symbol}_{{\text{{{index}}}}}" if (index := _index(variable)) else symbol
 
     def _sum(self, expression: Any) -> str:
         parts = generate_standard_repn(expression, quadratic=False)

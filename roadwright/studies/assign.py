@@ -1,11 +1,14 @@
 """How does traffic load the network?"""
 
+import functools
 from collections.abc import Callable, Sequence
 from typing import Any, Unpack
 
 import numpy as np
 
-from roadwright.equilibrium.engine import Equilibrium
+from roadwright.equilibrium import origins
+from roadwright.equilibrium.engine import Equilibrium, Traffic
+from roadwright.equilibrium.origin_flows import OriginEquilibrium
 from roadwright.equilibrium.paths import Paths
 from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
@@ -15,10 +18,11 @@ from roadwright.network.delay import time_curves
 from roadwright.network.model import Network
 from roadwright.network.routes import check_routes
 from roadwright.network.settings import amount, check_choice
-from roadwright.studies.engines import checked_theta, make_engine, warm_up
+from roadwright.studies.engines import checked_theta, cores, make_engine, warm_up
 from roadwright.studies.result import Answer, Status
 from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.tables import (
+    Routes,
     data_warnings,
     link_table,
     route_tables,
@@ -108,25 +112,22 @@ def assign(
 def _equilibrium(
     scenario: Scenario, settings: dict[str, Any], start: Answer | None, run: Run
 ) -> Answer:
-    network, name, gap = under_scenario(scenario), settings["engine"], settings["gap"]
-    model, threads, solver, theta = (settings[k] for k in ("model", "threads", "solver", "theta"))
-    warm = None if start is None else _warm_start(network, start, model)
-    warm_up(bushes=model == "sue")
-    engine = make_engine(name, network, model, threads, solver, theta)
+    network, gap = under_scenario(scenario), settings["gap"]
+    solve = _solver(network, settings, start)
     run.start_clock()
 
     def watch(iteration: int, relative_gap: float | None) -> bool:
         run.report(f"iteration {iteration}", relative_gap=relative_gap)
         return run.stopped is not None
 
-    state = engine.solve(gap, start=warm, watch=watch)
+    state = solve(gap, watch=watch)
     seconds, reached = run.seconds, state.relative_gap <= gap
     status: Status = "converged" if reached and not run.interrupted else run.stopped or "limit"
     warnings = data_warnings(network)
     if not reached:
         warnings.append(_shortfall(state.relative_gap, settings, stopped=bool(run.stopped)))
     time = time_curves(network.links).value(state.flow)
-    routes = state.paths if isinstance(state, Equilibrium) else state.split
+    routes = _routes(state)
     tables, unlisted = route_tables(network, routes, time, settings)
     links = link_table(network, state.flow, time, scenario.capacity, **scenario.changes)
     return Answer(
@@ -144,6 +145,28 @@ def _equilibrium(
         _tables={"links": links, **tables},
         _paths=routes if isinstance(routes, Paths) else None,
     )
+
+
+def _solver(
+    network: Network, settings: dict[str, Any], start: Answer | None
+) -> Callable[..., Traffic | OriginEquilibrium]:
+    """A large network's flows are kept by origin, unless paths are wanted or given."""
+    name, model, threads = settings["engine"], settings["model"], settings["threads"]
+    has_paths = settings["paths"] or getattr(start, "_paths", None) is not None
+    plain = name == "native" and settings["solver"] is None and model != "sue"
+    if plain and not has_paths and origins.suits(network):
+        warm_up(origins=True)
+        return origins.OriginEngine(network, model, threads or cores()).solve
+    warm = None if start is None else _warm_start(network, start, model)
+    warm_up(bushes=model == "sue")
+    engine = make_engine(name, network, model, threads, settings["solver"], settings["theta"])
+    return functools.partial(engine.solve, start=warm)
+
+
+def _routes(state: Traffic | OriginEquilibrium) -> Routes:
+    if isinstance(state, OriginEquilibrium):
+        return state
+    return state.paths if isinstance(state, Equilibrium) else state.split
 
 
 def _shortfall(reached: float, settings: dict[str, Any], *, stopped: bool) -> str:

@@ -10,6 +10,7 @@ from roadwright.equilibrium.engine import Engine, Traffic
 from roadwright.equilibrium.frank_wolfe import FrankWolfeEngine
 from roadwright.equilibrium.logit_engine import LogitEngine
 from roadwright.equilibrium.native import NativeEngine
+from roadwright.equilibrium.origins import OriginEngine
 from roadwright.equilibrium.products import product_slopes
 from roadwright.equilibrium.splitting import split_into_paths
 from roadwright.errors import InputError
@@ -89,11 +90,11 @@ def cores() -> int:
 
 
 @cache
-def warm_up(*, bushes: bool = False, bracket: bool = False) -> None:
+def warm_up(*, bushes: bool = False, bracket: bool = False, origins: bool = False) -> None:
     """Compile or load the kernels, so that no solve's clock or time limit counts it.
 
-    Only logit choice and reliability need those of the `bushes`, and only reserve capacity
-    those of the `bracket`.
+    Only logit choice and reliability need those of the `bushes`, only reserve capacity those of
+    the `bracket`, and only a large assignment those of the `origins`.
     """
     network = load(BUILT_IN / "braess")
     with announce_compiling():
@@ -106,6 +107,8 @@ def warm_up(*, bushes: bool = False, bracket: bool = False) -> None:
         FrankWolfeEngine(network).solve(1e-2)
         if bracket:
             next_multiplier(narrowed(OPEN, 1.0, 1.0), 1.0)
+        if origins:
+            OriginEngine(network).solve(1e-8).mean_totals(state.flow)
         if bushes:
             split = LogitEngine(network, 1.0).solve(1e-8).split
             split.mean_totals(state.flow)

@@ -9,12 +9,15 @@ import numpy as np
 
 from roadwright.equilibrium.dial import Split
 from roadwright.equilibrium.listing import list_paths
+from roadwright.equilibrium.origin_flows import OriginEquilibrium
 from roadwright.equilibrium.paths import Paths
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.model import Network
 from roadwright.studies.result import Answer, Columns
 from roadwright.version import __version__
 from roadwright.wording import count, figure
+
+Routes = Paths | Split | OriginEquilibrium
 
 
 def run_settings(network: Network, **own: Any) -> dict[str, Any]:
@@ -77,11 +80,11 @@ def history_table(history: Mapping[int, tuple[float, float | None]]) -> Columns:
 
 
 def route_tables(
-    network: Network, routes: Paths | Split, time: Floats, settings: dict[str, Any]
+    network: Network, routes: Routes, time: Floats, settings: dict[str, Any]
 ) -> tuple[dict[str, Columns], list[str]]:
     """The tables of pairs and of paths, where the settings ask for them, and any warning."""
     tables = {"pairs": pair_table(network, routes, time)} if settings["pairs"] else {}
-    if not settings["paths"]:
+    if not settings["paths"] or isinstance(routes, OriginEquilibrium):
         return tables, []
     paths = routes if isinstance(routes, Paths) else list_paths(routes)
     return {**tables, "paths": path_table(network, paths, time)}, unlisted_warning(network, paths)
@@ -97,7 +100,7 @@ def unlisted_warning(network: Network, paths: Paths) -> list[str]:
     ]
 
 
-def pair_table(network: Network, routes: Paths | Split, time: Floats) -> Columns:
+def pair_table(network: Network, routes: Routes, time: Floats) -> Columns:
     """A pair's time is the mean over its trips. At user equilibrium all of them pay the same."""
     demand, figures = network.demand, _time_and_cost(network, time)
     return {

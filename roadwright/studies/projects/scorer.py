@@ -18,6 +18,7 @@ from roadwright.studies.engines import cores, counted_solve, make_engine
 from roadwright.studies.run import Controls, Run
 
 TIGHT = 1e-10
+_ROUGH = (1e-4, 1e-6)
 
 
 class FlowSource(NamedTuple):
@@ -68,6 +69,18 @@ class ChoiceScorer:
                 self.best, self.least = choice.copy(), value
                 self.history[self.meter.evaluations] = (self.least, self.bound)
         return self._values[key]
+
+    def floor(self, choice: Flags, start: Paths, target: float) -> float:
+        """The choice's value, or a floor of `target` or more if a rough solve proves one."""
+        if choice.tobytes() not in self._values and not self.network.fixed_cost.any():
+            self.meter.count()
+            self._native.closed = self.projects.by_link(~choice)
+            for gap in _ROUGH:
+                rough = self._native.solve(gap, start=start)
+                if (floor := rough.least_total_cost) >= target:
+                    return floor
+                start = rough.paths
+        return self.value(choice, start)
 
     def raise_bound(self, bound: float) -> None:
         if bound > self.bound:
