@@ -18,7 +18,6 @@ def designs(data: Path) -> Iterator[Row]:
         (data / "sioux-falls-cndp", [], 80.745, 10),
         (data / "tntp" / "SiouxFalls", budget, 6605715, None),
         (data / "tntp" / "Anaheim", budget, 1352379, 30),
-        (data / "tntp" / "Chicago-Sketch", budget, 17575354, 300),
     ):
         done = command("expand", network, *flags, "--json")
         plan = json.loads(done.output)
@@ -53,7 +52,6 @@ def proofs(data: Path) -> Iterator[Row]:
     for network, flags, limit in (
         ("harker-friesz", [], 10),
         ("harker-friesz", ["--gap", "1e-6"], None),
-        (data / "sioux-falls-cndp", [], 120),
         (data / "sioux-falls-cndp", ["--gap", "0", "--time-limit", "60"], None),
         (data / "tntp" / "SiouxFalls", ["--budget", "1%", "--time-limit", "60"], None),
         (data / "tntp" / "Anaheim", ["--budget", "1%", "--time-limit", "60"], None),
@@ -79,18 +77,6 @@ def resilience(data: Path) -> Iterator[Row]:
             f"{known:,} to 0.1%; 2% in 120 s",
             worst["objective"] >= 0.999 * known and worst["gap"] <= 0.02 and done.seconds < 120,
         )
-    flags = ["--loss", "15", "--budget", "400", "--time-limit", "590"]
-    done = command("fortify", network, *flags, "--json")
-    plan = json.loads(done.output)
-    reached = next((r for r in plan["history"] if r["floor"] >= 0.97 * r["ceiling"]), None)
-    yield Row(
-        f"`fortify ema-lanes {' '.join(flags)}`",
-        (f"3% after {reached['seconds']:.0f} s; " if reached else "")
-        + f"{plan['bound']:,.0f} to {plan['ceiling']:,.0f}, gap {plan['gap']:.2%}, in "
-        f"{done.seconds:.0f} s and {done.megabytes:.0f} MB",
-        "3% in 600 s and 4 GB",
-        plan["gap"] <= 0.03 and done.seconds < 600 and done.megabytes < 4000,
-    )
 
 
 def workers(data: Path) -> Iterator[Row]:
@@ -114,14 +100,9 @@ def selections(data: Path) -> Iterator[Row]:
         ("SF_DNDP_10_1", 6750, 5294019.2),
         ("SF_DNDP_10_2", 4125, 5756834.9),
         ("EM_DNDP_10_1", 3306.5, 567149.6),
-        ("SF_DNDP_20_1", 5150, 5179852.9),
-        ("SF_DNDP_20_1", 10300, 4281923.9),
     ):
         folder, scale = ("SiouxFalls", 1) if name[0] == "S" else ("Eastern-Massachusetts", 4)
-        trips, limit = (
-            next((data / "tntp" / folder).glob("*_trips.tntp")),
-            60 if "20" in name else 3,
-        )
+        trips, limit = next((data / "tntp" / folder).glob("*_trips.tntp")), 3
         plan = rw.select(
             data / "dndp" / f"{name}.txt", demand=trips, demand_scale=scale, budget=budget
         )
@@ -134,16 +115,17 @@ def selections(data: Path) -> Iterator[Row]:
 
 
 def layouts(data: Path) -> Iterator[Row]:
-    for symmetric, count, limit in ((True, 34_299, 10), (False, 2_265_357, 300)):
+    for symmetric in (True, False):
         problem = {"network": "six-streets", "budget": 2, "symmetric": symmetric}
         work = "layout six-streets --budget 2" + " --symmetric" * symmetric
         true = rw.layout(**problem, method="exact")
-        yield Row(
-            f"`{work} --method exact`",
-            f"{true.feasible:,} layouts in {true.seconds:.1f} s; {len(true.front)} on the front",
-            f"{count:,} in {limit} s",
-            true.feasible == count and true.seconds < limit,
-        )
+        if symmetric:  # the other is among the targets for speed
+            yield Row(
+                f"`{work} --method exact`",
+                f"{true.feasible:,} layouts in {true.seconds:.1f} s; a front of {len(true.front)}",
+                "34,299 in 10 s",
+                true.feasible == 34_299 and true.seconds < 10,
+            )
         for refine, flag in ((None, ""), (0, " --parameters refine=0")):
             runs = [rw.layout(**problem, seed=s, parameters={"refine": refine}) for s in range(5)]
             share = rw.measure_fronts({"mhga": runs}, true).loc["mhga", "true_share"]
@@ -155,10 +137,3 @@ def layouts(data: Path) -> Iterator[Row]:
                 "" if flag else "90%",
                 bool(flag) or share >= 0.9,
             )
-    found = rw.layout(data / "cases" / "sioux-falls-streets", budget=4000, evaluations=50_000)
-    yield Row(
-        "`layout sioux-falls-streets --budget 4000 --evaluations 50000`",
-        f"{found.seconds:.0f} s; best reserve {found.front['reserve'].max():.3f}",
-        "under 300 s",
-        found.evaluations == 50_000 and found.seconds < 300,
-    )

@@ -2,6 +2,7 @@
 
 import argparse
 import os
+import statistics
 import subprocess
 import sys
 import time
@@ -17,6 +18,11 @@ class Row(NamedTuple):
     measured: str
     target: str = ""
     met: bool = True
+
+    def also(self, measured: str, target: str, met: bool) -> "Row":
+        return Row(
+            self.work, f"{self.measured}; {measured}", f"{self.target}; {target}", self.met and met
+        )
 
 
 class Command(NamedTuple):
@@ -49,3 +55,10 @@ def command(*words: object) -> Command:
         sys.exit(f"This failed: {' '.join(line)}")
     unit = 1 if sys.platform == "darwin" else 1024
     return Command(time.perf_counter() - started, usage.ru_maxrss * unit / 1e6, output)
+
+
+def median_command(repeats: int, *words: object) -> Command:
+    runs = [command(*words) for _ in range(repeats)]
+    seconds, megabytes, outputs = zip(*runs, strict=True)
+    middle = statistics.median_low(seconds)
+    return Command(middle, statistics.median(megabytes), outputs[seconds.index(middle)])

@@ -8,18 +8,22 @@ import sys
 
 from design import designs, layouts, proofs, resilience, searches, selections, workers
 from measuring import chosen_parts
-from traffic import against_pytraf, logit, memory, reading, reserves, start_up
+from speed import against_pytraf, designing, fortifying, large
+from traffic import logit, memory, reading, reserves, start_up
+
+SPEED = ("large", "designing", "fortifying", "against_pytraf")  # the part `speed`
 
 
 def main() -> int:
     # The commands come first: a child's peak memory starts at its parent's.
-    every = (start_up, memory, designs, searches, proofs, resilience, workers)
-    every += (reading, logit, reserves, selections, layouts, against_pytraf)
+    every = (start_up, memory, large, designing, designs, searches, proofs, resilience, workers)
+    every += (fortifying, reading, logit, reserves, selections, layouts, against_pytraf)
     parts = {part.__name__: part for part in every}
-    data, chosen = chosen_parts(__doc__, parts)
+    data, chosen = chosen_parts(__doc__, [*parts, "speed"])
+    chosen = [name for given in chosen for name in (SPEED if given == "speed" else [given])]
     print("| work | measured | target |\n|---|---|---|")
     missed = False
-    for name in chosen:
+    for name in dict.fromkeys(chosen):
         for row in parts[name](data):
             mark = "" if row.met else " **missed**"
             print(f"| {row.work} | {row.measured} | {row.target}{mark} |", flush=True)

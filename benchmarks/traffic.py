@@ -1,12 +1,11 @@
 """Start-up, reading and equilibria."""
 
 import statistics
-import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from measuring import REPEATS, Row, command
+from measuring import REPEATS, Row, command, median_command
 
 import roadwright as rw
 
@@ -14,7 +13,7 @@ import roadwright as rw
 def start_up(data: Path) -> Iterator[Row]:
     command("assign", "braess")  # compiles, if need be
     for words, target in ((["--help"], 0.5), (["assign", "braess"], 2)):
-        seconds = statistics.median(command(*words).seconds for _ in range(REPEATS))
+        seconds = median_command(REPEATS, *words).seconds
         yield Row(f"`{' '.join(words)}`", f"{seconds:.2f} s", f"under {target} s", seconds < target)
 
 
@@ -55,34 +54,4 @@ def reserves(data: Path) -> Iterator[Row]:
             f"{found.objective:.7f} in {found.seconds:.1f} s; bound {found.bound:.4f}",
             f"{value} to 1e-5",
             abs(found.objective - value) <= 1e-5,
-        )
-
-
-def against_pytraf(data: Path) -> Iterator[Row]:
-    """Both solve cold to a gap of 1e-10 on all cores, in turns. Reading is not timed."""
-    import pytraf  # the other parts run without it
-
-    rw.assign("braess")
-    for name, target in (("SiouxFalls", None), ("Anaheim", 8), ("Chicago-Sketch", 8)):
-        folder = data / "tntp" / name
-        network = rw.load(folder)
-        net = pytraf.Network.from_tntp(str(next(folder.glob("*_net.tntp"))))
-        demand = pytraf.Demand.from_tntp(net, str(next(folder.glob("*_trips.tntp"))))
-        ours, theirs = [], []
-        for _ in range(REPEATS):
-            started = time.perf_counter()
-            result = rw.assign(network, gap=1e-10)
-            between = time.perf_counter()
-            peer = net.assign(demand, gap=1e-10)
-            ours.append(between - started)
-            theirs.append(time.perf_counter() - between)
-        agree = abs(result.objective / peer.diagnostics.objective - 1) < 1e-9
-        if not (agree and peer.converged and result.status == "converged"):
-            sys.exit(f"The two do not reach the same equilibrium on {name}.")
-        mine, other = statistics.median(ours), statistics.median(theirs)
-        yield Row(
-            f"equilibrium of {name} to 1e-10",
-            f"{mine:.3g} s against pytraf's {other:.3g} s: {other / mine:.1f} times as fast",
-            f"{target} times" if target else "",
-            target is None or other / mine >= target,
         )

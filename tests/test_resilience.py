@@ -9,6 +9,9 @@ from lanes_oracle import LanesOracle
 from synthetic import grid_case, lanes_case
 
 import roadwright as rw
+from roadwright.decomposition.relief import Relief
+from roadwright.models.flow_program import FlowProgram
+from roadwright.network.blocks import make_blocks
 
 
 def assert_is_attained(oracle, result, loss):
@@ -87,6 +90,22 @@ def test_fortify_equals_brute_force(folder, seed):
     for method in ("benders", "greedy"):
         result = run(method=method)
         assert (result.status, result.ceiling, result.gap) == ("converged", None, None)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_set_of_added_lanes_saves_more_than_its_links_are_credited(folder, seed):
+    case, rng = lanes_case(seed), np.random.default_rng(seed)
+    oracle, network = LanesOracle(case), rw.load(folder(**case))
+    blocks, lane = (
+        make_blocks(network, None, None),
+        oracle.column("capacity") / oracle.column("lanes"),
+    )
+    lost = oracle.column("max_lanes_lost") * (rng.random(12) < 0.5)
+    flows = FlowProgram(network, blocks).solve(np.maximum(network.links.capacity - lane * lost, 0))
+    savings = Relief(network, blocks.price[0]).savings(flows)
+    for added in [*np.eye(12), *(rng.integers(1, 4, (15, 12)) * (rng.random((15, 12)) < 0.4))]:
+        credit = np.minimum(savings, flows.dual * lane) @ added
+        assert oracle.least_time(added - lost) >= (flows.cost - credit) - 1e-7 * flows.cost
 
 
 def test_the_extremes_are_valid_questions():

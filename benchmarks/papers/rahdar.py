@@ -10,7 +10,7 @@ from pathlib import Path
 import roadwright as rw
 from papers.tables import head, row
 
-SECONDS = 30  # for each solve
+SECONDS, JUDGING = 30, 8  # for each design, and for each search for its worst loss
 LOSSES = range(5, 61, 5)
 PRINTED = {15: "113,000", 30: "144,000", 45: "162,000", 60: "181,000"}  # hours, from Figure 5
 METHODS = ("greedy", "benders", "exact")
@@ -21,7 +21,7 @@ def repeat(data: Path) -> None:
     searches = ("vc", "congestion", "swap")
     head("Hours under the worst loss found:", "Q", "paper", *searches, "exact", "ceiling")
     for loss in LOSSES:
-        exact = today[loss] = rw.stress(state, loss=loss, time_limit=SECONDS)
+        exact = today[loss] = rw.stress(state, loss=loss, time_limit=JUDGING)
         if loss in PRINTED:
             found = [rw.stress(state, loss=loss, method=method).objective for method in searches]
             row(loss, PRINTED[loss], *map(_hours, [*found, exact.objective, exact.bound]))
@@ -32,7 +32,7 @@ def repeat(data: Path) -> None:
         worst = []
         for method in METHODS:
             plan = rw.fortify(state, loss=loss, budget=400, method=method, time_limit=SECONDS)
-            judged = rw.stress(plan.designed(), loss=loss, time_limit=SECONDS)
+            judged = rw.stress(plan.designed(), loss=loss, time_limit=JUDGING)
             worst.append(max(plan.objective, judged.objective))
             savings[method].append(1 - worst[-1] / today[loss].objective)
         row(loss, *map(_hours, [today[loss].objective, *worst, plan.bound]), f"{plan.gap:.1%}")

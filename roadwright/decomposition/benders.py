@@ -24,7 +24,7 @@ class Contest:
             self.learn(threat, threat.score(0 * hazard.most, insist=True))
 
     def learn(self, threat: Threat, loss: Loss) -> bool:
-        return self.master.learn(threat.added, loss.cost, loss.flows.dual)
+        return self.master.learn(threat.added, loss.flows)
 
     def threat(self, design: Floats) -> Threat:
         if (key := design.tobytes()) not in self.threats:

@@ -4,8 +4,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from roadwright.decomposition.relief import Relief
 from roadwright.errors import InputError, SolverError
 from roadwright.heuristics.threat import Hazard
+from roadwright.models.flow_program import Flows
 from roadwright.models.highs import LinearProgram, Outcome
 from roadwright.models.master import add_cuts, keep_lanes, master_model
 from roadwright.models.solving import solve_linear
@@ -64,11 +66,13 @@ class Master:
         """Every lane that the budget could buy on its own."""
         return self.least + self._room
 
-    def learn(self, design: Floats, cost: float, dual: Floats) -> bool:
+    def learn(self, design: Floats, flows: Flows, relief: Relief | None = None) -> bool:
         """Add the tangent to a cost that is convex in the design. False if it is known."""
-        key = design.tobytes() + dual.round(9).tobytes()
-        gain = dual * self._hazard.lanes.capacity
-        cut = _Cut(cost + dot(gain, design - self.least), gain * (self._room > 0))
+        key = design.tobytes() + flows.dual.round(9).tobytes()
+        gain = flows.dual * self._hazard.lanes.capacity
+        if relief is not None:
+            gain = np.where(design == self.least, np.minimum(gain, relief.savings(flows)), gain)
+        cut = _Cut(flows.cost + dot(gain, design - self.least), gain * (self._room > 0))
         if key in self._cuts and self._cuts[key].level >= cut.level:
             return False
         self._cuts[key] = cut

@@ -5,9 +5,11 @@ ceiling. The losses that searches find make cuts, and are never taken for the wo
 """
 
 import itertools
+import math
 
 from roadwright.decomposition.benders import Contest
 from roadwright.decomposition.relaxation import Relaxation
+from roadwright.decomposition.relief import Relief
 from roadwright.decomposition.worst_case import Proof, dive, round_root
 from roadwright.heuristics.losses import climb, polish
 from roadwright.heuristics.stop import Stop
@@ -18,6 +20,7 @@ _RECALLED = 10  # earlier losses that are tried on a new design
 _CUTS = 4  # at most, from one design at one time
 _TRIALS = 8  # designs near the best, in a round
 _NODES = 10  # of branch and bound in a round, times the round's number
+_PROOFS = 4  # unfinished ones that are kept, since the lead changes hands
 _STALE = 1.6  # the growth in its constraints after which the relaxation is built afresh
 
 
@@ -26,6 +29,8 @@ class ExactSearch:
         self._contest, self._master = contest, contest.master
         self._gap, self._formulation = gap, formulation
         self._relaxation, self._fresh_size = Relaxation(contest.hazard, formulation), 0
+        program = contest.hazard.program
+        self._relief = Relief(program.network, program.blocks.price[0])
         self._recent: list[Floats] = [0 * contest.hazard.most]  # the latest to hurt comes first
         self._examined: list[Threat] = []
         self._proofs: dict[Threat, Proof] = {}
@@ -42,7 +47,7 @@ class ExactSearch:
             self._attack(Threat(contest.hazard, self._master.most), float("inf"))
             self._examined = allowed
             for number in itertools.count(1):
-                progress = self._try_designs() | self._prove(_NODES * number)
+                progress = self._try_designs() | self._prove(number)
                 self._report()
                 if self._master.floor >= contest.chosen.ceiling * (1 - self._gap):
                     return
@@ -84,14 +89,17 @@ class ExactSearch:
             design = near
         return progress
 
-    def _prove(self, nodes: int) -> bool:
+    def _prove(self, number: int) -> bool:
         """Work on the best design's ceiling, once that is a fair part of the gap."""
         threat, floor = self._best, self._master.floor
         if threat.ceiling - threat.worst.cost < 0.25 * (threat.ceiling - floor):
             return False
-        if threat not in self._proofs:
-            self._proofs = {threat: Proof(threat, self._relaxation)}
+        self._proofs[threat] = self._proofs.pop(threat, None) or Proof(threat, self._relaxation)
+        if len(self._proofs) > _PROOFS:
+            del self._proofs[next(iter(self._proofs))]
         enough = floor / (1 - self._gap * 0.999)
+        # While no proof could close the gap, a short one still turns up losses.
+        nodes = _NODES * (number if threat.worst.cost < enough else math.isqrt(number))
         return self._proofs[threat].advance(self._gap / 8, enough, nodes) | self._learn(threat)
 
     def _attack(self, threat: Threat, too_bad: float) -> bool:
@@ -122,4 +130,4 @@ class ExactSearch:
 
     def _learn(self, threat: Threat) -> bool:
         worst = sorted(threat.found, key=lambda loss: -loss.cost)[:_CUTS]
-        return sum(self._contest.learn(threat, loss) for loss in worst) > 0
+        return sum(self._master.learn(threat.added, loss.flows, self._relief) for loss in worst) > 0

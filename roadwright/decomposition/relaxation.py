@@ -18,6 +18,12 @@ from roadwright.models.disruption_rows import Bypass, RoutingRows
 from roadwright.models.highs import Basis, LinearProgram, Positions
 from roadwright.network.arrays import Flags, Floats
 
+# Devex pricing suits many short solves from stored bases. Unperturbed costs save steps.
+_OPTIONS = {
+    "simplex_dual_edge_weight_strategy": 1,
+    "dual_simplex_cost_perturbation_multiplier": 0.0,
+}
+
 
 class Box(NamedTuple):
     """Each link's loss lies between `low` and `high`."""
@@ -41,8 +47,7 @@ class Relaxation:
         model = disruption_model(
             flows.network, flows.blocks, flows.units, hazard.lanes, hazard.limit, formulation
         )
-        # Devex pricing: its steps are cheaper, and it suits many short solves from stored bases.
-        self._program = program = LinearProgram(model, simplex_dual_edge_weight_strategy=1)
+        self._program = program = LinearProgram(model, **_OPTIONS)
         self._lost, self._rent, self._saved, self._surcharge = (
             program.columns(variable.values())
             for variable in (model.lost, model.rent, model.rent_saved, model.surcharge)

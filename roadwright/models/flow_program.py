@@ -20,6 +20,7 @@ class Flows(NamedTuple):
     capacity: Floats
     flow: Floats
     dual: Floats  # the fall in cost for a unit more of each link's capacity
+    surcharge: Floats  # what the dual adds to the price of each link's first block
 
 
 class FlowProgram:
@@ -63,7 +64,9 @@ class FlowProgram:
             raise SolverError("HiGHS returned flows that do not have the cost that it reported.")
         duals = np.maximum(-self._program.duals()[self._limits], 0.0) * self.units.time
         dual = np.bincount(self._limited, duals, len(capacity)).astype(np.float64)
-        return Flows(cost, self._capacity, flow, dual)
+        surcharge = np.zeros(len(capacity))
+        np.maximum.at(surcharge, self._limited, duals)
+        return Flows(cost, self._capacity, flow, dual, surcharge)
 
     def last_flows_by_destination(self) -> dict[int, Floats]:
         amounts = self._program.values()[self._program.columns(self.model.flow_of.values())]

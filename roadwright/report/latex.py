@@ -83,7 +83,8 @@ class _Writer:
             return f"{name} = {_number(variable.value)}"
         ends = [r"-\infty" if low is None else _number(low)]
         ends += [r"\infty" if high is None else _number(high)]
-        return rf"{name} \in [{', '.join(ends)}]" + r" \cap \mathbb{Z}" * variable.is_integer()
+        whole = r" \cap \mathbb{Z}" if variable.is_integer() else ""
+        return rf"{name} \in [{', '.join(ends)}]{whole}"
 
     def _variable(self, variable: Any) -> str:
         code: str = variable.parent_component().name

@@ -75,7 +75,9 @@ class FlowLp(_Traffic):
             duals = [max(-model.dual[limit], 0.0) for limit in limits.values()]
             more["capacity_dual"] = np.bincount(links, duals, len(flow)).astype(np.float64)
         cost = float(model.total_cost())
-        time = block_times(self.network, self._blocks, Flows(cost, capacity, flow, 0 * flow))
+        time = block_times(
+            self.network, self._blocks, Flows(cost, capacity, flow, 0 * flow, 0 * flow)
+        )
         return self.answer(
             request,
             request.proved(cost, outcome.bound),

@@ -38,7 +38,9 @@ def assign_blocks(scenario: Scenario, blocks: Blocks, settings: dict[str, Any], 
         warm_up()
         paths = Router(network).all_or_nothing(blocks.price[0])
         flow = link_flows(paths, len(capacity))
-        flows = Flows(float(blocks.totals(flow, capacity).sum()), capacity, flow, 0 * flow)
+        flows = Flows(
+            float(blocks.totals(flow, capacity).sum()), capacity, flow, 0 * flow, 0 * flow
+        )
         warnings.append("The run was stopped, so every trip is on its shortest path at free flow.")
     else:
         flows, more["capacity_dual"] = optimum, optimum.dual
