@@ -94,7 +94,8 @@ class ExactSearch:
         threat, floor = self._best, self._master.floor
         if threat.ceiling - threat.worst.cost < 0.25 * (threat.ceiling - floor):
             return False
-        self._proofs[threat] = self._proofs.pop(threat, None) or Proof(threat, self._relaxation)
+        begun = self._proofs.pop(threat, None)
+        self._proofs[threat] = begun or Proof(threat, self._relaxation)
         if len(self._proofs) > _PROOFS:
             del self._proofs[next(iter(self._proofs))]
         enough = floor / (1 - self._gap * 0.999)
