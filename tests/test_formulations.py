@@ -79,6 +79,22 @@ def test_a_dual_is_the_slope_of_the_optimum(name, link, cap):
     assert "Under the side constraints (cap)" in repr(result)
 
 
+def test_duals_do_not_outlive_the_lp():
+    model = rw.formulate("two-bridges")
+    assert "capacity_dual" in rw.solve(model).links
+    model.open = pyo.Var(domain=pyo.Binary)
+    model.only_if_open = pyo.Constraint(expr=model.flow["1"] <= 5000 * model.open)
+    assert "capacity_dual" not in rw.solve(model).links
+
+
+def test_sensitivity_takes_a_plain_models_result():
+    model = rw.formulate("braess", "ue")
+    assert rw.sensitivity(rw.solve(model)).equals(rw.sensitivity(rw.assign("braess")))
+    model.closed = pyo.Constraint(expr=model.flow["4"] == 0)
+    with pytest.raises(rw.InputError, match="no side constraints"):
+        rw.sensitivity(rw.solve(model))
+
+
 def test_reserve_and_its_bound():
     search = rw.reserve("five-corners")
     assert rw.solve(rw.formulate("five-corners", "reserve")).objective == pytest.approx(0.642857)

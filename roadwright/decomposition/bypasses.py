@@ -4,12 +4,19 @@ The relaxation can lose a sliver of a link and still price it as if it were gone
 that: between two nodes, trips go over the link while it is kept, and around it once it is lost.
 """
 
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
-from roadwright.equilibrium.graph import Graph, Tree, build_graph, grow_tree, new_tree, path_to
+from roadwright.equilibrium.graph import (
+    Graph,
+    Tree,
+    backwards,
+    build_graph,
+    grow_tree,
+    new_tree,
+    path_to,
+)
 from roadwright.models.disruption_rows import Bypass
 from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
@@ -22,8 +29,7 @@ class BypassFinder:
         links = network.links
         self._links, self._price = links, price
         self._forwards = build_graph(network)
-        flipped = replace(links, tail=links.head, head=links.tail)
-        self._backwards = build_graph(replace(network, links=flipped))
+        self._backwards = backwards(self._forwards)
         # A way over a link must be able to pass both its ends.
         self._passable = network.nodes.through[links.tail] & network.nodes.through[links.head]
 

@@ -5,11 +5,9 @@ may be waiting for it. Instead, take the link's surcharge off altogether. The fl
 feasible if each pair is given back what that lets it save, and the link's rent is no longer owed.
 """
 
-from dataclasses import replace
-
 import numpy as np
 
-from roadwright.equilibrium.graph import Graph, build_graph, grow_tree, new_tree
+from roadwright.equilibrium.graph import Graph, backwards, build_graph, grow_tree, new_tree
 from roadwright.models.flow_program import Flows
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.model import Network
@@ -19,13 +17,12 @@ class Relief:
     """`price` is that of each link's first block."""
 
     def __init__(self, network: Network, price: Floats) -> None:
-        links, demand = network.links, network.demand
+        demand = network.demand
         self._network, self._price, self._graph = network, price.copy(), build_graph(network)
         self._origins, self._origin = np.unique(demand.origin, return_inverse=True)
         destinations, self._destination = np.unique(demand.destination, return_inverse=True)
-        flipped = replace(network, links=replace(links, tail=links.head, head=links.tail))
         self._out = _distances(self._graph, self._price, self._origins)
-        self._home = _distances(build_graph(flipped), self._price, destinations)
+        self._home = _distances(backwards(self._graph), self._price, destinations)
 
     def savings(self, flows: Flows) -> Floats:
         """With any set of links widened, the cost falls by no more than the sum of theirs."""

@@ -63,6 +63,12 @@ def build_graph(network: Network, more_ends: Sequence[tuple[int, int]] = ()) -> 
     return Graph._make([*(c.astype(np.uint32) for c in columns), network.nodes.through.copy()])
 
 
+def backwards(graph: Graph) -> Graph:
+    """The same links the other way round."""
+    entering = graph.first_in, graph.in_link, graph.tail[graph.in_link]
+    return Graph(*entering, graph.first_out, graph.out_link, graph.head, graph.tail, graph.through)
+
+
 def build_pairs(network: Network) -> Pairs:
     demand = network.demand
     first = np.flatnonzero(np.diff(demand.origin, prepend=-1, append=-1))

@@ -84,7 +84,8 @@ def _follow(graph: Graph, cost: Floats, origin: int, order: Indices, room: Retra
         turn += 1
         for slot in range(first, last):
             head, offer = out_head[slot], reached + cost[out_link[slot]]
-            distance[head] = min(offer, distance[head])
+            known = distance[head]
+            distance[head] = offer if offer < known else known  # unlike min, it passes over NaN
             if offer < to_beat[head]:
                 to_beat[head] = offer
                 size += 1

@@ -43,7 +43,9 @@ def sensitivity(
         )
     if parameter not in _PARAMETERS:
         raise InputError(f"parameter is {parameter!r}. Choose from: {', '.join(_PARAMETERS)}.")
-    model, theta = result.settings["model"], result.settings["theta"]
+    if result.settings.get("side_constraints"):
+        raise InputError("sensitivity knows no side constraints. Read model.dual instead.")
+    model, theta = result.settings["model"], result.settings.get("theta")
     if parameter == "theta" and (theta is None or links is not None):
         raise InputError("The parameter theta needs a result with the model sue, and no links.")
     network = as_driven(result)

@@ -38,7 +38,9 @@ class Request:
         return self.run.stopped or "converged"
 
     def want_duals(self) -> None:
-        if self.model.component("dual") is None and not integers_of(self.model):
+        """Afresh for each solve: the model may have gained integers since the last."""
+        self.model.del_component("dual")
+        if not integers_of(self.model):
             self.model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
 
     def linear(self) -> Outcome:
