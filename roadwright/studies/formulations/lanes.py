@@ -1,7 +1,7 @@
 """The models of the worst loss of lanes, and of the lanes that withstand it."""
 
-import math
 from dataclasses import replace
+from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any
 
 import numpy as np
@@ -113,9 +113,10 @@ class Fortification(_Lanes):
         search, model = self._search(request), request.model.clone()
         found = search.solve(())
         search.master.write_cuts(model)
-        floor, ceiling = figure(found.bound or 0, 8), figure(found.ceiling or math.inf, 8)
         note = "This is the master problem, with the cuts of an exact search."
-        if floor != ceiling:
+        if (found.gap or 0) > 2 * setup.LEAST_GAP:
+            floor = figure(found.bound or 0, rounding=ROUND_FLOOR)
+            ceiling = figure(found.ceiling or 0, rounding=ROUND_CEILING)
             note += (
                 f" Its optimum is a floor between {floor} and {ceiling}. A longer --time-limit or "
                 "a finer --gap brings it nearer the true optimum."
