@@ -54,7 +54,7 @@ def sensitivity(
     warm_up(bushes=theta is not None)
     traffic = make_engine("native", network, model, None, theta=theta).solve(_GAP)
     index = pd.Index(ids, name="id")
-    if parameter == "theta":
+    if parameter == "theta" and theta is not None:
         # Choices depend on θ × cost alone, so a rise in θ acts as one in every cost.
         return pd.DataFrame({"theta": -traffic.response(traffic.load.cost / theta)}, index)
     rise, each = _cost_slope(network, model, traffic, parameter), np.arange(len(ids))
