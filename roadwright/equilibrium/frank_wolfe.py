@@ -66,11 +66,12 @@ def _extend(
 ) -> tuple[Paths, Floats, Floats]:
     """The store with the new paths, the old target in it, and the all-or-nothing flows in it."""
     stored, shortest = len(paths.flow), found.known.copy()
-    shortest[shortest < 0] = stored + np.arange(len(found.new.flow))
-    if not len(found.new.flow):
+    new = found.new
+    shortest[shortest < 0] = stored + np.arange(len(new.flow))
+    if not len(new.flow):
         position = np.arange(stored)
     else:
-        paths, position = merge(paths, np.ones(stored, np.bool_), found.new)
+        paths, position = merge(paths, np.ones(stored, np.bool_), new)
     previous, all_or_nothing = np.zeros((2, len(paths.flow)))
     previous[position[:stored]] = target
     all_or_nothing[position[shortest]] = trips

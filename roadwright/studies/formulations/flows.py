@@ -10,7 +10,7 @@ from roadwright.instances.scenario import listed_files, read_scenario
 from roadwright.models.assignment import assignment_model
 from roadwright.models.blocks import NATURAL, blocks_model
 from roadwright.models.engine import MOST_VARIABLES, logit_traffic, typical_sizes
-from roadwright.models.flow_program import FlowProgram, Flows
+from roadwright.models.flow_program import FlowProgram
 from roadwright.models.logit import logit_model
 from roadwright.models.naming import link_values, positions
 from roadwright.models.routing import check_size, commodities
@@ -75,9 +75,7 @@ class FlowLp(_Traffic):
             duals = [max(-model.dual[limit], 0.0) for limit in limits.values()]
             more["capacity_dual"] = np.bincount(links, duals, len(flow)).astype(np.float64)
         cost = float(model.total_cost())
-        time = block_times(
-            self.network, self._blocks, Flows(cost, capacity, flow, 0 * flow, 0 * flow)
-        )
+        time = block_times(self.network, self._blocks, flow, capacity)
         return self.answer(
             request,
             request.proved(cost, outcome.bound),

@@ -6,7 +6,7 @@ from roadwright.equilibrium.paths import link_flows
 from roadwright.equilibrium.router import Router
 from roadwright.equilibrium.splitting import split_into_paths
 from roadwright.instances.scenario import Scenario
-from roadwright.models.flow_program import FlowProgram, Flows
+from roadwright.models.flow_program import FlowProgram
 from roadwright.network.arrays import dot
 from roadwright.network.blocks import Blocks
 from roadwright.studies.engines import warm_up
@@ -38,28 +38,26 @@ def assign_blocks(scenario: Scenario, blocks: Blocks, settings: dict[str, Any], 
         warm_up()
         paths = Router(network).all_or_nothing(blocks.price[0])
         flow = link_flows(paths, len(capacity))
-        flows = Flows(
-            float(blocks.totals(flow, capacity).sum()), capacity, flow, 0 * flow, 0 * flow
-        )
+        cost = float(blocks.totals(flow, capacity).sum())
         warnings.append("The run was stopped, so every trip is on its shortest path at free flow.")
     else:
-        flows, more["capacity_dual"] = optimum, optimum.dual
+        flow, cost, more["capacity_dual"] = optimum.flow, optimum.cost, optimum.dual
         if wants_routes:
             by_destination = program.last_flows_by_destination()
             paths = split_into_paths(Router(network), blocks.price[0].copy(), by_destination)
-    time = block_times(network, blocks, flows)
-    tables = {"links": link_table(network, flows.flow, time, capacity, **more)}
+    time = block_times(network, blocks, flow, capacity)
+    tables = {"links": link_table(network, flow, time, capacity, **more)}
     if paths is not None:
         tables |= route_tables(network, paths, time, settings)[0]
     return Answer(
         study="assign",
         network=network,
         status="interrupted" if run.interrupted else "optimal" if optimum else "limit",
-        objective=flows.cost,
-        bound=flows.cost if optimum else None,
+        objective=cost,
+        bound=cost if optimum else None,
         seconds=seconds,
         evaluations=1,
-        total_time=dot(flows.flow, time),
+        total_time=dot(flow, time),
         model_size={
             "variables": program.model.nvariables(),
             "constraints": program.model.nconstraints(),

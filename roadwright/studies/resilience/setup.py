@@ -55,14 +55,14 @@ def loss_limits(loss: object, lanes: Lanes) -> list[float]:
     return limits
 
 
-def block_times(network: Network, blocks: Blocks, flows: Flows) -> Floats:
-    return (blocks.means(flows.flow, flows.capacity) - network.fixed_cost).clip(min=0.0)
+def block_times(network: Network, blocks: Blocks, flow: Floats, capacity: Floats) -> Floats:
+    return (blocks.means(flow, capacity) - network.fixed_cost).clip(min=0.0)
 
 
 def under_worst_loss(threat: Threat, before: Flows, **more: Floats) -> tuple[Columns, float]:
     """The link table and the total time."""
     program, (lanes, flows) = threat.hazard.program, threat.worst
-    time = block_times(program.network, program.blocks, flows)
+    time = block_times(program.network, program.blocks, flows.flow, flows.capacity)
     links = link_table(
         program.network,
         flows.flow,
