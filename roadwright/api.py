@@ -5,7 +5,7 @@ import inspect
 import numbers
 import os
 from collections.abc import Callable
-from dataclasses import fields
+from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, ParamSpec
 
@@ -14,7 +14,7 @@ from roadwright.instances.load import load
 from roadwright.instances.writing import as_graph
 from roadwright.network.model import Network
 from roadwright.report import files
-from roadwright.report.records import as_json
+from roadwright.report.records import FORMAT_VERSION, as_json
 from roadwright.report.saved import read_answer
 from roadwright.report.text import as_text
 from roadwright.studies import assign as assign_study
@@ -28,6 +28,7 @@ from roadwright.studies import select as select_study
 from roadwright.studies import stress as stress_study
 from roadwright.studies.designed import as_driven, designed
 from roadwright.studies.result import Answer
+from roadwright.studies.sweep import list_warnings
 from roadwright.studies.tables import through_traffic_warning
 
 if TYPE_CHECKING:
@@ -48,11 +49,21 @@ class Result(Answer):
         total_time: The sum of flow × time.
         links: A DataFrame with a row for each link, in input order.
         settings: The version, and the keywords that repeat the run.
+        units: The units of time and length, where they are known.
+        input: The network's own tables, as DataFrames.
         warnings: What was assumed, left out or not reached.
         sweep: A result for each value, where a list of values was given.
     """
 
     sweep: tuple["Result", ...]
+    format_version = FORMAT_VERSION
+
+    @property
+    def empty(self) -> dict[str, list[str]]:
+        """The columns of each table that has no rows."""
+        return {
+            name: list(table) for name, table in self._tables.items() if not any(table.values())
+        }
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the result, whole or not at all, in the format that the suffix names.
@@ -75,7 +86,7 @@ class Result(Answer):
 
     def pick(self, number: int | None = None) -> Network:
         """A layout of the `front` as a network for any study. By default, the one `shown`."""
-        layouts = self._tables["front"]["lanes"] if self.study == "layout" else []
+        layouts = self._tables["front"]["lanes"] if "front" in self._tables else []
         number = self.shown if number is None else number
         if not isinstance(number, numbers.Integral) or not 0 <= number < len(layouts):
             allowed = f"Choose 0 to {len(layouts) - 1}." if layouts else "Only layout has a front."
@@ -117,7 +128,8 @@ def to_networkx(source: Network | Result) -> "nx.MultiDiGraph":
 def _public(study: Callable[Keywords, Answer]) -> Callable[Keywords, Result]:
     @functools.wraps(study, assigned=("__name__", "__qualname__", "__doc__"))
     def run(*args: Keywords.args, **keywords: Keywords.kwargs) -> Result:
-        return _result(study(*args, **keywords))
+        answer = study(*args, **keywords)
+        return _result(replace(answer, warnings=(*answer.warnings, *list_warnings(keywords))))
 
     vars(run)["__signature__"] = inspect.signature(study).replace(return_annotation=Result)
     return run

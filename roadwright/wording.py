@@ -29,7 +29,7 @@ def figure(value: float, digits: int = 6, rounding: str = ROUND_HALF_EVEN) -> st
 
 
 def percent(share: float) -> str:
-    return f"{figure(100 * share, 3)}%"
+    return "over 99.9%" if 0.9995 <= share < 1 else f"{figure(100 * share, 3)}%"
 
 
 def percent_up(share: float) -> str:
@@ -46,10 +46,14 @@ def printable(text: str) -> str:
     return "".join(c if c.isprintable() else c.encode("unicode_escape").decode() for c in text)
 
 
-def suggestion(word: str, known: Iterable[str]) -> str:
-    """` (did you mean x?)` where a known word is close to this one, else nothing."""
+def closest(word: str, known: Iterable[str]) -> str | None:
+    """The known word that is nearest to this one, if any is close."""
     known = list(known)
     letters = sorted(word.casefold())
     close = [other for other in known if sorted(other.casefold()) == letters]
-    close = close or difflib.get_close_matches(word, known, n=1, cutoff=0.75)
-    return f" (did you mean {close[0]}?)" if close else ""
+    return next(iter(close or difflib.get_close_matches(word, known, n=1, cutoff=0.75)), None)
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """` (did you mean x?)` where a known word is close to this one, else nothing."""
+    return f" (did you mean {close}?)" if (close := closest(word, known)) else ""

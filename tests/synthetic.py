@@ -1,6 +1,7 @@
 """Seeded synthetic networks, as the rows of a CSV folder."""
 
 import itertools
+from types import SimpleNamespace
 
 import numpy as np
 
@@ -138,3 +139,23 @@ def projects_case(seed):
         link["build_cost"] = int(rng.integers(0, 6))
     case["links"][5]["project"] = case["links"][6]["project"] = "both"
     return case
+
+
+def extreme(case, seed, rescaled=True):
+    """The case in a jam of up to many thousand times free flow, with mixed powers and odd units."""
+    rng = np.random.default_rng([seed, 1])
+    sizes = [10.0 ** rng.choice(powers) for powers in ([-3, 0, 6], [-4, 0, 3], [-9, 0, 12])]
+    flow, time, money = sizes if rescaled else (1, 1, 1)
+    for link in case["links"]:
+        link["capacity"] *= flow
+        link["free_flow_time"] *= time * 10 ** rng.uniform(-1, 1)
+        link["power"] = rng.choice([0.1, 0.5, 1, 1.01, 4, 8, 12])
+        for name in {"lane_cost", "expand_cost", "build_cost"} & set(link):
+            link[name] *= money
+        if "expand_max" in link:
+            link["expand_max"] *= flow
+            link["expand_cost"] /= flow ** link["expand_power"]
+    jam = rng.choice([1, 3, 10, 30])
+    for pair in case["demand"]:
+        pair["demand"] *= flow * jam
+    return case, SimpleNamespace(flow=flow, time=time, money=money)

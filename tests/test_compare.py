@@ -140,7 +140,7 @@ def test_a_log_of_something_else_is_refused_and_left_alone(tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     before = log.read_bytes()
     for changed, message in (
-        ({"log": log, "evaluations": 50}, "--evaluations was 120, and is 50"),
+        ({"log": log, "evaluations": 50}, "evaluations was 120, and is 50"),
         ({"log": log, "demand_scale": 2}, "other data"),
         ({"log": tmp_path / "notes.txt"}, "not a log of compare"),
         ({"log": tmp_path / "no" / "runs.jsonl"}, "cannot be used"),

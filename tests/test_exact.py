@@ -112,7 +112,7 @@ def test_ctrl_c_keeps_the_bound():
 
 def test_it_says_where_it_has_no_proof(folder):
     for keywords in ({"model": "sue"}, {"objective": "reliability"}):
-        with pytest.raises(rw.InputError, match=r"only for --objective travel-time.*gradient, hj"):
+        with pytest.raises(rw.InputError, match=r"only for objective=.travel-time.*gradient, hj"):
             rw.expand("corridor", method="exact", **keywords)
     with pytest.raises(rw.InputError, match="takes up to 10,000"):
         rw.expand(folder(**grid_case(20)), method="exact")

@@ -102,5 +102,5 @@ def test_bad_targets(tmp_path):
         rw.export("braess", tmp_path / "model.csv")
     with pytest.raises(rw.InputError, match="does not exist"):
         rw.export("braess", tmp_path / "no" / "model.lp")
-    with pytest.raises(rw.InputError, match="--loss comes too late"):
+    with pytest.raises(rw.InputError, match="so loss comes too late"):
         rw.export(rw.formulate("braess"), tmp_path / "model.lp", loss=1)

@@ -216,9 +216,9 @@ def test_changes_that_leave_no_answer(change, message):
 def test_bad_requests():
     with pytest.raises(rw.InputError, match="formulate built"):
         rw.solve(pyo.ConcreteModel())
-    with pytest.raises(rw.InputError, match="needs --loss"):
+    with pytest.raises(rw.InputError, match="needs loss="):
         rw.formulate("two-bridges", "stress")
-    with pytest.raises(rw.InputError, match=r"--theta has no meaning.*for: sue"):
+    with pytest.raises(rw.InputError, match=r"theta has no meaning.*for: sue"):
         rw.formulate("two-bridges", theta=1)
     with pytest.raises(rw.InputError, match="Pyomo cannot find"):
         rw.solve(rw.formulate("two-bridges"), "nosuch")

@@ -185,5 +185,5 @@ def test_the_page_holds_every_layout_and_escapes_names(folder, tmp_path):
 
 
 def test_a_large_space_is_refused_at_once(data):
-    with pytest.raises(rw.InputError, match=r"1\.4e26 affordable layouts.*mhga, mesa, mhabc"):
+    with pytest.raises(rw.InputError, match=r"1\.4e26 affordable layouts.*mhga., mesa, mhabc"):
         rw.layout(data / "cases" / "sioux-falls-streets", budget=4000, method="exact")

@@ -140,7 +140,7 @@ def test_sensitivity_at_a_plan_shows_that_it_is_stationary():
 def test_bad_settings():
     result = rw.assign("braess")
     for call, message in [
-        (lambda: rw.assign("braess", theta=1), "Add --model sue"),
+        (lambda: rw.assign("braess", theta=1), 'Add model="sue"'),
         (lambda: rw.assign("braess", model="sue", theta=0), "above 0"),
         (lambda: rw.expand("braess", model="so"), "Choose from: ue, sue"),
         (lambda: rw.sensitivity(result, "speed"), "Choose from: capacity, free_flow_time"),

@@ -53,5 +53,5 @@ def test_an_unknown_solver(capfd):
 
 
 def test_a_model_too_large_is_refused_at_once(folder):
-    with pytest.raises(rw.InputError, match=r"317,952 flow variables.*--engine native"):
+    with pytest.raises(rw.InputError, match=r"317,952 flow variables.*engine=.native"):
         rw.assign(folder(**grid_case(24)), engine="pyomo")

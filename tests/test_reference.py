@@ -75,7 +75,7 @@ def test_candidates_in_a_project_file_are_not_built(data):
 
 
 def test_munich_is_refused_by_line_or_loaded_without_those_links(data):
-    with pytest.raises(rw.InputError, match=r"116 links .* 1345-1442, .* --skip-bad-links"):
+    with pytest.raises(rw.InputError, match=r"116 links .* 1345-1442, .* skip_bad_links=True"):
         rw.load(data / "tntp" / "Munich")
     assert len(rw.load(data / "tntp" / "Munich", skip_bad_links=True).links) == 1872 - 116
 

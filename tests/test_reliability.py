@@ -131,7 +131,7 @@ def test_a_curve_of_ones_own():
     ("keywords", "message"),
     [
         ({"cv": 0}, "above 0"),
-        ({"cv": 0.3, "objective": "travel-time"}, "only with --objective reliability"),
+        ({"cv": 0.3, "objective": "travel-time"}, 'only with objective="reliability"'),
         ({"objective": "comfort"}, "Choose from: travel-time, reliability"),
         ({"curve": lambda flow, capacity: 1 - flow / capacity}, "must be from 0 to 1"),
         ({"curve": lambda flow, capacity: 0.5}, "arrays of 62 flows"),

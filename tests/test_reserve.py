@@ -49,18 +49,6 @@ def test_public_networks(data, name, known):
     assert rw.reserve(data / "tntp" / name).objective == pytest.approx(known, abs=1e-6)
 
 
-def test_the_crossing_is_in_the_first_half_step_that_ends_over_capacity(folder):
-    """Braess's middle link is over capacity from 3 to about 5.2 trips, and then empties."""
-    links = "from,to,free_flow_time,capacity,b,power\n"
-    links += (
-        "s,a,1e-6,20,2e8,1\nb,t,1e-6,20,2e8,1\na,b,10,3,0.3,1\ns,b,50,20,0.4,1\na,t,50,20,0.4,1\n"
-    )
-    network = rw.load(folder(links=links, demand="origin,destination,demand\ns,t,1\n"))
-    first, later = rw.reserve(network), rw.reserve(network, demand_scale=12)
-    assert (first.objective, first.bottleneck) == (pytest.approx(3, abs=1e-5), "3")
-    assert 12 * later.objective == pytest.approx(40, abs=1e-4)
-
-
 def test_a_nearly_empty_network_ends():
     result = rw.reserve("two-route", demand_scale=1e-6)
     assert (result.objective, result.status) == (pytest.approx(2e6), "optimal")

@@ -178,8 +178,8 @@ def test_a_saved_design_is_a_scenario_and_the_page_shows_it(tmp_path):
 @pytest.mark.parametrize(
     ("change", "keywords", "message"),
     [
-        ({}, {"loss": -1}, "--loss is -1"),
-        ({}, {"budget": -1}, "--budget is -1"),
+        ({}, {"loss": -1}, "^loss is -1"),
+        ({}, {"budget": -1}, "^budget is -1"),
         ({}, {"method": "swap"}, "exact, benders, greedy"),
         ({}, {"prices": "5,1"}, "No block may cost less"),
         ({}, {"gap": 5}, "below 1"),

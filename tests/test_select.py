@@ -108,7 +108,7 @@ def test_ctrl_c_keeps_the_best_choice(folder):
 
 def test_bad_input(folder):
     case = projects_case(0)
-    with pytest.raises(rw.InputError, match="takes no --parameters and no --engine"):
+    with pytest.raises(rw.InputError, match="takes no parameters= and no engine="):
         rw.select(folder(**case), engine="fw")
     with pytest.raises(rw.InputError, match="nothing to build"):
         rw.select("braess")

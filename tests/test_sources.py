@@ -174,7 +174,9 @@ def test_impossible_links_can_be_left_out(folder):
         links=as_text([LINKS[0], ["007", 12, "inf", 9], *LINKS[1:3], [12, "007", 1, 0]]),
         demand=as_text(TRIPS),
     )
-    with pytest.raises(rw.InputError, match=r"2 links have no .*\(rows 2, 5\).*--skip-bad-links"):
+    with pytest.raises(
+        rw.InputError, match=r"2 links have no .*\(rows 2, 5\).*skip_bad_links=True"
+    ):
         rw.load(path)
     result = rw.assign(path, skip_bad_links=True)
     assert result.links.set_index("id")["flow"].to_dict() == {"2": 450, "3": 450}

@@ -59,6 +59,8 @@ def inputs(
     no_through_zones: options.NoThroughZones = False,
     skip_bad_links: options.SkipBadLinks = False,
     layout: options.Layout = None,
+    time_unit: options.TimeUnit = None,
+    length_unit: options.LengthUnit = None,
 ) -> None:
     """The flags of every command that reads a network."""
 

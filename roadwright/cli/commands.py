@@ -95,6 +95,7 @@ def expand(
             "reliability - X times the expansion ratio. By default 1. A list gives a sweep.",
         ),
     ] = None,
+    roads_only: common.RoadsOnly = False,
     method: Annotated[
         str,
         option(
@@ -255,6 +256,7 @@ def compare(
     ] = None,
     budget: _Its = None,
     cost_weight: _Its = None,
+    roads_only: common.RoadsOnly = False,
     objective: _Its = None,
     cv: _ItsNumber = None,
     model: _Its = None,

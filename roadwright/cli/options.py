@@ -36,6 +36,12 @@ Parameters = Annotated[
     list[str] | None,
     option("--parameters", "LIST", "The method's own, as NAME=VALUE,NAME=VALUE. May be repeated."),
 ]
+RoadsOnly = Annotated[
+    bool,
+    option(
+        "--roads-only", None, "Widen no centroid connector, and count none in a budget in percent."
+    ),
+]
 Theta = Annotated[
     float | None,
     option("--theta", "X", "For --model sue: the logit parameter, per unit of time. By default 1."),
@@ -96,6 +102,12 @@ Layout = Annotated[
         "The streets' lanes in place of today's: a CSV file, or FILE.json:N for layout N of a "
         "saved front.",
     ),
+]
+TimeUnit = Annotated[
+    str | None, option("--time-unit", "UNIT", "What the times are in: second, minute or hour.")
+]
+LengthUnit = Annotated[
+    str | None, option("--length-unit", "UNIT", "What the lengths are in: mile, km, meter or foot.")
 ]
 NoThroughZones = Annotated[
     bool, option("--no-through-zones", None, "Close the zones to through traffic.")

@@ -2,9 +2,11 @@
 
 import sys
 import time
+from contextlib import suppress
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import TYPE_CHECKING, Self
 
+from roadwright.cli.streams import tell
 from roadwright.wording import count, figure, percent_up
 
 if TYPE_CHECKING:
@@ -29,7 +31,8 @@ class Display:
 
     def __exit__(self, *_: object) -> None:
         if self._live is not None:
-            self._live.stop()
+            with suppress(OSError):  # as where the terminal has gone
+                self._live.stop()
 
     def update(self, progress: "Progress") -> None:
         now = time.monotonic()
@@ -40,18 +43,19 @@ class Display:
             self._has_table = True
         if now < self._due:
             return
-        if sys.stderr.isatty():
+        if sys.stderr is not None and sys.stderr.isatty():
             self._show_live(describe(progress))
             self._due = now + _LIVE_EVERY
         elif not self._has_table:
-            sys.stderr.write(describe(progress) + "\n")
+            tell(describe(progress))
             self._due = now + _LOG_EVERY
 
     def _write(self, lines: list[str]) -> None:
         if self._live is None:
-            sys.stderr.write("".join(line + "\n" for line in lines))
+            tell(*lines)
         else:
-            self._live.console.print("\n".join(lines), markup=False)
+            with suppress(OSError):
+                self._live.console.print("\n".join(lines), markup=False)
 
     def _show_live(self, line: str) -> None:
         if self._live is None:

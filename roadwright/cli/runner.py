@@ -1,7 +1,6 @@
-"""One command from start to exit code: read, check the outputs, solve, show and save."""
+"""One command from start to exit code: read, check the outputs, solve, save and show."""
 
 import io
-import os
 import shlex
 import sys
 from collections.abc import Callable
@@ -9,10 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from roadwright.cli.progress import Display
+from roadwright.cli.streams import show, tell
 from roadwright.errors import InputError, SolverError
 from roadwright.instances.layout_file import layout_path
 from roadwright.instances.load import LoadOptions, load
 from roadwright.instances.scenario import scenario_path
+from roadwright.network.doubts import data_warnings
 from roadwright.wording import printable
 
 ANSWER, SOLVER_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -25,13 +26,13 @@ def run(command: str, **flags: Any) -> int:
         others: dict[str, Callable[..., int]] = {"check": _check, "init": _init, "export": _export}
         return others[command](**flags) if command in others else _solve_and_show(command, **flags)
     except InputError as error:
-        _tell(f"Error: {error}")
+        tell(f"Error: {error.message}")
         return BAD_INPUT
     except SolverError as error:
-        _tell(f"Error: {error}")
+        tell(f"Error: {error.message}")
         return SOLVER_FAILED
     except KeyboardInterrupt:
-        _tell("Interrupted.")
+        tell("Interrupted.")
         return INTERRUPTED
 
 
@@ -39,7 +40,7 @@ def _check(network: str, json: bool, **flags: Any) -> int:
     from roadwright.studies.check import check
 
     found = check(network, **flags)
-    _show(found.to_json() if json else repr(found))
+    show(found.to_json() if json else repr(found))
     return BAD_INPUT if found.problems else ANSWER
 
 
@@ -47,7 +48,7 @@ def _init(folder: str, format: str) -> int:
     from roadwright.report.example import init
 
     path = printable(shlex.quote(str(init(folder, format=format))))
-    _show(
+    show(
         f"Wrote a small example to {path}. Each link is one direction of a road.\n"
         f"Put your own links, trips and nodes in its place, and then run:\n\n"
         f"  roadwright check {path}\n  roadwright expand {path} --budget 10% --out plan.html"
@@ -61,8 +62,8 @@ def _export(json: bool, **flags: Any) -> int:
     with Display() as display:
         written = export(progress=display.update, **flags)
     for warning in written.warnings:
-        _tell(f"Note: {warning}")
-    _show(written.to_json() if json else printable(repr(written)))
+        tell(f"Note: {warning}")
+    show(written.to_json() if json else printable(repr(written)))
     return ANSWER
 
 
@@ -73,32 +74,25 @@ def _solve_and_show(
 
     # These bring in Numba. A mistake in the data is reported without that wait.
     from roadwright import api
-    from roadwright.report.files import check_target, save
+    from roadwright.report.files import save
+    from roadwright.report.targets import check_targets, side_tables
     from roadwright.report.text import as_text
+    from roadwright.studies.sweep import list_warnings
 
     scenarios = [scenario_path(name, loaded) for name in flags.get("scenario") or []]
     scored = [layout_path(flags["score"])] if flags.get("score") else []
-    for path in out or []:
-        check_target(path, study, loaded, [*scenarios, *scored])
-        if flags.get("log") and path.resolve() == flags["log"].resolve():
-            raise InputError(f"{path}: this is also the --log. Choose another name.")
+    tables = side_tables(study, flags)
+    check_targets(out or [], study, tables, loaded, [*scenarios, *scored], flags.get("log"))
+    # What is known to be doubtful is said now, while a long run can still be called off.
+    told = [*data_warnings(loaded), *list_warnings(flags)]
+    tell(*(f"Note: {warning}" for warning in told))
     with Display() as display:
         result: api.Result = getattr(api, study)(loaded, progress=display.update, **flags)
-    for warning in result.warnings:
-        _tell(f"Note: {warning}")
-    _show(result.to_json() if json else as_text(result))
-    for path in save(result, out or []):
-        _tell(f"Saved {path}")
-    return INTERRUPTED if result.status == "interrupted" else ANSWER
-
-
-def _show(text: str) -> None:
+    saved = []
     try:
-        sys.stdout.write(text + "\n")
-        sys.stdout.flush()
-    except BrokenPipeError:  # a reader such as `head` has left; the files are still to be saved
-        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-
-
-def _tell(message: str) -> None:
-    sys.stderr.write(printable(message) + "\n")
+        saved = save(result, out or [])
+    finally:  # if the files fail, the answer is still shown
+        tell(*(f"Note: {warning}" for warning in result.warnings if warning not in told))
+        show(result.to_json() if json else as_text(result))
+        tell(*(f"Saved {path}" for path in saved))
+    return INTERRUPTED if result.status == "interrupted" else ANSWER

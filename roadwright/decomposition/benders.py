@@ -3,10 +3,12 @@
 from collections.abc import Callable
 
 from roadwright.decomposition.cuts import Master
+from roadwright.decomposition.relaxation import Relaxation
+from roadwright.decomposition.worst_case import dive, round_root
 from roadwright.heuristics.losses import by_swaps, volume_over_capacity
-from roadwright.heuristics.stop import Stop
 from roadwright.heuristics.threat import Hazard, Loss, Threat
 from roadwright.network.arrays import Floats
+from roadwright.stop import Stop, check_deadline
 
 _MOST_ROUNDS = 200  # of the paper's method, which need not converge
 
@@ -64,3 +66,30 @@ def benders(contest: Contest, gap: float) -> None:
     # The swaps may have missed a loss for this design that they found for another.
     for lanes in losses:
         contest.chosen.score(lanes)
+
+
+def look_harder(contest: Contest, formulation: str) -> None:
+    """The swaps can miss far worse losses. Round the relaxation's, for both designs alike."""
+    relaxation = Relaxation(contest.hazard, formulation)
+    for threat in dict.fromkeys([contest.chosen, contest.today]):
+        dive(threat, relaxation, round_root(threat, relaxation))
+
+
+def compare_with_today(contest: Contest) -> None:
+    """Score today's network against every loss that was found, so that the two sides are alike.
+
+    It goes on until the deadline. A loss needs no solve where known flows show it to be milder.
+    """
+    today, chosen = contest.today, contest.chosen
+    today.score(chosen.worst.lanes, insist=True)
+    found = {loss.lanes.tobytes(): loss for each in contest.threats.values() for loss in each.found}
+    at_most = {key: today.cost_at_most(loss.lanes, loss.flows.flow) for key, loss in found.items()}
+    for key in sorted(found, key=lambda key: -at_most[key]):
+        check_deadline()
+        lanes, worst = found[key].lanes, today.worst
+        if (
+            min(today.ceiling, at_most[key], today.cost_at_most(lanes, worst.flows.flow))
+            > worst.cost
+        ):
+            today.score(lanes, insist=True)
+    chosen.score(today.worst.lanes, insist=True)

@@ -20,6 +20,7 @@ from roadwright.equilibrium.graph import (
 from roadwright.models.disruption_rows import Bypass
 from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
+from roadwright.stop import check_deadline
 
 _NEAR = 12  # nodes before a link, and after it, at which a bypass may begin and end
 
@@ -39,6 +40,7 @@ class BypassFinder:
         plain = cache(lambda node: _tree(self._forwards, price + surcharge, node).distance)
         doubtful = (lost > 1e-4) & (lost < 1 - 1e-4) & (surcharge > if_kept * 1.0001 + 1e-6 * price)
         for link in np.flatnonzero(doubtful & self._passable).tolist():
+            check_deadline()
             over, around = (1 - lost[link]) * price + surcharge, lost[link] * price + surcharge
             before = _tree(self._backwards, over, self._links.tail[link])
             after = _tree(self._forwards, over, self._links.head[link])

@@ -9,9 +9,9 @@ import numpy as np
 
 from roadwright.decomposition.rents import Estimate, Partial, Rents
 from roadwright.equilibrium.paths import Paths
-from roadwright.heuristics.stop import Meter
 from roadwright.network.arrays import Flags
 from roadwright.network.projects import Projects
+from roadwright.stop import Meter
 
 _STORED_LINKS = 30_000_000  # in the paths of all waiting nodes; past it they start from the latest
 _GUESS_EVERY = 100  # nodes
@@ -70,7 +70,7 @@ def choose(choices: Choices, gap: float) -> None:
                     heapq.heappush(waiting, _Node(max(least, bound), next(order), child, stored))
         choices.raise_bound(min(closed, choices.least, waiting[0].bound if waiting else math.inf))
         if number % _GUESS_EVERY == 0 and bound < target:
-            choices.value(_guess(choices, Partial(built, free), found), paths)
+            choices.value(guess(projects, choices.budget, Partial(built, free), found), paths)
 
 
 def _children(
@@ -94,11 +94,11 @@ def _children(
     ]
 
 
-def _guess(choices: Choices, partial: Partial, found: Estimate) -> Flags:
+def guess(projects: Projects, budget: float, partial: Partial, found: Estimate) -> Flags:
     """The free projects by their rents for their costs, as far as they fit."""
-    projects, choice = choices.projects, partial.built.copy()
+    choice = partial.built.copy()
     for project in np.argsort(projects.cost / (found.rent + 1e-100), kind="stable").tolist():
         if partial.free[project]:
             choice[project] = True
-            choice[project] = projects.investment(choice) <= choices.budget
+            choice[project] = projects.investment(choice) <= budget
     return choice

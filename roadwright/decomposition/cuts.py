@@ -12,6 +12,7 @@ from roadwright.models.highs import LinearProgram, Outcome
 from roadwright.models.master import add_cuts, keep_lanes, master_model
 from roadwright.models.solving import solve_linear
 from roadwright.network.arrays import Floats, dot
+from roadwright.stop import check_deadline
 
 
 class Rules(NamedTuple):
@@ -44,6 +45,7 @@ class Master:
             return self.least
         _, design = self._optimise(self._blank(), 1.0, insist=True)
         if design is None:
+            check_deadline()
             raise InputError(
                 "No design within the budget meets the side constraints. Loosen one of them."
             )
@@ -59,7 +61,9 @@ class Master:
             if not low <= lanes <= high:
                 return False
             variable.bounds = (lanes, lanes)
-        return LinearProgram(model).solve().end == "optimal"
+        end = LinearProgram(model).solve().end
+        check_deadline()
+        return end == "optimal"
 
     @property
     def most(self) -> Floats:

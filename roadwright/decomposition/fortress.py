@@ -12,9 +12,9 @@ from roadwright.decomposition.relaxation import Relaxation
 from roadwright.decomposition.relief import Relief
 from roadwright.decomposition.worst_case import Proof, dive, round_root
 from roadwright.heuristics.losses import climb, polish
-from roadwright.heuristics.stop import Stop
 from roadwright.heuristics.threat import Threat
 from roadwright.network.arrays import Floats
+from roadwright.stop import Stop
 
 _RECALLED = 10  # earlier losses that are tried on a new design
 _CUTS = 4  # at most, from one design at one time

@@ -18,6 +18,7 @@ from roadwright.equilibrium.router import Router
 from roadwright.network.arrays import Flags, Floats, dot
 from roadwright.network.delay import Curves
 from roadwright.network.projects import Projects
+from roadwright.stop import overdue
 
 _ROUNDING = 1e-12
 _ROUNDS = 30  # of routing, at most
@@ -64,7 +65,7 @@ class Rents:
             if bound > best.bound:
                 best = Estimate(float(bound), earned, margin, paths)
             short = _SETTLED * abs(bound) if target is None else _NEAR * (target - best.bound)
-            if short <= 0 or state.excess <= short:
+            if short <= 0 or state.excess <= short or overdue():
                 break
             paths = advance(state, found, 1e-9)
         return best._replace(paths=paths)

@@ -14,10 +14,10 @@ import numpy as np
 from roadwright.decomposition.envelope import Box, Envelope, Proof
 from roadwright.equilibrium.paths import Paths, link_flows
 from roadwright.equilibrium.router import Router
-from roadwright.heuristics.stop import Meter
 from roadwright.models.mixture import Mixture, MixtureProgram
 from roadwright.network.arrays import Floats
 from roadwright.network.design import Design
+from roadwright.stop import Meter
 
 _ROUNDS = 40  # of pricing at one box, at most
 _NEAR = 0.1  # pricing ends when it could gain only this share of the way to the target

@@ -12,7 +12,8 @@ from roadwright.equilibrium.compiler import kernel
 
 _STEP = 0.5
 _GROWTH = 0.05  # takes over from the step above 10, so that a nearly empty network ends too
-_FULL = 1 + 1e-10  # a load up to this is within capacity, but for rounding
+_PAST = 0.04
+FULL = 1 + 1e-10  # a load up to this is within capacity, but for rounding
 
 
 class Bracket(NamedTuple):
@@ -33,7 +34,9 @@ def next_multiplier(bracket: Bracket, tolerance: float) -> float:
     """The next one to try, or 0 once the bracket is within the tolerance, relatively below 1."""
     low, below, high, above, _ = bracket
     if high == np.inf:
-        return low + max(_STEP, _GROWTH * low)
+        # No further than where the fullest link would be over capacity, if it grew with the demand.
+        reach = low * (below / (1 - below) + _PAST) if below < 1 else np.inf
+        return low + min(max(_STEP, _GROWTH * low), reach)
     width = max(tolerance * min(high, 1.0), 1e-11 * high)
     if high - low <= width:
         return 0.0
@@ -47,7 +50,7 @@ def next_multiplier(bracket: Bracket, tolerance: float) -> float:
 def narrowed(bracket: Bracket, multiplier: float, load: float) -> Bracket:
     """With Anderson and Björck's scaling of an end that stays, which makes it superlinear."""
     low, below, high, above, side = bracket
-    if load <= _FULL:
+    if load <= FULL:
         miss = max(1 - load, 1e-14)
         if side < 0 and high < np.inf:
             above *= 1 - miss / below if miss < 0.9 * below else 0.5

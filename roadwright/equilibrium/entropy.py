@@ -13,6 +13,7 @@ from roadwright.equilibrium.damping import damp
 from roadwright.equilibrium.dial import Split, load_logit
 from roadwright.equilibrium.router import Router
 from roadwright.network.arrays import Floats, dot
+from roadwright.stop import check_deadline
 
 # No finite disutility empties a path, and unfinished flows fit no split of shortest paths. So a
 # link's flow may miss by this share for each unit of its disutility, or by the relative gap.
@@ -54,5 +55,6 @@ def most_likely(router: Router, flow: Floats, cost: Floats, relative_gap: float)
     for _ in range(_STEPS):
         if np.abs(state[2]).max() <= max(_GIVE, relative_gap) * flow.mean():
             break
+        check_deadline()
         state = newton(*state)
     return MostLikely(state[1], scale)

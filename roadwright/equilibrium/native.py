@@ -16,6 +16,7 @@ from roadwright.equilibrium.router import Round, Router, with_new_paths
 from roadwright.network.arrays import Flags, Floats
 from roadwright.network.delay import Curves, Model, cost_curves
 from roadwright.network.model import Network
+from roadwright.stop import overdue
 
 _SHRINK = 0.02  # sweeps aim at this share of the last round's gap
 _SWEEPS = 15  # in a batch; a Newton step follows each batch that falls short
@@ -63,7 +64,7 @@ def advance(state: Equilibrium, found: Round, gap: float) -> Paths:
         choices, chosen = find_choices(paths, len(state.flow))
         for _ in range(_BATCHES):
             choices, load = newton_step(choices, curves, load)
-            if sweep(choices, curves, load, target, _SWEEPS):
+            if sweep(choices, curves, load, target, _SWEEPS) or overdue():
                 break
         paths.flow[chosen] = choices.flow
     return paths

@@ -4,10 +4,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwright.heuristics.stop import Meter
 from roadwright.models.flow_program import FlowProgram, Flows
 from roadwright.network.arrays import Floats
 from roadwright.network.lanes import Lanes
+from roadwright.stop import Meter
 
 
 class Loss(NamedTuple):
@@ -52,7 +52,7 @@ class Threat:
     def __init__(self, hazard: Hazard, added: Floats) -> None:
         self.hazard, self.added = hazard, added
         self.capacity = hazard.capacity(added)
-        self.ceiling = np.inf
+        self.proved = np.inf  # the least ceiling of any proof, which rounding may put below `worst`
         self.found: list[Loss] = []
         self._worst: Loss
         self._known: dict[bytes, Loss] = {}
@@ -60,6 +60,11 @@ class Threat:
     @property
     def worst(self) -> Loss:
         return self._worst
+
+    @property
+    def ceiling(self) -> float:
+        """For the searches. An answer holds `proved` against `worst` instead."""
+        return max(self.proved, self._worst.cost) if self.found else np.inf
 
     def score(self, lanes: Floats, *, insist: bool = False) -> Loss:
         """Solve the flow LP under a loss. With `insist`, whatever limit has been reached."""
@@ -81,7 +86,12 @@ class Threat:
         return self._known[key]
 
     def prove(self, ceiling: float) -> None:
-        self.ceiling = max(min(self.ceiling, ceiling), self._worst.cost)
+        self.proved = min(self.proved, ceiling)
+
+    def cost_at_most(self, lanes: Floats, flow: Floats) -> float:
+        """Under a loss, by any flows that carry the trips."""
+        capacity = np.maximum(self.capacity - self.hazard.lanes.capacity * lanes, 0.0)
+        return float(self.hazard.program.blocks.totals(flow, capacity).sum())
 
     def harm(self, flow: Floats) -> Floats:
         """What each link's greatest loss would cost for each lane, if no trip changed its route."""

@@ -1,25 +1,33 @@
 """From tables to a network, with the checks that are the same for every file format."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from roadwright.errors import InputError
+from roadwright.instances import headers
+from roadwright.instances.capacities import for_period, read_capacities, with_factor
 from roadwright.instances.demand import assemble_demand
 from roadwright.instances.ids import align, clean_id, look_alikes
 from roadwright.instances.table import Table
 from roadwright.network.arrays import Integers
+from roadwright.network.doubts import misspelt_nodes
 from roadwright.network.lanes import lane_count, loss_limit
 from roadwright.network.model import Links, Network, Nodes, Provenance
+from roadwright.network.units import Units
 from roadwright.wording import count, suggestion
 
 
 def assemble(name: str, links: Table, demand: Table, nodes: Table | None) -> Network:
+    if not len(links) and links.closed:
+        raise InputError(f"{links.warnings[-1]} That leaves none. Open the links that cars use.")
     if not len(links):
         raise InputError(f"{links.name}: there are no links. List one in each {links.unit}.")
     tables = [links, demand] if nodes is None else [links, demand, nodes]
     warnings = [*links.warnings, *(nodes.warnings if nodes is not None else ())]
     ends = [end for both in zip(links.ids("from"), links.ids("to"), strict=True) for end in both]
+    ends += [end for both in links.closed.values() for end in both]  # their nodes may have trips
     listed: list[str] = []
     if nodes is not None:
         listed, notes = align(nodes.unique_ids("id"), ends, nodes.name)
@@ -41,14 +49,79 @@ def assemble(name: str, links: Table, demand: Table, nodes: Table | None) -> Net
     all_nodes = _nodes(ids, nodes)
     if nodes is not None:
         warnings += _idle_centroids(nodes, all_nodes, set(ends))
-    return Network(
+    all_links, notes = _links(links, all_nodes)
+    provenance = Provenance(
+        name,
+        tuple(file for table in tables for file in table.files),
+        timed_by_length="length" in links.derived.get("free_flow_time", ()),
+        capacity_hours=headers.period_hours(links.header("capacity")),
+        closed=tuple(links.closed),
+    )
+    network = Network(
         name=name,
         nodes=all_nodes,
-        links=_links(links, all_nodes),
+        links=all_links,
         demand=assemble_demand(demand, all_nodes),
-        provenance=Provenance(name, tuple(file for table in tables for file in table.files)),
-        warnings=tuple(warnings),
+        provenance=provenance,
+        warnings=(*warnings, *notes),
+        units=Units(
+            headers.time_unit(links.header("free_flow_time")),
+            headers.length_unit(links.header("length")),
+        ),
+        **links.weights,  # type: ignore[arg-type]
     )
+    notes = misspelt_nodes(network)
+    hours = provenance.capacity_hours
+    if (
+        hours not in (None, 1)
+        and "capacity_factor" not in links.columns
+        and not headers.period_hours(demand.header("demand"))
+    ):
+        notes.append(
+            f"{links.name}: {links.header('capacity')} covers {hours:g} h, and the trips are taken "
+            "to cover the same. If they do not, say so in their header, as in 'demand (veh/h)'."
+        )
+    network = replace(network, warnings=(*network.warnings, *notes))
+    return under_demand(network, demand)
+
+
+def under_demand(network: Network, demand: Table) -> Network:
+    """With what the table of trips states: their period, and the weights of length and toll."""
+    notes = [
+        f"{demand.name}: its {name.replace('_', ' ')} of {weight:g} takes the place of the "
+        f"network's {own:g}."
+        for name, weight in demand.weights.items()
+        if (own := getattr(network, name)) not in (0, weight)
+    ]
+    network = replace(network, warnings=(*network.warnings, *notes), **demand.weights)  # type: ignore[arg-type]
+    return for_period(network, headers.period_hours(demand.header("demand")))
+
+
+def with_links(network: Network, table: Table) -> Network:
+    """Other links between the same nodes, and any that they add."""
+    nodes = network.nodes
+    if not len(table):
+        raise InputError(f"{table.name}: there are no links. List one in each {table.unit}.")
+    ends, notes = align(table.ids("from") + table.ids("to"), nodes.id, table.name)
+    new = tuple(dict.fromkeys([*nodes.id, *ends]))[len(nodes) :]
+    nodes = Nodes(
+        nodes.id + new,
+        np.append(nodes.x, np.full(len(new), math.nan)),
+        np.append(nodes.y, np.full(len(new), math.nan)),
+        np.append(nodes.through, np.ones(len(new), np.bool_)),
+        nodes.zone + ("",) * len(new),
+    )
+    table = table.having(**{"from": ends[: len(table)], "to": ends[len(table) :]})
+    links, more = _links(table, nodes)
+    provenance = replace(
+        network.provenance,
+        network=f"<{network.name} with other links>",
+        files=(*network.provenance.files, *table.files),
+        closed=tuple(table.closed),
+    )
+    network = replace(network, nodes=nodes, links=links, streets=None, provenance=provenance)
+    notes += [*table.warnings, *more, *misspelt_nodes(network)]
+    return replace(network, warnings=tuple(dict.fromkeys([*network.warnings, *notes])))
 
 
 def _nodes(ids: tuple[str, ...], table: Table | None) -> Nodes:
@@ -57,7 +130,7 @@ def _nodes(ids: tuple[str, ...], table: Table | None) -> Nodes:
     through = np.ones(len(ids), dtype=np.bool_)
     zone = [""] * len(ids)
     if table is not None:
-        zone[: len(table)] = map(clean_id, table.columns.get("zone", zone[: len(table)]))
+        zone[: len(table)] = map(clean_id, table.texts("zone"))
         x[: len(table)] = table.numbers("x", math.nan)
         y[: len(table)] = table.numbers("y", math.nan)
         through[: len(table)] = table.flags("through")
@@ -80,23 +153,29 @@ def _positions(cells: list[str], nodes: Nodes) -> Integers:
     return np.array([position.get(cell, -1) for cell in cells], dtype=np.int64)
 
 
-def _links(table: Table, nodes: Nodes) -> Links:
-    numbered = [str(k + 1) for k in range(len(table))]
+def _links(table: Table, nodes: Nodes) -> tuple[Links, list[str]]:
+    time, (capacity, notes) = table.amounts("free_flow_time"), read_capacities(table)
+    project = [clean_id(name) for name in table.texts("project")]
+    if twins := [group for group in look_alikes(dict.fromkeys(project)).values() if group[1:]]:
+        notes.append(
+            f"{table.name}: {' and '.join(twins[0])} are different projects. If they are meant to "
+            "be one, spell them alike."
+        )
     links = Links(
-        id=tuple(table.unique_ids("id") if "id" in table.columns else numbered),
+        id=tuple(table.numbered().unique_ids("id")),
         tail=_positions(table.ids("from"), nodes),
         head=_positions(table.ids("to"), nodes),
-        free_flow_time=table.amounts("free_flow_time"),
-        capacity=table.amounts("capacity", zero=False),
+        free_flow_time=time,
+        capacity=capacity,
         b=table.amounts("b", 0.15),
         power=table.amounts("power", 4.0),
         length=table.amounts("length", math.nan),
-        toll=table.amounts("toll", 0.0),
+        toll=table.numbers("toll", 0.0),
         expand_cost=table.amounts("expand_cost", math.nan),
         expand_power=table.amounts("expand_power", 1.0, zero=False),
         expand_max=table.amounts("expand_max", math.nan),
         build_cost=table.amounts("build_cost", math.nan),
-        project=tuple(map(str, table.columns.get("project", [""] * len(table)))),
+        project=tuple(project),
         lanes=table.amounts("lanes", math.nan, zero=False),
         lane_cost=table.amounts("lane_cost", math.nan),
         min_lanes_added=table.amounts("min_lanes_added", 0.0),
@@ -108,7 +187,7 @@ def _links(table: Table, nodes: Nodes) -> Links:
     remedy = "Give every link of a project a build_cost, which may be 0. The costs add up."
     costless = links.open & np.array([bool(name) for name in links.project])
     table.refuse("project", costless, "but the link has no build_cost", remedy)
-    return links
+    return with_factor(links, table.amounts("capacity_factor", 1.0)), notes
 
 
 def _check_lanes(table: Table, links: Links) -> None:

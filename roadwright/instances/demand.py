@@ -1,24 +1,21 @@
 """From a table of trips between zones to pairs of nodes."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.instances.ids import align
 from roadwright.instances.limits import MOST_PAIRS, check_limit
 from roadwright.instances.table import Table
+from roadwright.instances.zones import find_zones
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.model import Demand, Nodes
-from roadwright.wording import count, figure, some, suggestion
+from roadwright.wording import count, figure
 
 
 def assemble_demand(table: Table, nodes: Nodes) -> Demand:
     """The pairs with trips. A warning accounts for whatever is left out or added up."""
-    trips, members = table.amounts("demand"), _members(nodes)
+    trips = table.amounts("demand")
+    members, (origin, destination), by_zone, notes = find_zones(table, trips, nodes)
     names = list(members)
-    cells, notes = align(table.ids("origin") + table.ids("destination"), names, table.name)
-    origin, destination = _zones(table, cells, trips, names)
     warnings = [*table.warnings, *notes]
     if within := trips[origin == destination].sum():
         warnings.append(
@@ -57,37 +54,8 @@ def assemble_demand(table: Table, nodes: Nodes) -> Demand:
         place=table.place,
         row=np.array(table.rows, dtype=np.int64)[listed[source[order]]],
         warnings=tuple(warnings),
+        by_zone=by_zone,
     )
-
-
-def _members(nodes: Nodes) -> dict[str, list[int]]:
-    """A zone is the nodes that name it, or only the centroids among them; else the node of its id.
-
-    No node is in two zones.
-    """
-    naming = defaultdict(list)
-    for node, zone in enumerate(nodes.zone):
-        if zone:
-            naming[zone].append(node)
-    members = {name: [node] for node, name in enumerate(nodes.id) if not nodes.zone[node]}
-    for zone, group in naming.items():
-        members[zone] = [node for node in group if not nodes.through[node]] or group
-    return members
-
-
-def _zones(table: Table, cells: list[str], trips: Floats, names: list[str]) -> Integers:
-    """An unknown zone is let pass, as -1, only where it has no trips, so that nothing is lost."""
-    number = {name: k for k, name in enumerate(names)}
-    zones = np.array([number.get(cell, -1) for cell in cells], np.int64).reshape(2, -1)
-    unknown = (zones < 0) & (trips > 0)
-    if records := np.flatnonzero(unknown.any(axis=0)).tolist():
-        zone, *others = dict.fromkeys(
-            cells[end * len(trips) + record] for record, end in np.argwhere(unknown.T).tolist()
-        )
-        problem = f"zone {zone} is not a node of the network{suggestion(zone, names)}"
-        problem += f", and nor is {some(others)}" if others else ""
-        table.fail(records, problem, "Correct it, or add a link to that node.")
-    return zones
 
 
 def _spread(

@@ -1,77 +1,64 @@
-"""A GMNS folder: link.csv, node.csv and, for its units, config.csv. Times come out in minutes."""
+"""A GMNS folder's link.csv and node.csv, with the columns of links.csv and nodes.csv."""
 
 import math
-import re
 from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.instances.columns import ENDS, NODES, Columns
+from roadwright.instances import headers
+from roadwright.instances.access import leave_out, open_links
+from roadwright.instances.columns import ACCESS, ACCESS_SYNONYMS, ENDS, NODES, Columns
 from roadwright.instances.delimited import read_table
-from roadwright.instances.table import Table
-from roadwright.instances.text import column_name, find
-from roadwright.network.arrays import Floats
-from roadwright.wording import count
+from roadwright.instances.gmns_settings import Settings, lane_closures
+from roadwright.instances.ids import clean_id
+from roadwright.instances.table import Table, as_cells
+from roadwright.instances.text import column_name
+from roadwright.network.arrays import Flags, Floats
+from roadwright.network.units import METRES, SECONDS, Units
+from roadwright.wording import figure
 
 _LINK = Columns(
     required=("from", "to"),
     optional=(
-        *("id", "directed", "allowed_uses", "length", "lanes", "capacity", "free_speed", "toll"),
+        *("id", "directed", "length", "lanes", "capacity", "free_speed", "toll", *ACCESS),
         *("vdf_fftt1", "vdf_fftt", "vdf_cap1", "vdf_alpha1", "vdf_alpha", "vdf_beta1", "vdf_beta"),
-        *("vdf_toll", "vdf_length_mi", "vdf_free_speed_mph"),
+        *("vdf_toll", "vdf_length_mi", "vdf_free_speed_mph", "vdf_plf"),
         *("expand_cost", "expand_power", "expand_max", "build_cost", "project", "lane_cost"),
+        *("min_lanes_added", "max_lanes_added", "min_lanes_lost", "max_lanes_lost"),
     ),
-    text=("id", "from", "to", "directed", "allowed_uses", "project"),
-    synonyms=ENDS,
+    text=("id", "from", "to", "directed", "project", *ACCESS),
+    synonyms={**ENDS, **ACCESS_SYNONYMS, "capacity": "link_capacity"},
     open_ended=True,
+    preferred=("link_id", "from_node_id", "to_node_id"),
 )
-_NODE = replace(
+NODE = replace(
     NODES,
-    optional=("x", "y", "zone", "node_type"),
-    text=("id", "zone", "node_type"),
+    optional=("x", "y", "zone", "node_type", "through", "is_centroid"),
+    text=("id", "zone", "node_type", "through", "is_centroid"),
     synonyms={**NODES.synonyms, "zone": "zone_id"},
     open_ended=True,
+    preferred=("node_id",),
 )
-_CONFIG = Columns((), ("long_length", "speed"), ("long_length", "speed"), open_ended=True)
-_METRES = {
-    **dict.fromkeys(["mile", "miles", "mi", "mph"], 1609.344),
-    **dict.fromkeys(["km", "kilometer", "kilometers", "kilometre", "kilometres"], 1000.0),
-    **dict.fromkeys(["kph", "kmh", "kmph", "km_h", "km_hr"], 1000.0),
-    **dict.fromkeys(["m", "meter", "meters", "metre", "metres"], 1.0),
-    **dict.fromkeys(["ft", "foot", "feet"], 0.3048),
-    **dict.fromkeys(["m_s", "mps"], 3600.0),
-}
-_WITHOUT_CARS = {
-    "walk",
-    "w",
-    "bike",
-    "b",
-    "bicycle",
-    "pedestrian",
-    "rail",
-    "transit",
-    "bus",
-    "none",
-}
 _LONGEST_LIKELY = 30.0  # minutes on the median link
 
 
-def read_gmns(path: Path) -> tuple[Table, Table | None]:
-    """Its links and nodes, with the columns of links.csv and nodes.csv."""
-    nodes = find(path.parent, "node.csv")
-    return _links(_for_cars(read_table(path, _LINK)), path.parent), _nodes(nodes) if nodes else None
-
-
-def _for_cars(table: Table) -> Table:
-    uses = [
-        set(re.findall(r"\w+", cell.casefold())) for cell in table.columns.get("allowed_uses", [])
-    ]
-    if not (barred := [k for k, use in enumerate(uses) if use and use <= _WITHOUT_CARS]):
-        return table
-    note = f"{table.name}: left out {count(len(barred), 'link')} whose allowed_uses bar cars."
-    return replace(table.without(barred), warnings=(*table.warnings, note))
+def read_links(path: Path, settings: Settings, given: Units) -> Table:
+    table = open_links(read_table(path, _LINK).numbered(), settings.groups)
+    has_capacity = table.amounts("vdf_cap1", 0.0) > 0
+    reasons = {
+        "lanes": ((table.amounts("lanes", 1.0) == 0) & ~has_capacity).tolist(),
+        "lane.csv": lane_closures(table, path.parent, settings),
+    }
+    table = _with_times(_with_capacities(leave_out(table, reasons), settings), settings, given)
+    figures = {
+        "b": _first_given(table, "vdf_alpha1", "vdf_alpha"),
+        "power": _first_given(table, "vdf_beta1", "vdf_beta"),
+        "toll": _tolls(table),
+    }
+    table = table.having(**{name: as_cells(values) for name, values in figures.items()})
+    return _with_twins(table.noting(*settings.warnings, *settings.unknown_units.values()))
 
 
 def _first_given(table: Table, *names: str) -> Floats:
@@ -82,91 +69,118 @@ def _first_given(table: Table, *names: str) -> Floats:
     return values
 
 
-def _links(table: Table, folder: Path) -> Table:
-    lanes, time = table.amounts("lanes", 1.0), _first_given(table, "vdf_fftt1", "vdf_fftt")
-    capacity, warnings = _first_given(table, "vdf_cap1"), table.warnings
-    capacity = np.where(np.isnan(capacity), lanes * _first_given(table, "capacity"), capacity)
-    if np.isnan(time).any():
-        by_speed, notes = _minutes(table, folder, np.isnan(time))
-        time, warnings = np.where(np.isnan(time), by_speed, time), (*warnings, *notes)
-    if np.isnan(capacity).all():
+def _tolls(table: Table) -> Floats:
+    toll = table.numbers("toll", 0.0)
+    return np.where(toll == 0, table.numbers("vdf_toll", 0.0), toll)
+
+
+def _with_capacities(table: Table, settings: Settings) -> Table:
+    """`capacity` is for one lane and one hour, and `VDF_cap1` for the whole link and period."""
+    header, lanes = table.header("capacity"), table.amounts("lanes", 1.0)
+    is_whole = not headers.is_per_lane(header) and {"link", "total"} & set(headers.words(header))
+    hourly = _first_given(table, "capacity") * (1.0 if is_whole else lanes)
+    whole = _first_given(table, "vdf_cap1")
+    if len(table) and np.isnan(hourly).all() and np.isnan(whole).all():
         raise InputError(f"{table.name}: there is no capacity. Add that column, per lane and hour.")
-    figures = {
-        "free_flow_time": time,
-        "capacity": capacity,
-        "lanes": np.where(lanes > 0, lanes, math.nan),
-        "b": _first_given(table, "vdf_alpha1", "vdf_alpha"),
-        "power": _first_given(table, "vdf_beta1", "vdf_beta"),
-        "toll": _first_given(table, "toll", "vdf_toll"),
-    }
-    cells = {
-        name: ["" if math.isnan(v) else repr(v) for v in values.tolist()]
-        for name, values in figures.items()
-    }
-    ids = table.ids("id") if "id" in table.columns else [str(k + 1) for k in range(len(table))]
-    columns = table.columns | cells | {"id": ids}
-    two_way = np.flatnonzero(~table.flags("directed")).tolist()
-    back = columns | {
-        "from": columns["to"],
-        "to": columns["from"],
-        "id": [f"{i} reversed" for i in ids],
-    }
-    columns = {
-        name: [*column, *(back[name][k] for k in two_way)] for name, column in columns.items()
-    }
-    rows = [*table.rows, *(table.rows[k] for k in two_way)]
-    return replace(table, rows=rows, columns=columns, warnings=warnings)
+    own_hours, by_lane = headers.period_hours(header) or 1.0, np.isnan(whole)
+    hours = settings.hours or own_hours
+    factor = np.where(by_lane, hours / own_hours * table.amounts("vdf_plf", 1.0, zero=False), 1.0)
+    if (factor != 1).any():
+        table = table.noting(
+            f"{table.name}: capacity is for a period of {figure(hours)} h, as lanes × capacity × "
+            "hours × vdf_plf."
+        )
+    if (table.amounts("vdf_plf", 1.0)[~by_lane] != 1).any():
+        table = table.noting(f"{table.name}: vdf_plf is not used on a link that has VDF_cap1.")
+    stated = f"({hours:f} h)" if by_lane.any() or settings.hours else ""
+    return replace(table, headers={**table.headers, "capacity": stated}).having(
+        capacity=as_cells(np.where(by_lane, hourly, whole)),
+        capacity_factor=as_cells(factor),
+        lanes=as_cells(np.where(lanes > 0, lanes, math.nan)),
+    )
 
 
-def _minutes(
-    table: Table, folder: Path, needed: np.typing.NDArray[np.bool_]
-) -> tuple[Floats, list[str]]:
-    """Length over speed."""
+def _with_times(table: Table, settings: Settings, given: Units) -> Table:
+    """In the unit of the times that it states: minutes, unless the caller says otherwise."""
+    time = _first_given(table, "vdf_fftt1", "vdf_fftt")
+    stated = headers.time_unit(table.header("vdf_fftt1") or table.header("vdf_fftt"))
+    unit = given.time or stated or "minute"
+    length_unit = given.length or _length_unit(table, settings)
     with np.errstate(divide="ignore", invalid="ignore"):
-        plain = 60 * _first_given(table, "length") / _first_given(table, "free_speed")
-        in_miles = (
-            60 * _first_given(table, "vdf_length_mi") / _first_given(table, "vdf_free_speed_mph")
-        )
-    needed = needed & np.isnan(in_miles)
-    if np.isnan(plain).all() and needed.all():
-        raise InputError(
-            f"{table.name}: there are no times. Add VDF_fftt1, or length and free_speed."
-        )
-    notes, ratio = [], _length_over_speed_unit(folder) if needed.any() else 1.0
-    if ratio is None:
-        remedy = "Name the units in config.csv, with the lines long_length,speed and meter,kph."
-        if (median := float(np.median(np.nan_to_num(plain[needed])))) > _LONGEST_LIKELY:
+        hours = _first_given(table, "vdf_length_mi") / _first_given(table, "vdf_free_speed_mph")
+    behind: tuple[str, ...] = ("vdf_fftt1", "vdf_fftt", "vdf_length_mi", "vdf_free_speed_mph")
+    if (needed := np.isnan(time) & np.isnan(hours)).any():
+        if needed.all() and not {"length", "free_speed"} <= set(table.columns):
             raise InputError(
-                f"{table.name}: length over free_speed is {median:,.0f} minutes on the median "
-                f"link, so the lengths are probably in metres or feet. {remedy}"
+                f"{table.name}: there are no times. Add VDF_fftt1, or length and free_speed."
             )
-        notes = [f"{table.name}: length is taken as miles with mph, or km with km/h. {remedy}"]
-    return np.where(np.isnan(in_miles), plain * (ratio or 1.0), in_miles), notes
+        with np.errstate(divide="ignore", invalid="ignore"):
+            plain = _first_given(table, "length") / _first_given(table, "free_speed")
+        ratio, notes = _length_over_speed_unit(table, length_unit, settings, plain[needed])
+        hours, table = np.where(needed, ratio * plain, hours), table.noting(*notes)
+        behind = ("length", "free_speed", *behind)
+    return replace(
+        table.having(
+            free_flow_time=as_cells(np.where(np.isnan(time), 3600 / SECONDS[unit] * hours, time))
+        ),
+        headers={**table.headers, "free_flow_time": unit, "length": length_unit or ""},
+        derived={"free_flow_time": behind},
+    )
 
 
-def _length_over_speed_unit(folder: Path) -> float | None:
-    """In hours."""
-    if not (path := find(folder, "config.csv")):
-        return None
-    config, metres = read_table(path, _CONFIG), []
-    for name in _CONFIG.optional:
-        units = [column_name(cell) for cell in config.columns.get(name, [])]
-        if not any(units):
-            return None
-        unknown = [unit not in _METRES for unit in units]
-        config.refuse(
-            name, unknown, "which is no known unit", "Write mile, km, meter, foot, mph or kph."
+def _length_unit(table: Table, settings: Settings) -> str | None:
+    """TAPLite gives each length a second time, in miles, which shows the unit of the first."""
+    if unit := headers.length_unit(table.header("length")):
+        return unit
+    length, miles = _first_given(table, "length"), _first_given(table, "vdf_length_mi")
+    both: Flags = (length > 0) & (miles > 0)
+    metres = METRES["mile"] * np.median(miles[both] / length[both]) if both.any() else 0.0
+    shown = [unit for unit, size in METRES.items() if math.isclose(size, metres, rel_tol=0.01)]
+    return shown[0] if shown else settings.length_unit
+
+
+def _length_over_speed_unit(
+    table: Table, length_unit: str | None, settings: Settings, plain: Floats
+) -> tuple[float, list[str]]:
+    """In hours, with what was assumed. `plain` is the lengths over the speeds as they stand."""
+    speed = headers.speed_unit(table.header("free_speed")) or settings.speed_unit
+    for name, unit in (("long_length", length_unit), ("speed", speed)):
+        if unit is None and name in settings.unknown_units:
+            raise InputError(settings.unknown_units[name])
+    remedy = "Name the units in config.csv, with the lines long_length,speed and meter,kph"
+    if length_unit is not None:
+        if speed is not None:
+            return METRES[length_unit] / speed, []
+        name, distance = ("mph", "mile") if length_unit in ("mile", "foot") else ("km/h", "km")
+        note = f"{table.name}: free_speed is taken as {name}, to go with the lengths. {remedy}."
+        return METRES[length_unit] / METRES[distance], [note]
+    remedy += ", or pass --length-unit."
+    if (median := 60 * float(np.median(np.nan_to_num(plain, posinf=0.0)))) > _LONGEST_LIKELY:
+        raise InputError(
+            f"{table.name}: length over free_speed is {median:,.0f} minutes on the median link, "
+            f"so the lengths are probably in metres or feet. {remedy}"
         )
-        metres.append(_METRES[units[0]])
-    return metres[0] / metres[1]
+    return 1.0, [f"{table.name}: length is taken as miles with mph, or km with km/h. {remedy}"]
 
 
-def _nodes(path: Path) -> Table:
-    table = read_table(path, _NODE)
-    kinds = table.columns.get("node_type", [""] * len(table))
-    zones = table.columns.get("zone", [""] * len(table))
-    columns = {
-        "through": [str("centroid" not in kind.casefold()) for kind in kinds],
-        "zone": ["" if zone in ("0", "0.0", "-1", "(null)") else zone for zone in zones],
-    }
-    return replace(table, columns=table.columns | columns)
+def _with_twins(table: Table) -> Table:
+    """A link that is not directed gets one the other way, after all the others."""
+    two_way, columns = np.flatnonzero(~table.flags("directed")).tolist(), table.columns
+    ids = [f"{name} reversed" for name in table.ids("id")]
+    back = columns | {"from": columns["to"], "to": columns["from"], "id": ids}
+    columns = {name: [*cells, *(back[name][k] for k in two_way)] for name, cells in columns.items()}
+    return replace(table, rows=[*table.rows, *(table.rows[k] for k in two_way)], columns=columns)
+
+
+def with_centroids(nodes: Table, settings: Settings) -> Table:
+    """The table of nodes with `through` filled in, and with no zone for 0 and -1."""
+    named = ["centroid" in column_name(kind) for kind in nodes.texts("node_type")]
+    early = [
+        node.isdecimal() and 0 < float(node) < settings.first_through for node in nodes.ids("id")
+    ]
+    closed = nodes.flags("is_centroid", default=False) | ~nodes.flags("through")
+    closed |= np.array(named, bool) | np.array(early, bool)
+    return nodes.having(
+        through=[str(not is_closed) for is_closed in closed.tolist()],
+        zone=["" if clean_id(zone) in ("0", "-1") else zone for zone in nodes.texts("zone")],
+    )

@@ -1,19 +1,23 @@
 """Rows of cells, from a CSV file, a sheet or a frame, as a table: its header and its records."""
 
 import itertools
-from collections.abc import Iterator
+import re
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 from roadwright.errors import InputError
-from roadwright.instances.columns import Columns
+from roadwright.instances.columns import Columns, HeaderError
 from roadwright.instances.decimals import with_decimal_points
+from roadwright.instances.headers import is_unit
 from roadwright.instances.limits import check_limit
 from roadwright.instances.table import Table
-from roadwright.instances.text import column_name
-from roadwright.wording import some, suggestion
+from roadwright.instances.unused import column_warnings, may_matter
+from roadwright.wording import some
 
 HEADER_WITHIN = 30  # rows that are not empty, which leaves room for a title and notes
+
+TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum):?", re.IGNORECASE)
 
 Row = tuple[int, list[str]]  # its number as a spreadsheet shows it, and its trimmed cells
 
@@ -46,7 +50,7 @@ def header_score(cells: list[str], columns: Columns) -> int:
 def as_table(grid: Grid, columns: Columns) -> Table:
     scores = [header_score(cells, columns) for _, cells in grid.top]
     if not any(scores):
-        raise InputError(
+        raise HeaderError(
             f"{grid.name}: there is no header row. Begin with the columns: "
             f"{','.join(columns.required or columns.known)}"
         )
@@ -54,28 +58,65 @@ def as_table(grid: Grid, columns: Columns) -> Table:
     header_row, header = grid.top[at]
     places = columns.places(header, f"{grid.name}, row {header_row}")
     numeric = [name for name in places if name not in columns.text]
+    headers = {name: header[place] for name, place in places.items()}
+    ids = [places[name] for name in columns.required if name in columns.text]
+    ids = ids or [places[name] for name in ("id", "from", "to") if name in places]
+    body = grid.top[at + 1 :]
+    first = body[0][1] if body else []
+    has_only_dashes = bool(first) and not "".join(first).strip("-[]()")  # for "no unit"
+    if has_only_dashes or is_row_of_units(_cells_at(first, [places[name] for name in numeric])):
+        for name, unit in zip(places, _cells_at(body.pop(0)[1], places.values()), strict=True):
+            headers[name] += f" ({unit.strip('()[]')})" * is_unit(unit)
+    others = [k for k, cell in enumerate(header[:200]) if may_matter(cell, columns)]
+    cells_at: dict[int, list[str]] = {place: [] for place in (*places.values(), *others)}
     rows: list[int] = []
+    totals: list[int] = []
     widths: dict[int, int] = {}  # the first row of each
-    cells_of: dict[str, list[str]] = {name: [] for name in places}
-    for row, cells in itertools.chain(grid.top[at + 1 :], grid.rest):
+    for row, cells in itertools.chain(body, grid.rest):
         if cells == header:  # as where two files were joined
+            continue
+        if _is_total(cells, ids):
+            totals.append(row)
             continue
         if any(cells[len(header) :]):
             _check_notes(f"{grid.name}, row {row}", header, cells, columns)
         rows.append(row)
         check_limit(grid.name, len(rows), columns.most_rows, "rows or more")
         widths.setdefault(len(cells), row)
-        for name, place in places.items():
-            cells_of[name].append(cells[place] if place < len(cells) else "")
-    warnings = [*grid.warnings, *_unused(grid.name, header, places, columns)]
+        for place, column in cells_at.items():
+            column.append(cells[place] if place < len(cells) else "")
+
+    unused = {header[k]: cells_at[k] for k in others if k not in places.values()}
+    warnings = [*grid.warnings, *column_warnings(grid.name, headers, unused, columns)]
+    if totals:
+        warnings.append(f"{grid.name}, row {some(map(str, totals))}: a row of totals is left out.")
     if len(widths) > 1:
         width, row = next(item for item in widths.items() if item[0] != len(header))
         warnings.append(
             f"{grid.name}, row {row}: there are {width} cells, and the header has {len(header)}. "
             "Check that in such rows no value has slipped into the next column."
         )
-    table = Table(grid.name, "row", rows, cells_of, tuple(warnings), grid.file)
+    cells_of = {name: cells_at[place] for name, place in places.items()}
+    table = Table(grid.name, "row", rows, cells_of, tuple(warnings), grid.file, headers)
     return with_decimal_points(table, numeric, grid.usual_mark)
+
+
+def _cells_at(cells: list[str], places: Iterable[int]) -> list[str]:
+    return [cells[place] if place < len(cells) else "" for place in places]
+
+
+def is_row_of_units(figures: list[str]) -> bool:
+    """Whether the cells that should hold numbers hold their units instead."""
+    return any(map(is_unit, figures)) and not any(map(is_number, figures))
+
+
+def _is_total(cells: list[str], ids: list[int]) -> bool:
+    """A row that says so, and has no more than that word for an id."""
+    for place in ids:
+        cell = cells[place] if place < len(cells) else ""
+        if cell and (cell[0].isdigit() or not TOTAL.fullmatch(cell)):
+            return False
+    return any(map(TOTAL.fullmatch, cells))
 
 
 def _check_notes(place: str, header: list[str], cells: list[str], columns: Columns) -> None:
@@ -91,12 +132,3 @@ def _check_notes(place: str, header: list[str], cells: list[str], columns: Colum
 
 def is_number(cell: str) -> bool:
     return not cell.strip("0123456789.,+-eE") and any(map(str.isdigit, cell))
-
-
-def _unused(name: str, header: list[str], places: dict[str, int], columns: Columns) -> list[str]:
-    absent, used = [column for column in columns.optional if column not in places], places.values()
-    others = [column_name(cell) for k, cell in enumerate(header) if k not in used]
-    unused = [other + suggestion(other, absent) for other in others[:100] if other]
-    if columns.open_ended or not unused:
-        return []
-    return [f"{name}: these columns are not used: {some(unused, 12)}."]

@@ -7,13 +7,13 @@ import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.instances.sources import Tables
-from roadwright.instances.table import Table, TableError
+from roadwright.instances.table import MISSING, Table, TableError
 from roadwright.network.model import Network
 from roadwright.network.routes import routed_pairs
 from roadwright.wording import count, figure, some
 
 _COLUMNS = ("free_flow_time", "capacity")
-_NOT_FINITE = {"", "inf", "+inf", "infinity", "nan"}
+_NOT_FINITE = {*MISSING, "inf", "+inf", "infinity"}
 
 
 def assemble_whole(tables: Tables) -> Network:
@@ -24,8 +24,8 @@ def assemble_whole(tables: Tables) -> Network:
         found = _impossible(tables.links)
         if error.table is tables.links and error.column in _COLUMNS and error.records[0] in found:
             error.args = (
-                f"{error} In all, {_listed(tables.links, found)}. To go on without them, pass "
-                "--skip-bad-links.",
+                f"{error.message} In all, {_listed(tables.links, found)}. To go on without "
+                "them, pass --skip-bad-links.",
             )
             error.records = sorted({*error.records, *found})
         raise
@@ -33,16 +33,18 @@ def assemble_whole(tables: Tables) -> Network:
 
 def assemble_without(tables: Tables) -> Network:
     """The other links keep their ids. Trips that are left with no route go too."""
-    if not (found := _impossible(table := tables.links)):
+    if not (found := _impossible(table := tables.links)) and not table.closed:
         return tables.network()
-    columns = {name: list(table.columns[name]) for name in _COLUMNS}
+    columns = {name: list(table.columns[name]) for name in _COLUMNS if name in table.columns}
     for column, record in itertools.product(columns.values(), found):
         column[record] = "1"
-    whole = replace(tables, links=replace(table, columns=table.columns | columns)).network()
+    whole = replace(tables, links=table.having(**columns)).network()
     network = replace(whole, links=whole.links.only(np.setdiff1d(np.arange(len(table)), found)))
-    warnings = [*whole.warnings, f"{table.name}: {_listed(table, found)}. They are left out."]
+    warnings = [*whole.warnings]
+    warnings += [f"{table.name}: {_listed(table, found)}. They are left out."] if found else []
     demand = network.demand
-    kept = routed_pairs(network) | ~routed_pairs(whole)  # those that never had one are an error
+    # Trips that never had a route are an error, unless a closed link may have been theirs.
+    kept = routed_pairs(network) | (~routed_pairs(whole) & (not table.closed))
     if not kept.any():
         raise InputError(f"{warnings[-1]} No trips then have a route. Correct those links.")
     if not kept.all():
@@ -60,7 +62,9 @@ def _impossible(links: Table) -> list[int]:
     return [
         record
         for record, (time, capacity) in enumerate(pairs)
-        if time.casefold() in _NOT_FINITE or not capacity.strip("0.")
+        if time.casefold() in _NOT_FINITE
+        or not capacity.strip("0.")
+        or capacity.casefold() in MISSING
     ]
 
 

@@ -93,7 +93,8 @@ def _from_result(path: Path, number: str | None, network: Network, streets: Stre
 
 def _from_csv(path: Path, network: Network, streets: Streets) -> ReadLayout:
     """A street that is not listed stays as it is today."""
-    table, ids, arcs = read_table(path, _COLUMNS), network.nodes.id, streets.arcs
+    ids, arcs = network.nodes.id, streets.arcs
+    table = read_table(path, _COLUMNS).aligned({"from": ids, "to": ids})
     given = np.column_stack([table.counts(c, 0, 3 * MOST_LANES) for c in ("forward", "backward")])
     unused: dict[tuple[str, str], list[int]] = {}
     for arc, (tail, head) in enumerate(zip(arcs.tail, arcs.head, strict=True)):

@@ -8,14 +8,19 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 import numpy as np
 
 from roadwright.errors import InputError
+from roadwright.instances.access import open_links
+from roadwright.instances.assemble import under_demand, with_links
+from roadwright.instances.columns import LINKS
 from roadwright.instances.demand import assemble_demand
 from roadwright.instances.impossible import assemble_whole, assemble_without
 from roadwright.instances.layout_file import LayoutSource, read_layout
-from roadwright.instances.sources import label, read_demand, read_tables
+from roadwright.instances.sources import label, read_any, read_demand, read_tables, with_units
 from roadwright.network.model import Network
 from roadwright.network.routes import check_routes
 from roadwright.network.settings import amount
 from roadwright.network.streets import check_connected, find_streets, laid_out
+from roadwright.network.units import Units
+from roadwright.wording import count, figure, some
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -37,6 +42,8 @@ class LoadOptions(TypedDict, total=False):
     no_through_zones: bool
     skip_bad_links: bool
     layout: LayoutSource | None
+    time_unit: str | None
+    length_unit: str | None
 
 
 def load(
@@ -50,6 +57,9 @@ def load(
     no_through_zones: bool = False,
     skip_bad_links: bool = False,
     layout: LayoutSource | None = None,
+    time_unit: str | None = None,
+    length_unit: str | None = None,
+    links: TableSource = None,
 ) -> Network:
     """Read and check a network, or make a changed copy of one.
 
@@ -68,12 +78,20 @@ def load(
             then have no route.
         layout: The lanes of each street, in place of today's: [forward, backward] pairs, a CSV
             file, or `FILE.json:N` for layout N of a saved front.
+        time_unit: What the times are in: `second`, `minute` or `hour`. By default, what the
+            format or the header says.
+        length_unit: The same for the lengths: `mile`, `km`, `meter` or `foot`.
+        links: A frame or a CSV file of links in place of the network's own, such as an edited
+            `to_frame()`. The nodes, trips, weights and units stay.
 
     Raises:
         InputError: A file or a keyword is wrong, or some trips have no route.
     """
     scale = amount("demand_scale", demand_scale, positive=True)
-    network = _read(source, demand, nodes, bool(skip_bad_links))
+    units = Units.checked(time_unit, length_unit)
+    network = _read(source, demand, nodes, bool(skip_bad_links), units)
+    if links is not None:
+        network = with_links(network, open_links(read_any(links, "links", LINKS)))
     provenance = replace(
         network.provenance,
         demand_scale=network.provenance.demand_scale * scale,
@@ -82,7 +100,7 @@ def load(
     through = network.nodes.through.copy()
     if provenance.no_through_zones:
         through[network.demand.zones] = False
-        through &= [not zone for zone in network.nodes.zone]
+        through &= [not (zone and network.demand.by_zone) for zone in network.nodes.zone]
     network = replace(
         network,
         nodes=replace(network.nodes, through=through),
@@ -91,18 +109,30 @@ def load(
         length_weight=_weight("length_weight", length_weight, network.length_weight),
         toll_weight=_weight("toll_weight", toll_weight, network.toll_weight),
     )
-    if network.length_weight and np.isnan(network.links.length).any():
-        link = network.links.id[np.argmax(np.isnan(network.links.length))]
-        raise InputError(
-            f"{provenance.network}: link {link} has no length, which --length-weight needs. "
-            "Fill in the column 'length' for every link."
-        )
+    _check_costs(network)
     if layout is not None:
         return _with_layout(network, layout)
-    # A network that comes in has been checked, and only other trips or centroids can undo that.
-    if not isinstance(source, Network) or demand is not None or no_through_zones:
+    # A network that comes in has been checked, and only other tables or centroids can undo that.
+    replaced = demand is not None or links is not None
+    if not isinstance(source, Network) or replaced or no_through_zones:
         _check_routes(network)
     return network
+
+
+def _check_costs(network: Network) -> None:
+    links, name = network.links, network.provenance.network
+    if network.length_weight and np.isnan(links.length).any():
+        raise InputError(
+            f"{name}: link {links.id[np.argmax(np.isnan(links.length))]} has no length, which "
+            "--length-weight needs. Fill in the column 'length' for every link."
+        )
+    cost = links.free_flow_time + network.fixed_cost
+    if cost[link := cost.argmin()] < 0:
+        raise InputError(
+            f"{name}: the toll of {figure(links.toll[link])} on link {links.id[link]} makes its "
+            f"cost {figure(cost[link])} at free flow. A rebate must leave a cost of 0 or more: "
+            "make it smaller, or lower --toll-weight."
+        )
 
 
 def _with_layout(network: Network, source: LayoutSource) -> Network:
@@ -123,7 +153,12 @@ def _with_layout(network: Network, source: LayoutSource) -> Network:
 def _check_routes(network: Network, subject: str = "") -> None:
     try:
         check_routes(network)
-    except InputError:
+    except InputError as error:
+        if closed := network.provenance.closed:
+            raise InputError(
+                f"{error.message} The cause may be the {count(len(closed), 'link')} closed to "
+                f"general traffic: {some(closed)}."
+            ) from None
         if network.streets is not None:  # the streets that are cut off say more than one pair
             check_connected(network, network.streets, subject)
         raise
@@ -134,25 +169,37 @@ def _weight(keyword: str, given: float | None, own: float) -> float:
 
 
 def _read(
-    source: Source, demand: DemandSource, nodes: TableSource, skip_bad_links: bool
+    source: Source, demand: DemandSource, nodes: TableSource, skip_bad_links: bool, units: Units
 ) -> Network:
     if not isinstance(source, Network):
-        tables = read_tables(source, demand, nodes)
+        tables = read_tables(source, demand, nodes, units)
         network = assemble_without(tables) if skip_bad_links else assemble_whole(tables)
         provenance = replace(
             network.provenance, network=label(source), skip_bad_links=skip_bad_links
         )
     elif nodes is not None:
         raise InputError("A Network keeps its nodes. Pass nodes= when you first load it.")
-    elif demand is None:
-        return source
     else:
+        network = _relabelled(source, units)
+        if demand is None:
+            return network
         table = read_demand(demand)
-        network = replace(source, demand=assemble_demand(table, source.nodes))
+        network = under_demand(replace(network, demand=assemble_demand(table, source.nodes)), table)
         files = (*source.provenance.files, *table.files)
-        provenance = replace(source.provenance, files=files, demand_scale=1.0)
+        provenance = replace(network.provenance, files=files, demand_scale=1.0)
     if demand is not None:
         provenance = replace(provenance, demand=label(demand))
     if nodes is not None:
         provenance = replace(provenance, nodes=label(nodes))
     return replace(network, provenance=provenance)
+
+
+def _relabelled(network: Network, units: Units) -> Network:
+    if units.over(network.units) == network.units:
+        return network
+    if network.provenance.timed_by_length:
+        raise InputError(
+            "This network's times were worked out from its lengths. Pass --time-unit and "
+            "--length-unit when you first load it."
+        )
+    return with_units(network, units)

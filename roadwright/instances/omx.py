@@ -1,5 +1,6 @@
 """Demand from an Open Matrix file: HDF5, with matrices in /data and zone numbers in /lookup."""
 
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -10,7 +11,8 @@ from roadwright.instances.frames import as_cell
 from roadwright.instances.limits import MOST_PAIRS, check_limit
 from roadwright.instances.table import Table
 from roadwright.instances.text import check_file
-from roadwright.wording import some
+from roadwright.network.arrays import Floats
+from roadwright.wording import count, some
 
 
 def read_omx(path: Path, matrix: str | None = None, lookup: str | None = None) -> Table:
@@ -31,7 +33,9 @@ def read_omx(path: Path, matrix: str | None = None, lookup: str | None = None) -
             zones, warnings = _zones(
                 path, file.get("lookup", {}), f"{name}:LOOKUP", lookup, len(data)
             )
-            trips = np.asarray(data, dtype=np.float64)
+            trips, notes = _trips(path, data, data.attrs.get("NA", file.attrs.get("NA")))
+            if others := [other for other in file["data"] if other != name]:
+                notes.append(f"{path}: only {name} is read. Not used are {some(others)}.")
     except InputError:
         raise
     except (OSError, KeyError, TypeError, ValueError, AttributeError) as error:
@@ -46,7 +50,25 @@ def read_omx(path: Path, matrix: str | None = None, lookup: str | None = None) -
         "destination": [zones[k] for k in destination.tolist()],
         "demand": list(map(repr, trips[origin, destination].tolist())),
     }
-    return Table(f"{path}, matrix {name}", "row", (origin + 1).tolist(), columns, warnings, path)
+    return Table(
+        f"{path}, matrix {name}", "row", (origin + 1).tolist(), columns, (*warnings, *notes), path
+    )
+
+
+def _trips(path: Path, data: Any, mark: Any) -> tuple[Floats, list[str]]:
+    """A cell that is NaN, or holds the matrix's `mark` for a missing value, has no trips."""
+    stored = np.asarray(data)
+    missing = np.isnan(stored)
+    if mark is not None:
+        with suppress(ValueError), np.errstate(invalid="ignore", over="ignore"):  # it may be a word
+            value = np.asarray(mark).astype(np.float64).ravel()[:1]
+            # In the matrix's own precision, or a mark such as 1e20 would match no cell.
+            missing |= np.isin(
+                stored, value.astype(stored.dtype) if stored.dtype.kind == "f" else value
+            )
+    cells = int((missing & (stored != 0)).sum())
+    notes = [f"{path}: a missing value (NA) counts as no trips, in {count(cells, 'cell')}."]
+    return np.where(missing, 0.0, stored.astype(np.float64)), notes if cells else []
 
 
 def _chosen(path: Path, names: list[str], wanted: str | None, kind: str, form: str) -> str:

@@ -2,25 +2,28 @@
 
 import os
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 
 import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.instances.columns import ENDS, Columns
-from roadwright.instances.delimited import read_table
-from roadwright.instances.ids import clean_id
-from roadwright.instances.sources import BUILT_IN
+from roadwright.instances.frames import is_frame
+from roadwright.instances.sources import BUILT_IN, label, read_any
 from roadwright.instances.table import Table
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.lanes import find_lanes, lane_defaults
 from roadwright.network.model import Network
-from roadwright.wording import figure, suggestion
+from roadwright.wording import figure, some, suggestion
 
-Files = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+if TYPE_CHECKING:
+    import pandas as pd
+
+Changes: TypeAlias = "str | os.PathLike[str] | pd.DataFrame"
+Files: TypeAlias = "Changes | Sequence[Changes]"
 
 _CHANGES = ("lanes_lost", "lanes_added", "added")
 _COLUMNS = Columns((), ("id", "from", "to", *_CHANGES), text=("id", "from", "to"), synonyms=ENDS)
@@ -30,11 +33,7 @@ class Scenario(NamedTuple):
     network: Network  # unchanged, but for the files that it cites and its warnings
     capacity: Floats
     changes: dict[str, Floats]  # the columns that the files have, by link
-
-
-def listed_files(files: Files | None) -> list[str]:
-    given = [files] if isinstance(files, str | os.PathLike) else files or []
-    return [os.fspath(file) for file in given]
+    names: list[str] | None  # of the files, for the settings
 
 
 def scenario_path(name: str, network: Network) -> Path:
@@ -43,10 +42,13 @@ def scenario_path(name: str, network: Network) -> Path:
     return built_in if not os.path.exists(name) and os.path.isfile(built_in) else Path(name)  # noqa: PTH110, PTH113
 
 
-def read_scenario(network: Network, files: list[str]) -> Scenario:
+def read_scenario(network: Network, files: "Files | None") -> Scenario:
     """The sum of the changes in all the files."""
     links, lanes = network.links, find_lanes(network.links)
-    tables = [read_table(scenario_path(name, network), _COLUMNS) for name in files]
+    sources: list[Any] = [] if files is None else [files]
+    if isinstance(files, Iterable) and not isinstance(files, str) and not is_frame(files):
+        sources = list(files)
+    tables = [_read(source, network) for source in sources]
     changes: dict[str, Floats] = defaultdict(lambda: np.zeros(len(links)))
     located = [(table, _links(table, network)) for table in tables]
     for table, link in located:
@@ -64,6 +66,16 @@ def read_scenario(network: Network, files: list[str]) -> Scenario:
     capacity = links.capacity + added + lanes.capacity * (gained - lost)
     capacity[capacity < 1e-9 * links.capacity] = 0.0
     notes = [note for table in tables for note in table.warnings]
+    for table, link in located:
+        changing = np.any([table.amounts(name, 0.0) > 0 for name in _CHANGES], axis=0)
+        if not changing.any():
+            notes.append(f"{table.name} changes nothing: no row has a change above 0.")
+        elif unbuilt := [links.id[k] for k in link[changing & ~links.open[link]]]:
+            notes.append(
+                f"{table.name} changes nothing on links that are not built: {some(unbuilt)}."
+            )
+    if (lost + gained).any() and np.allclose(capacity, links.capacity, rtol=1e-12, atol=0):
+        notes.append("The scenario changes nothing: what it adds makes up for what is lost.")
     notes += lane_defaults(links) if (lost + gained).any() else []
     read = (*network.provenance.files, *(file for table in tables for file in table.files))
     network = replace(
@@ -71,7 +83,17 @@ def read_scenario(network: Network, files: list[str]) -> Scenario:
         provenance=replace(network.provenance, files=read),
         warnings=(*network.warnings, *notes),
     )
-    return Scenario(network, capacity, dict(changes))
+    return Scenario(network, capacity, dict(changes), list(map(label, sources)) or None)
+
+
+def _read(source: Any, network: Network) -> Table:
+    """With its ids spelt as the network has them."""
+    is_file = isinstance(source, str | os.PathLike)
+    table = read_any(
+        scenario_path(os.fspath(source), network) if is_file else source, "scenario", _COLUMNS
+    )
+    nodes = network.nodes.id
+    return table.aligned({"id": network.links.id, "from": nodes, "to": nodes})
 
 
 def _links(table: Table, network: Network) -> Integers:
@@ -84,15 +106,18 @@ def _links(table: Table, network: Network) -> Integers:
             f"of {', '.join(_CHANGES)}."
         )
     by_id = {link: k for k, link in enumerate(links.id)}
-    by_ends = defaultdict(list)
+    by_ends, known = defaultdict(list), set(nodes)
     for k, (tail, head) in enumerate(zip(links.tail, links.head, strict=True)):
         by_ends[nodes[tail], nodes[head]].append(k)
     found: dict[int, int] = {}
     for row in range(len(table)):
-        name, tail, head = (
-            clean_id(columns[c][row]) if c in columns else "" for c in ("id", "from", "to")
-        )
+        name, tail, head = (columns[c][row] if c in columns else "" for c in ("id", "from", "to"))
         between = by_ends.get((tail, head), [])
+        if name in network.provenance.closed:
+            table.fail([row], f"link {name} is closed to general traffic", "Remove the row.")
+        if unknown := [end for end in (tail, head) if end and end not in known]:
+            problem = f"there is no node {unknown[0]}{suggestion(unknown[0], nodes)}"
+            table.fail([row], problem, "Correct it.")
         if name and name not in by_id:
             table.fail(
                 [row], f"there is no link {name}{suggestion(name, by_id)}", "Correct the id."

@@ -2,18 +2,19 @@
 
 import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
 from roadwright.errors import InputError
-from roadwright.instances import download
+from roadwright.instances import download, gmns
+from roadwright.instances.access import open_links
 from roadwright.instances.assemble import assemble
 from roadwright.instances.columns import DEMAND, LINKS, NODES, STREETS, Columns
 from roadwright.instances.delimited import read_grid, read_table
 from roadwright.instances.frames import frame_grid, is_frame
-from roadwright.instances.gmns import read_gmns
+from roadwright.instances.gmns_settings import read_settings
 from roadwright.instances.graphs import is_graph, read_graph
 from roadwright.instances.grid import Grid, as_table
 from roadwright.instances.matrix import demand_table
@@ -23,14 +24,21 @@ from roadwright.instances.table import Table
 from roadwright.instances.text import files_in, find
 from roadwright.instances.tntp import NET_ENDING, read_tntp
 from roadwright.instances.tntp_trips import read_trips
+from roadwright.instances.unused import folder_warnings, sheet_warnings
 from roadwright.instances.workbook import WORKBOOK_SUFFIXES, Workbook
+from roadwright.network.lengths import length_warnings
 from roadwright.network.model import Network
-from roadwright.network.settings import amount
+from roadwright.network.units import Units
 from roadwright.wording import some, suggestion
 
 BUILT_IN = Path(__file__).parent / "builtin"
 
 _OMX = re.compile(r"(.*\.omx)(?::([^:]+))?(?::([^:]+))?", re.IGNORECASE)
+_INPUT_NAME = re.compile(
+    r"(links?|nodes?|streets|config|settings|use_group|mode_type|lane)\.csv|demand\.(csv|omx|xlsx)"
+    r"|(.*_)?(trips|nodes?)\.(tntp|geojson)",
+    re.IGNORECASE,
+)
 _DEMAND_SHEETS = ("demand", "trips", "od", "matrix", "od_matrix")
 
 Build = Callable[[str, Table, Table, Table | None], Network]
@@ -45,9 +53,27 @@ class Tables:
     demand: Table
     nodes: Table | None
     build: Build = assemble
+    given: Units = Units()  # noqa: RUF009  (by the caller, in place of those that the tables state)
+    folder: Path | None = None
 
     def network(self) -> Network:
-        return self.build(self.name, self.links, self.demand, self.nodes)
+        network = self.build(self.name, self.links, self.demand, self.nodes)
+        provenance = replace(network.provenance, folder=self.folder)
+        return with_units(replace(network, provenance=provenance), self.given)
+
+
+def with_units(network: Network, given: Units) -> Network:
+    """Labelled so, with a warning if the lengths do not fit."""
+    known = network.provenance
+    provenance = replace(
+        known,
+        time_unit=given.time or known.time_unit,
+        length_unit=given.length or known.length_unit,
+    )
+    network = replace(network, units=given.over(network.units), provenance=provenance)
+    return replace(
+        network, warnings=tuple(dict.fromkeys([*network.warnings, *length_warnings(network)]))
+    )
 
 
 def label(source: object) -> str:
@@ -57,25 +83,33 @@ def label(source: object) -> str:
     )
 
 
-def read_tables(source: Any, demand: Any, nodes: Any) -> Tables:
+def read_tables(source: Any, demand: Any, nodes: Any, given: Units) -> Tables:
     """`demand` and `nodes`, if given, take the place of the source's own."""
     trips = None if demand is None else read_demand(demand)
     if is_frame(source) or is_graph(source):
-        tables = _from_python(source, trips)
+        tables = _from_python(source, trips, given)
     elif (path := _locate(source)).suffix.casefold() in WORKBOOK_SUFFIXES:
         tables = _from_workbook(Workbook(path), trips)
+    elif path.name.casefold() == "link.csv":
+        tables, nodes = _from_gmns(path, trips, nodes, given), None
     elif path.suffix.casefold() in (".csv", ".tsv"):
         tables = _from_folder(path, trips)
     else:
-        tables = Tables(*read_tntp(path, trips))
+        tables = _from_tntp(path, trips)
     if isinstance(source, str) and source.startswith(download.PREFIX):
         links = replace(tables.links, warnings=(download.TERMS, *tables.links.warnings))
         tables = replace(tables, links=links)
-    if nodes is None:
-        return tables
-    is_file = isinstance(nodes, str | os.PathLike)
-    grid = read_grid(Path(nodes), NODES) if is_file else frame_grid(nodes, "nodes", NODES)
-    return replace(tables, nodes=as_table(grid, NODES))
+    if nodes is not None:
+        tables = replace(tables, nodes=read_any(nodes, "nodes", NODES))
+    return replace(tables, given=given)
+
+
+def read_any(source: Any, kind: str, columns: Columns) -> Table:
+    """A CSV file or a frame."""
+    is_file = isinstance(source, str | os.PathLike)
+    return as_table(
+        read_grid(Path(source), columns) if is_file else frame_grid(source, kind, columns), columns
+    )
 
 
 def read_demand(source: Any) -> Table:
@@ -92,24 +126,17 @@ def read_demand(source: Any) -> Table:
     return demand_table(read_grid(path, DEMAND)) if is_csv else read_trips(path)
 
 
-def _from_python(source: Any, trips: Table | None) -> Tables:
+def _from_python(source: Any, trips: Table | None, given: Units) -> Tables:
     if is_graph(source) and trips is None and "demand" in source.graph:
         trips = read_demand(source.graph["demand"])
     if trips is None:
         raise InputError("There are no trips. Pass demand= a frame, a file or {(from, to): trips}.")
     if is_graph(source):
-        links, nodes = read_graph(source)
-        return Tables(str(source.name or "graph"), links, trips, nodes, _weighted(source.graph))
+        links, nodes = read_graph(source, given)
+        return Tables(str(source.name or "graph"), open_links(links), trips, nodes)
     has_streets = "lane_capacity" in map(STREETS.meaning, map(str, source.columns))
     columns, build = _kind(has_streets=has_streets)
-    return Tables(
-        "network", as_table(frame_grid(source, "links", columns), columns), trips, None, build
-    )
-
-
-def _weighted(attributes: dict[str, Any]) -> Build:
-    weights = {key: amount(key, attributes.get(key, 0)) for key in ("length_weight", "toll_weight")}
-    return lambda *tables: replace(assemble(*tables), **weights)  # type: ignore[arg-type]
+    return Tables("network", open_links(read_any(source, "links", columns)), trips, None, build)
 
 
 def _kind(*, has_streets: bool) -> tuple[Columns, Build]:
@@ -121,7 +148,10 @@ def _from_workbook(book: Workbook, trips: Table | None) -> Tables:
     if has_streets and book.find("links"):
         raise InputError(f"{book.path}: it has sheets of both links and streets. Rename one.")
     columns, build = _kind(has_streets=has_streets)
-    links = as_table(_sheet(book, "links", "streets"), columns)
+    links = open_links(as_table(_sheet(book, "links", "streets"), columns))
+    read = [book.find(*names) for names in (("links", "streets"), _DEMAND_SHEETS, ("nodes",))]
+    unread = [title for title in book.titles if title not in read]
+    links = links.noting(*sheet_warnings(book.path, unread, own_trips=trips is None))
     trips = demand_table(_sheet(book, *_DEMAND_SHEETS)) if trips is None else trips
     nodes = as_table(book.grid(title), NODES) if (title := book.find("nodes")) else None
     return Tables(book.path.stem, links, trips, nodes, build)
@@ -136,22 +166,60 @@ def _sheet(book: Workbook, *names: str) -> Grid:
 
 
 def _from_folder(path: Path, trips: Table | None) -> Tables:
-    folder, kind = path.parent, path.name.casefold()
-    build: Build
-    if kind == "link.csv":
-        (links, nodes), build = read_gmns(path), _assemble_gmns
-    else:
-        columns, build = _kind(has_streets=kind == "streets.csv")
-        links = read_table(path, columns)
-        nodes = read_table(file, NODES) if (file := find(folder, "nodes.csv")) else None
-    if trips is None:
-        if not (file := find(folder, "demand.csv", "demand.omx", "demand.xlsx")):
-            raise InputError(
-                f"{folder / 'demand.csv'}: no such file. Add it, with the columns "
-                f"{', '.join(DEMAND.required)}, or name another file with --demand."
-            )
-        trips = read_demand(file)
-    return Tables(folder.resolve().name, links, trips, nodes, build)
+    columns, build = _kind(has_streets=path.name.casefold() == "streets.csv")
+    links, folder = open_links(read_table(path, columns)), path.parent
+    nodes = read_table(file, NODES) if (file := find(folder, "nodes.csv")) else None
+    demand = _own_demand(folder) if trips is None else trips
+    tables = Tables(folder.resolve().name, links, demand, nodes, build)
+    return _in_folder(
+        tables, folder, [*folder.resolve().glob("links.csv")], own_trips=trips is None
+    )
+
+
+def _from_gmns(path: Path, trips: Table | None, own_nodes: Any, given: Units) -> Tables:
+    folder, settings = path.parent, read_settings(path.parent)
+    links, file = gmns.read_links(path, settings, given), find(folder, "node.csv")
+    nodes = file if own_nodes is None else own_nodes
+    if nodes is not None:
+        nodes = gmns.with_centroids(read_any(nodes, "nodes", gmns.NODE), settings)
+    demand = _own_demand(folder, settings.demand_files) if trips is None else trips
+    tables = Tables(folder.resolve().name, links, demand, nodes, _assemble_gmns)
+    read = [*settings.files, *([file.resolve()] if file else [])]
+    return _in_folder(tables, folder, read, own_trips=trips is None)
+
+
+def _from_tntp(path: Path, trips: Table | None) -> Tables:
+    """Its folder may hold other networks, whose files are no concern of this one."""
+    tables = Tables(*read_tntp(path, trips))
+    nets = [file for file in files_in(path.parent) if NET_ENDING.search(file.name) and file != path]
+    names = tuple(filter(None, (NET_ENDING.sub("_", file.name) for file in nets)))
+    theirs = [file.resolve() for file in files_in(path.parent) if file.name.startswith(names)]
+    tables = replace(tables, links=open_links(tables.links))
+    return _in_folder(tables, path.parent, theirs, own_trips=trips is None)
+
+
+def _in_folder(tables: Tables, folder: Path, known: list[Path], *, own_trips: bool) -> Tables:
+    """With a warning for each file that bears on the answer, and is neither read nor `known`."""
+    parts = [table for table in (tables.links, tables.demand, tables.nodes) if table is not None]
+    read = [*known, *(file for table in parts for file in table.files)]
+    links = tables.links.noting(*folder_warnings(folder, read, own_trips=own_trips))
+    return replace(tables, links=links, folder=folder.resolve())
+
+
+def _own_demand(folder: Path, class_files: Sequence[str] = ()) -> Table:
+    sole = class_files if len(class_files) == 1 else ()
+    if file := find(folder, "demand.csv", "demand.omx", "demand.xlsx", *sole):
+        return read_demand(file)
+    if class_files[1:]:
+        raise InputError(
+            f"{folder / 'mode_type.csv'}: the trips come in {len(class_files)} classes "
+            f"({some(class_files)}), and only one class can be assigned. Name one file with "
+            "--demand, or add them up in demand.csv."
+        )
+    raise InputError(
+        f"{folder / 'demand.csv'}: no such file. Add it, with the columns "
+        f"{', '.join(DEMAND.required)}, or name another file with --demand."
+    )
 
 
 def _assemble_gmns(name: str, links: Table, demand: Table, nodes: Table | None) -> Network:
@@ -181,6 +249,11 @@ def _locate(source: object) -> Path:
     return _main_file(path) if path.is_dir() else path
 
 
+def is_input_name(name: str) -> bool:
+    """Whether a file of this name in a network's folder would be read with it."""
+    return bool(_INPUT_NAME.fullmatch(name) or NET_ENDING.search(name))
+
+
 def _main_file(folder: Path) -> Path:
     files = files_in(folder)
     for found in (
@@ -189,6 +262,7 @@ def _main_file(folder: Path) -> Path:
             for file in files
             if file.name.casefold() in ("links.csv", "streets.csv", "link.csv")
         ],
+        [file for file in files if file.name.casefold().endswith(("_net.tntp", "_net.txt"))],
         [file for file in files if NET_ENDING.search(file.name)],
         [file for file in files if file.suffix.casefold() in WORKBOOK_SUFFIXES],
     ):

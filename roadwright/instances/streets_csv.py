@@ -8,6 +8,7 @@ import numpy as np
 from roadwright.errors import InputError
 from roadwright.instances.assemble import assemble
 from roadwright.instances.columns import STREETS
+from roadwright.instances.headers import period_hours
 from roadwright.instances.table import Table
 from roadwright.network.model import Network, Streets
 from roadwright.network.streets import MOST_LANES, laid_out
@@ -27,7 +28,9 @@ def assemble_streets(name: str, table: Table, demand: Table, nodes: Table | None
     table.refuse("widen_max", unpriced, "but there is no widen_cost", "Give one, or clear this.")
     table.amounts("lane_capacity", zero=False)
     for column in ("free_flow_time", *_AS_FOR_LINKS):  # here, so that a fault is named once
-        table.amounts(column, None if column in STREETS.required else 0.0)
+        (table.numbers if column == "toll" else table.amounts)(
+            column, None if column in STREETS.required else 0.0
+        )
 
     def both_ways(forward: str, backward: str) -> list[str]:
         pairs = zip(table.columns[forward], table.columns[backward], strict=True)
@@ -37,6 +40,8 @@ def assemble_streets(name: str, table: Table, demand: Table, nodes: Table | None
     columns["from"], columns["to"] = both_ways("from", "to"), both_ways("to", "from")
     columns["capacity"] = both_ways("lane_capacity", "lane_capacity")
     arcs = replace(table, rows=np.repeat(table.rows, 2).tolist(), columns=columns)
+    hours = period_hours(table.header("lane_capacity"))
+    arcs = replace(arcs, headers={**table.headers, "capacity": f"({hours:f} h)" if hours else ""})
     network = assemble(name, arcs, demand, nodes)
     lanes = np.column_stack([total - total // 2, total // 2])
     streets = Streets(network.links, lanes, widen_cost, widen_max * priced, build_cost)

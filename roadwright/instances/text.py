@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -56,6 +57,15 @@ def read_text(path: Path) -> Text:
     text = unicodedata.normalize("NFC", text)  # an accent may be saved apart from its letter
     # A byte-order mark may lead the file, and an end-of-file mark from DOS may close it.
     return Text(re.sub(r"\r+\n?", "\n", text.lstrip("\ufeff").rstrip("\x1a")), tuple(warnings))
+
+
+def first_bytes(path: Path) -> bytes:
+    """Enough to tell what kind of file it is, or none if it is no file that can be read."""
+    with suppress(OSError):
+        if path.is_file():
+            with path.open("rb") as file:
+                return file.read(4000)
+    return b""
 
 
 def column_name(header: str) -> str:

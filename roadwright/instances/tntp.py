@@ -11,14 +11,16 @@ import numpy as np
 from roadwright.errors import InputError
 from roadwright.instances.assemble import assemble
 from roadwright.instances.table import Table
-from roadwright.instances.text import find
+from roadwright.instances.text import files_in
 from roadwright.instances.tntp_links import read_links
 from roadwright.instances.tntp_nodes import read_nodes
 from roadwright.instances.tntp_text import TntpText, read_tntp_text
 from roadwright.instances.tntp_trips import read_trips
 from roadwright.network.model import Network
 
-NET_ENDING = re.compile(r"_net\.(tntp|txt)$", re.IGNORECASE)
+NET_ENDING = re.compile(r"(?:^|[-_. ])net(?:work)?\.(tntp|txt|dat)$", re.IGNORECASE)
+_TRIPS = r"(trips?|od|demand)\.(tntp|txt|dat)"
+_NODES = r"nodes?\.(tntp|txt|dat|geojson)"
 
 
 def read_tntp(
@@ -31,13 +33,14 @@ def read_tntp(
         raise InputError(f"{path}: this is a trips file. Name the _net.tntp file, or its folder.")
     links = read_links(text)
     if demand is None:
-        if not (trips := _beside(path, name, "_trips.tntp", "_trips.txt")):
+        if not (trips := _beside(path, name, _TRIPS) or _beside(path, "", _TRIPS)):
             raise InputError(
-                f"{path.with_name(name + '_trips.tntp')}: no such file. Put the trips there, or "
-                "name their file with --demand."
+                f"{path.with_name(f'{name}_trips.tntp'.lstrip('_'))}: no such file. Put the trips "
+                "there, or name their file with --demand."
             )
         demand = read_trips(trips)
-    nodes = _beside(path, name, "_node.tntp", "_nodes.tntp", "_node.txt", "_nodes.geojson")
+    nodes = _beside(path, name, _NODES)
+    name = name or path.resolve().parent.name
     return name, links, demand, read_nodes(nodes) if nodes else None, partial(_assemble, text)
 
 
@@ -46,13 +49,12 @@ def _assemble(
 ) -> Network:
     network = assemble(name, links, demand, nodes)
     first_through = text.number("FIRST THRU NODE") or 1
-    centroid = [node.isdecimal() and 1 <= float(node) < first_through for node in network.nodes.id]
-    network = replace(
-        network,
-        nodes=replace(network.nodes, through=~np.array(centroid)),
-        length_weight=text.number("DISTANCE FACTOR") or 0.0,
-        toll_weight=text.number("TOLL FACTOR") or 0.0,
-    )
+    through = [
+        not (node.isdecimal() and 1 <= float(node) < first_through) for node in network.nodes.id
+    ]
+    for node, cell in enumerate([] if nodes is None else nodes.texts("through")):
+        through[node] = network.nodes.through[node] if cell else through[node]  # its word wins
+    network = replace(network, nodes=replace(network.nodes, through=np.array(through)))
     multiplier = text.number("DEMAND MULTIPLIER")
     if multiplier is not None and multiplier != 1:
         note = (
@@ -63,5 +65,12 @@ def _assemble(
     return network
 
 
-def _beside(path: Path, name: str, *endings: str) -> Path | None:
-    return find(path.parent, *(name + ending for ending in endings))
+def _beside(path: Path, name: str, ending: str) -> Path | None:
+    """Of several, the one with the usual name."""
+    pattern = re.compile(f"{re.escape(name)}[-_. ]{ending}" if name else ending, re.IGNORECASE)
+    found = [file for file in files_in(path.parent) if pattern.fullmatch(file.name)]
+
+    def rank(file: Path) -> tuple[bool, bool]:
+        return not file.stem.casefold().endswith(("trips", "node", "nodes")), file.suffix != ".tntp"
+
+    return min(found, key=lambda file: (*rank(file), file.suffix == ".geojson"), default=None)

@@ -8,8 +8,14 @@ from pathlib import Path
 from roadwright.errors import InputError
 from roadwright.instances.limits import MOST_LINKS, MOST_NODES, check_limit
 from roadwright.instances.text import read_text
+from roadwright.wording import some
 
 _TAG = re.compile(r"<([^>]*)>(.*)")
+_WEIGHTS = {"length_weight": "DISTANCE FACTOR", "toll_weight": "TOLL FACTOR"}
+_IDLE_TAGS = re.compile(
+    r"NUMBER OF (ZONES|NODES|LINKS|OD PAIRS)|TOTAL OD FLOW|END OF METADATA|ORIGINAL HEADER"
+    r"|(NETWORK )?NAME|TITLE|LOCATION|SOURCE|AUTHOR|DATE|VERSION|COMMENTS?|DESCRIPTION|LICEN[CS]E"
+)
 _CLAIM = re.compile(
     r"<(NUMBER OF (?:ZONES|NODES|LINKS|NEW LINKS))>\s*(\d+(?:\.\d*)?(?:e\+?\d+)?)", re.I
 )
@@ -36,6 +42,19 @@ class TntpText:
             )
         return value
 
+    @property
+    def weights(self) -> dict[str, float]:
+        """Either kind of file may state them."""
+        stated = {name: self.number(tag) for name, tag in _WEIGHTS.items()}
+        return {name: weight for name, weight in stated.items() if weight is not None}
+
+    def unused_tags(self, *used: str) -> list[str]:
+        known = (*used, *_WEIGHTS.values())
+        others = [
+            f"<{tag}>" for tag in self.tags if tag not in known and not _IDLE_TAGS.fullmatch(tag)
+        ]
+        return [f"{self.path}: these tags are not used: {some(others)}."] if others else []
+
 
 def read_tntp_text(path: Path) -> TntpText:
     text, _ = read_text(path)  # only comments can be other than ASCII, so the code page is moot
@@ -44,7 +63,8 @@ def read_tntp_text(path: Path) -> TntpText:
     for number, line in enumerate(text.split("\n"), start=1):
         if tag := _TAG.match(line.strip()):
             name = " ".join(tag[1].upper().split())
-            parsed.tags[name] = (number, tag[2].partition("~")[0].strip(" \t;"))
+            value = tag[2].replace("~", "") if name == "ORIGINAL HEADER" else tag[2]
+            parsed.tags[name] = (number, value.partition("~")[0].strip(" \t;"))
             if name != "END OF METADATA" or "~" not in tag[2]:
                 continue
             line = tag[2][tag[2].index("~") :]

@@ -39,10 +39,10 @@ def read_trips(path: Path) -> Table:
             columns["destination"].append(zone(entry[1]))
             columns["demand"].append(entry[2])
             position = entry.end()
-    table = Table(str(path), "line", rows, columns, file=path)
+    table = Table(str(path), "line", rows, columns, file=path, weights=text.weights)
     trips = table.amounts("demand")
     stated = text.number("TOTAL OD FLOW")
-    warnings = []
+    warnings = text.unused_tags("DEMAND MULTIPLIER")
     if stated is not None and not math.isclose(stated, trips.sum(), rel_tol=1e-4):
         warnings.append(
             f"{path}: <TOTAL OD FLOW> is {figure(stated)}, but the entries add up to "

@@ -15,6 +15,7 @@ from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
 from roadwright.network.arrays import Floats, Integers
+from roadwright.stop import check_deadline
 
 
 class Derivatives:
@@ -33,6 +34,7 @@ class Derivatives:
         self._nonlinear: dict[int, Any] = {}
         constants, entries = [], []
         for row, expression in enumerate([goal, *(constraint.body for constraint in self.rows)]):
+            check_deadline()
             parts = generate_standard_repn(expression, quadratic=False)
             constants.append(parts.constant)
             for variable, coefficient in zip(parts.linear_vars, parts.linear_coefs, strict=True):
@@ -55,6 +57,7 @@ class Derivatives:
         return self._columns[id(variable)]
 
     def _add_term(self, row: int, term: Any) -> None:
+        check_deadline()
         variables = list(identify_variables(term, include_fixed=False))
         columns = [self._column(variable) for variable in variables]
         self._nonlinear.update(zip(columns, variables, strict=True))

@@ -45,6 +45,10 @@ class FlowProgram:
         self._limits = self._program.rows(model.block_capacity.values())
         self._limited = np.repeat(self._links, len(model.bounded_blocks))
 
+    @property
+    def size(self) -> dict[str, int]:
+        return self._program.size
+
     def solve(self, capacity: Floats, stop: Callable[[], object] | None = None) -> Flows | None:
         """The optimum, or None if it was stopped."""
         changed = (capacity != self._capacity)[self._limited]

@@ -15,13 +15,14 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from roadwright.errors import SolverError
-from roadwright.models.highs_calls import Status, new_highs, run_highs
+from roadwright.models.highs_calls import STOPPED, Status, new_highs, run_highs
 from roadwright.network.arrays import Floats
+from roadwright.stop import check_deadline
 
 Positions = np.typing.NDArray[np.int32]
 
 # Past these, HiGHS drops a constraint or a coefficient and still reports an optimum.
-_LARGEST, _SMALLEST = 1e12, 2e-9
+LARGEST, _SMALLEST = 1e12, 2e-9
 
 
 class Outcome(NamedTuple):
@@ -61,6 +62,10 @@ class LinearProgram:
         self.set_costs(self.columns(parts.linear_vars), np.array(parts.linear_coefs, np.float64))
         self._load(list(model.component_data_objects(pyo.Constraint, active=True)))
 
+    @property
+    def size(self) -> dict[str, int]:
+        return {"variables": self._highs.getNumCol(), "constraints": self._highs.getNumRow()}
+
     def columns(self, variables: Iterable[Any]) -> Positions:
         return np.array([self._columns[id(variable)] for variable in variables], np.int32)
 
@@ -68,7 +73,10 @@ class LinearProgram:
         return np.array([self._rows[id(constraint)] for constraint in constraints], np.int32)
 
     def _load(self, constraints: list[Any]) -> None:
-        parts = [generate_standard_repn(constraint.body) for constraint in constraints]
+        parts = []
+        for constraint in constraints:
+            check_deadline()
+            parts.append(generate_standard_repn(constraint.body))
         if not all(part.is_linear() for part in parts):
             raise SolverError("The model has a constraint that is not linear.")
         lower, upper = np.array(_limits(constraints)) - [part.constant for part in parts]
@@ -134,7 +142,7 @@ class LinearProgram:
         value = self._constant + self._sign * info.objective_function_value
         if status == Status.kObjectiveBound:
             return Outcome("cut off", None, cutoff)
-        if status not in (Status.kOptimal, Status.kInterrupt):
+        if status not in (Status.kOptimal, *STOPPED):
             raise SolverError(f"HiGHS failed: {highs.modelStatusToString(status)}.")
         end: Literal["optimal", "stopped"] = "optimal" if status == Status.kOptimal else "stopped"
         if not self._is_mip:
@@ -152,13 +160,17 @@ class LinearProgram:
 
 
 def _limits(components: list[Any]) -> tuple[Floats, Floats]:
-    lower = [-math.inf if item.lb is None else item.lb for item in components]
-    upper = [math.inf if item.ub is None else item.ub for item in components]
+    lower, upper = [], []
+    for item in components:
+        check_deadline()
+        low, high = item.lb, item.ub
+        lower.append(-math.inf if low is None else low)
+        upper.append(math.inf if high is None else high)
     return np.array(lower, np.float64), np.array(upper, np.float64)
 
 
 def _checked(values: Floats) -> Floats:
-    if not (np.abs(values) < _LARGEST).all():
+    if not (np.abs(values) < LARGEST).all():
         raise _out_of_range()
     return values
 
@@ -166,5 +178,5 @@ def _checked(values: Floats) -> Floats:
 def _out_of_range() -> SolverError:
     return SolverError(
         "The model's numbers span too many orders of magnitude for HiGHS to be trusted. Look for "
-        "a huge or tiny time, capacity, cost or block price."
+        "a huge or tiny time, capacity or cost, or give fewer --blocks or closer --prices."
     )

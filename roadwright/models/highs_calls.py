@@ -5,8 +5,11 @@ from typing import Any
 
 import highspy
 
+from roadwright.stop import seconds_left
+
 Status = highspy.HighsModelStatus
-_ANSWERS = (Status.kOptimal, Status.kObjectiveBound, Status.kInterrupt)
+STOPPED = (Status.kInterrupt, Status.kTimeLimit)
+_ANSWERS = (Status.kOptimal, Status.kObjectiveBound, *STOPPED)
 
 
 def new_highs(**options: Any) -> Any:
@@ -20,8 +23,10 @@ def new_highs(**options: Any) -> Any:
 def run_highs(highs: Any, stop: Callable[[], object] | None, *, is_mip: bool = False) -> Any:
     """Solve from the last basis until `stop` is true, and return the status.
 
-    Limits go through `stop`, since HiGHS's own time limit adds up over re-solves.
+    Presolve and a MIP's first LP do not ask `stop`, so the deadline is HiGHS's own time limit too.
+    That adds up over re-solves.
     """
+    highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds_left(), 1e-3))
     hook = highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt
     if stop is not None:
         hook.subscribe(lambda event: event.interrupt(bool(stop())))

@@ -21,6 +21,7 @@ from roadwright.models.assignment import beckmann
 from roadwright.models.naming import by_link, link_ends
 from roadwright.network.delay import Curves
 from roadwright.network.model import Network
+from roadwright.stop import check_deadline
 
 
 def logit_model(
@@ -63,6 +64,7 @@ def logit_model(
     @model.Constraint(model.vertices)
     def arriving(model: Any, node: str, origin: str) -> Any:
         """What passes a vertex has come by one of its arcs."""
+        check_deadline()
         vertex = node, origin
         return model.passing[vertex] == sum(model.carried[arc] for arc in entering[vertex])
 

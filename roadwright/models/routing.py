@@ -11,6 +11,8 @@ same link flows.
 """
 
 import itertools
+import logging
+import sys
 from collections import defaultdict
 from typing import Any, NamedTuple
 
@@ -22,6 +24,10 @@ from roadwright.models.naming import link_ends, positions
 from roadwright.network.arrays import Flags, Floats
 from roadwright.network.model import Network
 from roadwright.network.routes import Reach
+from roadwright.stop import Stop, check_deadline
+
+# Pyomo logs whatever a rule raises, to standard output. Giving up at the deadline is no error.
+logging.getLogger("pyomo.core").addFilter(lambda _: not isinstance(sys.exception(), Stop))
 
 
 class Commodity(NamedTuple):
@@ -57,6 +63,7 @@ def routing_model(network: Network, goods: list[Commodity], flow_unit: float) ->
     (tail, head), ids = link_ends(network), network.links.id
     served, leaving, entering = defaultdict(list), defaultdict(list), defaultdict(list)
     for good, usable in zip(goods, usable_links(network, goods), strict=True):
+        check_deadline()
         for link in itertools.compress(ids, usable.tolist()):
             served[link].append(good.name)
             leaving[tail[link], good.name].append(link)
@@ -70,17 +77,20 @@ def routing_model(network: Network, goods: list[Commodity], flow_unit: float) ->
     model.carried = pyo.Set(initialize=[(a, k) for a in model.links for k in served[a]])
     model.junctions = pyo.Set(initialize=list(leaving))
 
+    check_deadline()
     model.flow = pyo.Var(model.links, bounds=(0, None), initialize=1.0)
     model.flow_of = pyo.Var(model.carried, bounds=lambda _, a, k: (0, most[k]), initialize=0.0)
 
     @model.Constraint(model.links)
     def total_flow(model: Any, link: str) -> Any:
         """A link carries all commodities."""
+        check_deadline()
         return model.flow[link] == sum(model.flow_of[link, k] for k in served[link])
 
     @model.Constraint(model.junctions)
     def conservation(model: Any, node: str, k: str) -> Any:
         """What leaves a node is what enters it, and the trips that start there."""
+        check_deadline()
         outflow = sum(model.flow_of[a, k] for a in leaving[node, k])
         inflow = sum(model.flow_of[a, k] for a in entering[node, k])
         return outflow - inflow == starting.get((node, k), 0.0) / flow_unit
@@ -117,6 +127,7 @@ def usable_links(network: Network, goods: list[Commodity]) -> list[Flags]:
     drivable = links.open & (links.tail != links.head)
     usable = []
     for _, destination, trips in goods:
+        check_deadline()
         may_leave = forwards.starting_at(trips, end=destination) & through
         may_leave[list(trips)] = True
         may_leave[destination] = False

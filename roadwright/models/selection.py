@@ -23,28 +23,33 @@ from roadwright.models.blocks import Units
 from roadwright.models.naming import by_link
 from roadwright.models.routing import commodities, routing_model
 from roadwright.models.spending import within
-from roadwright.network.arrays import Floats
+from roadwright.network.arrays import Floats, dot
 from roadwright.network.delay import time_curves
 from roadwright.network.model import Network
 from roadwright.network.projects import Projects
 
 MOST_VARIABLES = 50_000
+# How far HiGHS's tolerances may lift its bound, as a share of the total that sets its scale.
+TOLERANCE = 1e-7
+# Presolve has given false optima on models with such a spread of slopes.
+OPTIONS = {"presolve": "off", "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
+
 _TANGENTS = 16
 _SMALLEST, _STEEPEST = 1e-7, 1e7  # in typical units; any change to fit them only lowers a tangent
 
 
-def typical_link(network: Network, today: Floats) -> Units:
-    """The mean flow and time of a link that is in use today."""
-    time = float(np.average(time_curves(network.links).value(today), weights=today))
-    return Units(float(today[today > 0].mean()), time or 1.0)
+def typical_link(network: Network, flow: Floats) -> Units:
+    """The mean flow of a link in use, and a hundredth of its time: tolerances are absolute."""
+    time = float(np.average(time_curves(network.links).value(flow), weights=flow))
+    return Units(float(flow[flow > 0].mean()), time / 100 or 1.0)
 
 
 def selection_model(
-    network: Network, projects: Projects, budget: float, today: Floats, units: Units
+    network: Network, projects: Projects, budget: float, known: list[Floats], units: Units
 ) -> Any:
-    """The tangents reach a little past the greatest load in `today`'s flows."""
+    """`known` holds the flows of some choices, the best first. It should be near the optimum."""
     everything = projects.built(network, np.ones(len(projects), np.bool_))
-    slope, rent, usable = (by_link(network, table) for table in _tangents(network, today, units))
+    slope, rent, usable = (by_link(network, table) for table in _tangents(network, known, units))
     trips, names = float(network.demand.trips.sum()), _project_names(network, projects)
     candidates = zip(projects.link, projects.project, strict=True)
     project_of = {network.links.id[link]: names[project] for link, project in candidates}
@@ -53,7 +58,7 @@ def selection_model(
     model.projects = pyo.Set(initialize=names)
     model.candidates = pyo.Set(initialize=[link for link in model.links if link in project_of])
     model.touching = pyo.Set(
-        initialize=[(a, k) for a in model.links for k in range(_TANGENTS) if usable[a][k]]
+        initialize=[(a, k) for a in model.links for k, fits in enumerate(usable[a]) if fits]
     )
     model.build = pyo.Var(model.projects, domain=pyo.Binary, initialize=0)
     model.time = pyo.Var(model.links, bounds=(0, None))
@@ -76,11 +81,19 @@ def selection_model(
     return model
 
 
-def _tangents(network: Network, today: Floats, units: Units) -> tuple[Any, Any, Any]:
-    """For each load and link: the slope, the rent, and whether a solver can take them."""
-    curves, typical = time_curves(network.links), typical_link(network, today)
-    loads = np.linspace(0, 1.1 * max((today / curves.capacity).max(), 1.0), _TANGENTS)
-    flows = loads[:, None] * curves.capacity
+def _tangents(network: Network, known: list[Floats], units: Units) -> tuple[Any, Any, Any]:
+    """For each V/C and link: the slope, the rent, and whether a solver can take them.
+
+    They touch at the known flows, and in even steps to a little past the best one's greatest V/C.
+    None is needed where one link alone would take more time than the whole of that choice.
+    """
+    curves, typical = time_curves(network.links), typical_link(network, known[0])
+    total = 2 * dot(known[0], curves.value(known[0])) / curves.capacity
+    with np.errstate(divide="ignore", invalid="ignore"):
+        most = np.fmin(total / curves.base, (total / curves.rise) ** (1 / (curves.power + 1)))
+    top = np.fmin(most, 1.1 * max((known[0] / curves.capacity).max(), 1.0))
+    ratios = [*np.linspace(0, top, _TANGENTS), *(np.fmin(x / curves.capacity, most) for x in known)]
+    flows = np.array(ratios) * curves.capacity
     slope, rent = curves.marginal().value(flows), curves.power * curves.delay(flows) * flows
     usable = (slope < _STEEPEST * typical.time) & (rent < _STEEPEST * typical.cost)
     slope = slope * (slope > _SMALLEST * typical.time)

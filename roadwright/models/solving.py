@@ -37,7 +37,26 @@ def has_linear_constraints(model: Any) -> bool:
 def solve_linear(
     model: Any, solver: Any, gap: float, stop: Callable[[], object], **options: Any
 ) -> Outcome:
-    """The gap, the stop and the options reach HiGHS alone. Another solver keeps its own."""
+    """The gap, the stop and the options reach HiGHS alone. Another solver keeps its own.
+
+    A model with a `scaling_factor` is solved as a copy, in those units.
+    """
+    if (factors := model.component("scaling_factor")) is None:
+        return _solve_as_it_is(model, solver, gap, stop, options)
+    scaling = pyo.TransformationFactory("core.scale_model")
+    with quietly():
+        scaled = scaling.create_using(model, rename=False)
+        end, *values = _solve_as_it_is(scaled, solver, gap, stop, options)
+        if values[0] is not None:
+            check_point(scaled)
+            scaling.propagate_solution(scaled, model)
+    factor = factors.get(objective_of(model), 1.0)
+    return Outcome(end, *(None if value is None else value / factor for value in values))
+
+
+def _solve_as_it_is(
+    model: Any, solver: Any, gap: float, stop: Callable[[], object], options: dict[str, Any]
+) -> Outcome:
     if solver not in (None, "highs"):
         return _by_other_solver(model, find_solver(solver))
     program = LinearProgram(model, **options)

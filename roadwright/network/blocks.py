@@ -60,4 +60,6 @@ def make_blocks(network: Network, prices: list[float] | None, count: int | None)
         if factors != sorted(factors):
             raise InputError(f"--prices is {factors}. No block may cost less than the one before.")
         price = np.outer(factors, links.free_flow_time)
+    if (price[0] + network.fixed_cost < 0).any():
+        raise InputError("--prices leaves a link with a rebate a cost below 0. Begin it with 1.")
     return Blocks(price + network.fixed_cost)

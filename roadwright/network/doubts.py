@@ -1,5 +1,6 @@
 """What is allowed in a network but is often a slip: dead ends, duplicates and odd units."""
 
+import re
 from collections import Counter
 from collections.abc import Iterator
 
@@ -8,27 +9,76 @@ import numpy as np
 from roadwright.network.arrays import Flags
 from roadwright.network.expansion import folded_capacity_warning
 from roadwright.network.model import Network
-from roadwright.wording import count, figure, some
+from roadwright.wording import closest, count, figure, some
 
 _FULLEST, _EMPTIEST = 3.0, 0.005  # trips over the capacity that leaves their zones
 _ODD_SPEED = 25.0  # times the median, or the reverse
 _STEEPEST = 12.0
+_MOST_COMPARED = 200_000  # pairs of names, in the search for misspelt ones
 
 
 def doubts(network: Network) -> list[str]:
     return [*_shape(network), *_units(network)]
 
 
-def _shape(network: Network) -> Iterator[str]:
-    links, ids = network.links, network.nodes.id
-    leaving, entering = (
-        np.bincount(ends[links.open], minlength=len(ids)) > 0 for ends in (links.tail, links.head)
+def misspelt_nodes(network: Network) -> list[str]:
+    """A node that traffic cannot both reach and leave, with a name close to another's.
+
+    Names that differ only in their digits are how nodes are usually told apart, and do not count.
+    """
+    ids, (no_way_in, no_way_out) = network.nodes.id, _dead_ends(network, candidates=True)
+    linked = np.unique([network.links.tail, network.links.head]).tolist()
+    by_letters = {re.sub(r"\d+", "", ids[node]): node for node in linked}
+    faults = dict.fromkeys(np.flatnonzero(no_way_in).tolist(), "no way in")
+    faults |= dict.fromkeys(np.flatnonzero(no_way_out).tolist(), "no way out")
+    notes: dict[frozenset[int], str] = {}
+    for node in list(faults)[: max(_MOST_COMPARED // len(by_letters), 3)]:
+        letters = re.sub(r"\d+", "", ids[node])
+        others = {ids[other]: other for key, other in by_letters.items() if key != letters}
+        if len(letters) > 2 and (like := closest(ids[node], others)):
+            also = f", which has {faults[others[like]]}" if others[like] in faults else ""
+            notes.setdefault(
+                frozenset([node, others[like]]),
+                f"Node {ids[node]} has {faults[node]}, and looks like {like}{also}. If they are "
+                "meant to be one, spell them alike.",
+            )
+    return list(notes.values())[:10]
+
+
+def data_warnings(network: Network) -> list[str]:
+    """What every result says of its input."""
+    return [*network.warnings, *network.demand.warnings, *_uncounted_tolls(network)]
+
+
+def _uncounted_tolls(network: Network) -> list[str]:
+    if network.toll_weight or not (tolled := int(np.count_nonzero(network.links.toll))):
+        return []
+    return [
+        f"The toll on {count(tolled, 'link')} is not used, since its weight is 0. For drivers to "
+        "heed it, pass --toll-weight: the time that a unit of toll is worth."
+    ]
+
+
+def _dead_ends(network: Network, *, candidates: bool = False) -> tuple[Flags, Flags]:
+    """The nodes with no way in at which no trip starts, and those with none out where none ends."""
+    links, demand, size = network.links, network.demand, len(network.nodes)
+    leaving, entering, starting, ending = (
+        np.bincount(nodes, minlength=size) > 0
+        for nodes in (
+            *(ends[links.open | candidates] for ends in (links.tail, links.head)),
+            *(demand.origin, demand.destination),
+        )
     )
+    return leaving & ~entering & ~starting, entering & ~leaving & ~ending
+
+
+def _shape(network: Network) -> Iterator[str]:
+    links, ids, (no_way_in, no_way_out) = network.links, network.nodes.id, _dead_ends(network)
     plain = np.ones(len(ids), np.bool_)
     plain[network.demand.zones] = False
     for nodes, fault in (
-        (entering & ~leaving & plain, "Dead ends, with a way in and none out"),
-        (leaving & ~entering & plain, "Nodes with a way out and none in"),
+        (no_way_out & plain, "Dead ends, with a way in and none out"),
+        (no_way_in & plain, "Nodes with a way out and none in"),
     ):
         if nodes.any():
             yield f"{fault}: {some(ids[k] for k in np.flatnonzero(nodes))}. Links are one-way."

@@ -20,6 +20,7 @@ class Expansion(FrozenArrays):
     power: Floats
     most: Floats
     doubling_cost: float  # of every link that has a price: what a budget in percent refers to
+    connector_cost: float  # the part of that which is for links that are no roads
     defaults: tuple[str, ...]  # what was assumed, in words
 
     def __len__(self) -> int:
@@ -49,7 +50,9 @@ class Expansion(FrozenArrays):
         return replace(self, price=price, power=np.maximum(self.power, 1.0))
 
 
-def find_expansion(network: Network, *, for_time: bool = True) -> Expansion:
+def find_expansion(
+    network: Network, *, for_time: bool = True, roads_only: bool = False
+) -> Expansion:
     """The network's candidates, with the stated defaults where its data is silent.
 
     If widening is `for_time` alone, a link whose time is constant is no candidate.
@@ -59,7 +62,7 @@ def find_expansion(network: Network, *, for_time: bool = True) -> Expansion:
     price, power = links.expand_cost, links.expand_power
     if np.isnan(price).all():
         price, defaults = _default_prices(links)
-    priced = ~np.isnan(price) & links.open
+    priced = ~np.isnan(price) & links.open & (network.roads | (not roads_only))
     unlimited = priced & np.isnan(links.expand_max)
     most = np.where(unlimited, links.capacity, links.expand_max)
     if unlimited.any():
@@ -71,11 +74,12 @@ def find_expansion(network: Network, *, for_time: bool = True) -> Expansion:
             f"{network.provenance.network}: there is nothing to expand. A candidate link needs an "
             "expand_cost, an expand_max above 0, and a time that rises with its flow "
             "(free_flow_time, b and power above 0)."
+            + " With --roads-only it must not touch a centroid."
+            * roads_only
         )
-    doubling_cost = float((price * links.capacity**power)[priced].sum())
-    return Expansion(
-        useful, price[useful], power[useful], most[useful], doubling_cost, tuple(defaults)
-    )
+    doubling = price * links.capacity**power
+    costs = float(doubling[priced].sum()), float(doubling[priced & ~network.roads].sum())
+    return Expansion(useful, price[useful], power[useful], most[useful], *costs, tuple(defaults))
 
 
 def measure_links(links: Links) -> tuple[Floats, str]:

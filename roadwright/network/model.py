@@ -2,11 +2,18 @@
 
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from roadwright.network.arrays import Flags, Floats, FrozenArrays, Integers
+from roadwright.network.settings import check_choice
+from roadwright.network.tables import network_tables
+from roadwright.network.units import Units
 from roadwright.wording import count
+
+if TYPE_CHECKING:
+    import pandas as pd
 
 
 @dataclass(frozen=True, eq=False)
@@ -93,6 +100,7 @@ class Demand(FrozenArrays):
     place: str  # how messages cite the input, such as "demand.csv, row"
     row: Integers  # where the input first lists each pair
     warnings: tuple[str, ...] = ()
+    by_zone: bool = True  # false where the input names nodes, whatever zones they lie in
 
     def __len__(self) -> int:
         return len(self.trips)
@@ -115,6 +123,12 @@ class Provenance:
     skip_bad_links: bool = False
     says_which_are_centroids: bool = True
     layout: tuple[tuple[int, ...], ...] | None = None
+    time_unit: str | None = None
+    length_unit: str | None = None
+    folder: Path | None = None  # where the network is a folder of files
+    timed_by_length: bool = False  # whether any time was worked out from a length and a speed
+    capacity_hours: float | None = None  # the period that the capacities cover, where stated
+    closed: tuple[str, ...] = ()  # the links that were left out as closed to general traffic
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -133,6 +147,24 @@ class Network:
     toll_weight: float = 0.0
     warnings: tuple[str, ...] = ()
     streets: Streets | None = None  # where the input or a layout gives them
+    units: Units = Units()  # noqa: RUF009  (it is immutable)
+
+    def to_frame(self, table: str = "links") -> "pd.DataFrame":
+        """A copy of the `links`, `demand` or `nodes` to edit.
+
+        `load(network, links=frame)` takes the links back, and `demand=` the trips.
+        """
+        import pandas as pd  # slow to import
+
+        tables = network_tables(self)
+        check_choice("table", table, tables)
+        return pd.DataFrame(tables[table])
+
+    @property
+    def roads(self) -> Flags:
+        """Whether each link is a road. A centroid connector is not, nor is a link with no time."""
+        links, through = self.links, self.nodes.through
+        return through[links.tail] & through[links.head] & (links.free_flow_time > 0)
 
     @property
     def fixed_cost(self) -> Floats:

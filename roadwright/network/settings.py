@@ -1,4 +1,4 @@
-"""Checks on the values that a caller passes. Messages use the command line's spelling."""
+"""Checks on the values that a caller passes. Messages name flags, which errors translate."""
 
 import math
 import numbers

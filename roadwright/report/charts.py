@@ -69,7 +69,8 @@ def _sweep_chart(answer: Answer, setting: str) -> Chart:
         "reliability": "reliability",
         "expansion_ratio": "expansion ratio",
     }
-    cases = sorted(answer.sweep, key=lambda case: case.settings[setting])
+    answered = [case for case in answer.sweep if case.total_time is not None]
+    cases = sorted(answered, key=lambda case: case.settings[setting])
     series = {
         name: [(case.settings[setting], getattr(case, key)) for case in cases]
         for key, name in names.items()
@@ -83,8 +84,9 @@ def _sweep_chart(answer: Answer, setting: str) -> Chart:
 
 def chart(title: str, x_label: str, series: dict[str, Points]) -> Chart:
     series = {
-        name: points for name, points in series.items() if points and points[0][1] is not None
+        name: [point for point in each if point[1] is not None] for name, each in series.items()
     }
+    series = {name: points for name, points in series.items() if points}
     xs, ys = zip(*(point for points in series.values() for point in points), strict=True)
     x_ticks = _ticks(
         min(xs), max(xs), least_step=1.0 if x_label in ("iteration", "solves") else 0.0

@@ -66,6 +66,8 @@ def comparison_excerpts(answer: Answer) -> list[Excerpt]:
 
 def as_latex(answer: Answer) -> str:
     """A tabular that needs no package."""
+    if answer.total_time is None:
+        return "% There is no answer yet.\n"
     columns = standings(answer).columns
     header, *rows = (
         " & ".join(

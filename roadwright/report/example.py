@@ -6,9 +6,10 @@ from pathlib import Path
 from roadwright.errors import InputError
 from roadwright.instances.load import load
 from roadwright.instances.sources import BUILT_IN
-from roadwright.instances.writing import network_tables
 from roadwright.network.settings import check_choice
-from roadwright.report.files import Content, check_place, write_whole
+from roadwright.network.tables import network_tables
+from roadwright.report.files import Content, write_whole
+from roadwright.report.targets import check_place
 
 
 def init(folder: str | os.PathLike[str], *, format: str = "csv") -> Path:

@@ -117,10 +117,11 @@ def sweep_table(answer: Answer) -> list[Excerpt]:
         if getattr(answer, name) is not None:
             columns[name] = [getattr(case, name) for case in answer.sweep]
     if answer.study == "layout":
-        columns["layouts"] = [len(case._tables["front"]["layout"]) for case in answer.sweep]
-        columns["best reserve"] = [case._tables["front"]["reserve"][0] for case in answer.sweep]
+        reserves = [case._tables.get("front", {}).get("reserve", []) for case in answer.sweep]
+        columns["layouts"] = list(map(len, reserves))
+        columns["best reserve"] = [max(each, default=None) for each in reserves]
     if answer.gap is not None:
-        columns["gap"] = [percent_up(case.gap or 0) for case in answer.sweep]
+        columns["gap"] = ["" if case.gap is None else percent_up(case.gap) for case in answer.sweep]
     return [Excerpt("Sweep (all else shown is for its last row)", columns)]
 
 

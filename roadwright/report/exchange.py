@@ -5,7 +5,7 @@ import re
 
 import numpy as np
 
-from roadwright.instances.writing import records
+from roadwright.network.tables import records
 from roadwright.studies.result import Answer
 
 

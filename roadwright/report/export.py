@@ -10,7 +10,8 @@ from typing import Any
 from roadwright.errors import InputError
 from roadwright.instances.scenario import scenario_path
 from roadwright.network.settings import amount, flag
-from roadwright.report.files import check_place, write_whole
+from roadwright.report.files import write_whole
+from roadwright.report.targets import check_file, check_place
 from roadwright.studies.formulate import formulate, request
 from roadwright.studies.run import Progress, Run
 from roadwright.wording import count
@@ -78,24 +79,25 @@ def export(
 
     # These bring in Pyomo, which is slow to import.
     from roadwright.models.solving import integers_of
-    from roadwright.report.model_files import check_format, model_files
-    from roadwright.studies.formulations.recipe import is_model
+    from roadwright.report.model_files import check_format, model_files, model_paths
+    from roadwright.studies.formulations.recipe import is_model, recipe_of
 
     if is_model(network) and keywords:
         raise InputError(f"The model is built, so {flag(next(iter(keywords)))} comes too late.")
     model = network if is_model(network) else formulate(network, **keywords)
+    recipe = recipe_of(model)[0]
+    name, source = recipe.settings["model"], recipe.network
+    scenarios = [scenario_path(file, source) for file in recipe.settings.get("scenario") or []]
     for path in paths:
         check_format(model, path)
+        for file in model_paths(path):
+            check_file(file, source, scenarios)
     with Run(amount("time_limit", time_limit), progress) as run:
         recipe, asked = request(model, None, gap, run)
         model, notes = recipe.completed(asked)
     if run.interrupted:
         raise KeyboardInterrupt
-    name, source = recipe.settings["model"], recipe.network
     contents = {file: text for path in paths for file, text in model_files(model, name, path)}
-    scenarios = [scenario_path(file, source) for file in recipe.settings.get("scenario") or []]
-    for path in contents:
-        check_place(path, [*source.provenance.files, *scenarios], folder=False)
     write_whole(contents)
     sizes = model.nvariables(), len(integers_of(model)), model.nconstraints()
     return Export(name, tuple(map(str, contents)), *sizes, (*recipe.warnings, *notes))

@@ -29,7 +29,8 @@ _STYLE: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 9, "
 def as_figure(answer: Answer, *, titled: bool = True) -> Figure:
     with matplotlib.rc_context(_STYLE):
         figure = Figure((2.4 * _PANEL, _PANEL), layout="constrained")
-        (draw_contest if answer.study == "compare" else _draw_study)(figure, answer)
+        if answer.total_time is not None:
+            (draw_contest if answer.study == "compare" else _draw_study)(figure, answer)
         if titled:
             title = printable(f"{answer.network.name}: {headline(answer)}")
             figure.suptitle(textwrap.fill(title, int(12 * figure.get_figwidth())), fontsize=10)

@@ -4,8 +4,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from roadwright.instances.writing import records
 from roadwright.network.streets import find_streets
+from roadwright.network.tables import records
 from roadwright.report.charts import Chart, chart
 from roadwright.report.maps import frame, node_labels
 from roadwright.studies.result import Answer

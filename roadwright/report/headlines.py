@@ -14,7 +14,12 @@ _STATES = {
 }
 
 
+_MEASURE = "the flow LP's cost"
+
+
 def headline(answer: Answer) -> str:
+    if answer.total_time is None:
+        return "No answer yet: the time was up first."
     writers = {"assign": _assign, "expand": _expand, "stress": _stress, "fortify": _fortify}
     writers |= {"reserve": _reserve, "select": _select, "layout": _layout, "compare": verdict}
     narrowed = answer.settings.get("side_constraints")
@@ -27,10 +32,12 @@ def _assign(answer: Answer) -> str:
     loads = zip(links["flow"], links["capacity"], strict=True)
     over = sum(flow > capacity * (1 + 1e-9) for flow, capacity in loads)
     reached = answer.bound is not None and (answer.relative_gap or 0) <= answer.settings["gap"]
+    model = answer.settings["model"]
+    measure = "total time at the blocks' prices" if model == "blocks" else "total travel time"
     return (
-        f"{'At' if reached else 'Short of'} {_STATES[answer.settings['model']]}, total travel time "
-        f"is {figure(answer.total_time)}, with {over:,} of {count(len(links['id']), 'link')} over "
-        "capacity."
+        f"{'At' if reached else 'Short of'} {_STATES[model]}, {measure} "
+        f"is {figure(answer.total_time or 0)}, with {over:,} of "
+        f"{count(len(links['id']), 'link')} over capacity."
     )
 
 
@@ -52,7 +59,8 @@ def _expand(answer: Answer) -> str:
 
 
 def _saving(answer: Answer) -> str:
-    saved = 1 - answer.total_time / answer.total_time_before if answer.total_time_before else 0
+    before = answer.total_time_before
+    saved = 1 - (answer.total_time or 0) / before if before else 0
     return f"{'cuts' if saved >= 0 else 'raises'} total travel time by {percent(abs(saved))}"
 
 
@@ -65,10 +73,14 @@ def _reserve(answer: Answer) -> str:
         most = (
             f"No routing fits more than {figure(answer.bound, 4, ROUND_CEILING)} times the trips."
         )
+    for low, high in reversed(answer.fits_again or []):
+        most = f"From {figure(low, 4)} to {figure(high, 4)} times today's trips fit again. {most}"
     if answer.status not in ("converged", "optimal"):
         return f"At least {figure(multiplier, 4, ROUND_FLOOR)} times today's trips fit. {most}"
     if multiplier >= 1:
         return f"Trips can grow by {percent(multiplier - 1)} before {link} is full. {most}"
+    if any(low <= 1 <= high for low, high in answer.fits_again or []):
+        return f"Today's trips fit, but {link} is full at {percent(multiplier)} of them. {most}"
     return f"There is no reserve: {link} is full at {percent(multiplier)} of today's trips. {most}"
 
 
@@ -106,13 +118,14 @@ def _layout(answer: Answer) -> str:
 def _stress(answer: Answer) -> str:
     lost = [lanes for lanes in answer._tables["links"]["lanes_lost"] if lanes > 0]
     found = (
-        f"Losing {_lanes(sum(lost))} on {count(len(lost), 'link')} takes {_measure(answer)} from "
+        f"Losing {_lanes(sum(lost))} on {count(len(lost), 'link')} takes {_MEASURE} from "
         f"{figure(answer.objective_before or 0)} to {figure(answer.objective or 0)}."
     )
     if answer.bound is None:
-        return f"{found} A worse loss may exist."
+        return f"{found} A worse loss may exist.{_driven(answer)}"
     ceiling = figure(answer.bound, 6, ROUND_CEILING)
-    return f"{found} No loss of {_lanes(answer.settings['loss'])} takes it above {ceiling}."
+    loss = _lanes(answer.settings["loss"])
+    return f"{found} No loss of {loss} takes it above {ceiling}.{_driven(answer)}"
 
 
 def _fortify(answer: Answer) -> str:
@@ -120,19 +133,21 @@ def _fortify(answer: Answer) -> str:
     plan = f"Add {_lanes(added)} at a cost of {figure(answer.investment or 0)}."
     if answer.ceiling is None:
         found = figure(answer.objective or 0)
-        worst = f"The worst loss of {loss} that was found takes {_measure(answer)} to {found}"
+        worst = f"The worst loss of {loss} that was found takes {_MEASURE} to {found}"
     else:
         ceiling = figure(answer.ceiling, 6, ROUND_CEILING)
-        worst = f"No loss of {loss} then takes {_measure(answer)} above {ceiling}"
+        worst = f"No loss of {loss} then takes {_MEASURE} above {ceiling}"
     if answer.bound is not None:
         worst += f", and no design can hold it below {figure(answer.bound, 6, ROUND_FLOOR)}"
-    return f"{plan if added else 'Add no lanes.'} {worst}."
+    return f"{plan if added else 'Add no lanes.'} {worst}.{_driven(answer)}"
 
 
 def _lanes(number: float) -> str:
     return f"{figure(number)} lane{'' if number == 1 else 's'}"
 
 
-def _measure(answer: Answer) -> str:
-    weighted = answer.network.length_weight or answer.network.toll_weight
-    return "total cost" if weighted else "total travel time"
+def _driven(answer: Answer) -> str:
+    if answer.equilibrium_time is None:
+        return ""
+    time = figure(answer.equilibrium_time)
+    return f" With drivers at equilibrium, total travel time under the loss found is {time}."

@@ -1,11 +1,14 @@
 """A Pyomo model in the formats that solvers read, with names that people can."""
 
+import io
 import re
 import tempfile
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
+
+from pyomo.opt import WriterFactory
 
 from roadwright.errors import InputError
 from roadwright.models.foreign import quietly
@@ -28,6 +31,12 @@ def check_format(model: Any, path: Path) -> None:
         )
 
 
+def model_paths(path: Path) -> list[Path]:
+    """An `.nl` file has the names of its rows and columns beside it."""
+    more = (".col", ".row") if path.suffix.casefold() == ".nl" else ()
+    return [path, *map(path.with_suffix, more)]
+
+
 def model_files(model: Any, name: str, path: Path) -> Iterator[tuple[Path, str]]:
     suffix = path.suffix.casefold()
     if suffix == ".tex":
@@ -35,15 +44,27 @@ def model_files(model: Any, name: str, path: Path) -> Iterator[tuple[Path, str]]
         return
     # Pyomo writes the model's name as it stands, and a network's may hold anything.
     title, model.name = model.local_name, _plain(f"{name}_{model.local_name}")
-    options = {"symbolic_solver_labels": True} if suffix == ".nl" else {"labeler": _Labels()}
     try:
-        with tempfile.TemporaryDirectory() as folder, quietly():
-            model.write(str(Path(folder, f"model{suffix}")), io_options=options)
-            for file in sorted(Path(folder).iterdir(), key=lambda f: (f.suffix != suffix, f)):
-                target = path if file.suffix == suffix else path.with_suffix(file.suffix)
-                yield target, file.read_text(errors="replace")
+        with quietly():
+            texts = _as_nl(model) if suffix == ".nl" else [_as_linear(model, suffix)]
     finally:
         model.name = title
+    yield from zip(model_paths(path), texts, strict=True)
+
+
+def _as_nl(model: Any) -> list[str]:
+    """Into memory: Pyomo opens files in the locale's encoding, which may lack an id's letters."""
+    body, columns, rows = io.StringIO(), io.StringIO(), io.StringIO()
+    as_built = dict.fromkeys(["scale_model", "linear_presolve", "skip_trivial_constraints"], False)
+    WriterFactory("nl").write(model, body, rows, columns, symbolic_solver_labels=True, **as_built)
+    return [stream.getvalue() for stream in (body, columns, rows)]
+
+
+def _as_linear(model: Any, suffix: str) -> str:
+    with tempfile.TemporaryDirectory() as folder:
+        file = Path(folder, f"model{suffix}")
+        model.write(str(file), io_options={"labeler": _Labels()})
+        return file.read_text(encoding="ascii", errors="replace")
 
 
 class _Labels:

@@ -50,6 +50,10 @@ def _setting_text(value: object) -> str:
 
 def as_page(answer: Answer) -> str:
     page = _templates().get_template("page.html")
+    if answer.total_time is None:
+        return page.render(
+            answer=answer, picture=None, atlas=None, front=None, charts=[], tables=[]
+        )
     if answer.study == "compare":
         from roadwright.report.figure import as_image  # Matplotlib is slow to import
 

@@ -6,7 +6,7 @@ import json
 from typing import Any
 
 from roadwright.instances.ids import shielded
-from roadwright.instances.writing import records, stored_tables
+from roadwright.network.tables import records, stored_tables
 from roadwright.report.excerpts import cell_text
 from roadwright.studies.result import Answer, Columns
 
@@ -26,6 +26,7 @@ _WHERE_PRESENT = (
     "expansion_ratio",
     "model_size",
     "bottleneck",
+    "fits_again",
     "shown",
     "today",
     "tolerance",
@@ -33,7 +34,8 @@ _WHERE_PRESENT = (
 
 
 def as_json(answer: Answer) -> str:
-    return json.dumps({**_record(answer), "input": stored_tables(answer.network)}, allow_nan=False)
+    of_the_network = {"units": answer.units, "input": stored_tables(answer.network)}
+    return json.dumps(_record(answer) | of_the_network, allow_nan=False)
 
 
 def _record(answer: Answer) -> dict[str, Any]:
@@ -44,6 +46,11 @@ def _record(answer: Answer) -> dict[str, Any]:
         **{key: getattr(answer, key) for key in _ALWAYS},
         **{key: value for key in _WHERE_PRESENT if (value := getattr(answer, key)) is not None},
         **({"ceiling": answer.ceiling} if answer.study == "fortify" else {}),
+        **(
+            {"equilibrium_time": answer.equilibrium_time}
+            if answer.study in ("stress", "fortify")
+            else {}
+        ),
         **({"feasible": answer.feasible} if answer.study == "layout" else {}),
         "settings": dict(answer.settings),
         "warnings": list(answer.warnings),

@@ -14,6 +14,7 @@ from roadwright.instances.ids import shielded
 from roadwright.instances.table import Table
 from roadwright.instances.text import read_text
 from roadwright.network.model import Network, Provenance, Streets
+from roadwright.network.units import Units
 from roadwright.report.records import FORMAT_VERSION
 from roadwright.report.text import as_text
 from roadwright.studies.result import Answer, Columns
@@ -105,4 +106,5 @@ def _network(path: Path, record: dict[str, Any]) -> Network:
         length_weight=float(settings["length_weight"]),
         toll_weight=float(settings["toll_weight"]),
         warnings=(),
+        units=Units.checked(*(record.get("units", {}).get(name) for name in ("time", "length"))),
     )

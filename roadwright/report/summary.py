@@ -39,11 +39,13 @@ def figures(answer: Answer) -> dict[str, str]:
         shown["Bottleneck"] = f"link {answer.bottleneck}"
     if answer.shown is not None:
         shown["Best balanced"] = f"layout {answer.shown}"
-    if answer.objective_before is None:
+    if answer.total_time is not None and answer.study not in ("stress", "fortify"):
         shown["Total time"] = figure(answer.total_time, 8)
-    else:
+    elif answer.objective_before is not None:
         label = "With no loss" if answer.study == "stress" else "Worst found today"
         shown[label] = figure(answer.objective_before, 8)
+    if answer.equilibrium_time is not None:
+        shown["Time at equilibrium"] = figure(answer.equilibrium_time, 8)
     for name, size in (answer.model_size or {}).items():
         shown[name.capitalize()] = f"{size:,}"
     if answer.total_time_before is not None:
@@ -52,6 +54,8 @@ def figures(answer: Answer) -> dict[str, str]:
         shown["Investment"] = figure(answer.investment)
     if isinstance(answer.settings.get("budget"), float) and answer.settings.get("score") is None:
         shown["Budget"] = figure(answer.settings["budget"])
+    if any(answer.units.values()):
+        shown["Units"] = ", ".join(f"{name}: {unit}" for name, unit in answer.units.items() if unit)
     unit = "layout" if answer.settings.get("study", answer.study) == "layout" else "solve"
     shown["Solved in"] = f"{figure(answer.seconds, 2)} s, {count(answer.evaluations, unit)}"
     return shown
@@ -59,7 +63,7 @@ def figures(answer: Answer) -> dict[str, str]:
 
 def _objective_name(answer: Answer) -> str:
     if answer.study in ("stress", "fortify"):
-        return "Worst loss found"
+        return "Worst LP cost found"
     if answer.study != "assign":
         return {"reserve": "Demand multiplier", "compare": "Best of any run"}.get(
             answer.study, "Objective"

@@ -9,6 +9,8 @@ from roadwright.wording import printable
 
 
 def main_excerpts(answer: Answer) -> list[Excerpt]:
+    if answer.total_time is None:
+        return []
     return comparison_excerpts(answer) if answer.study == "compare" else excerpts(answer)
 
 
@@ -27,7 +29,7 @@ def _table(excerpt: Excerpt) -> list[str]:
     columns = []
     for name, values in excerpt.columns.items():
         cells = [name, *(printable(cell_text(value)) for value in values)]
-        pad = str.rjust if isinstance(values[0], int | float) else str.ljust
+        pad = str.rjust if isinstance(values[0], int | float | None) else str.ljust
         width = max(map(len, cells))
         columns.append([pad(cell, width) for cell in cells])
     return [("  " + "  ".join(row)).rstrip() for row in zip(*columns, strict=True)]

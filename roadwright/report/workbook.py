@@ -30,6 +30,8 @@ Cells = dict[str, list[Any]]
 
 
 def as_workbook(answer: Answer) -> bytes:
+    if answer.total_time is None:
+        return write_sheets({"summary": Sheet({"Note": list(answer.warnings)}, widths=(100,))})
     if answer.study == "compare":  # its figures are those of many networks, and none is live
         names = ("methods", "tests", "runs", "curves")
         return write_sheets({name: Sheet(answer._tables[name]) for name in names})
@@ -136,7 +138,7 @@ def _summary(answer: Answer, sheets: dict[str, Sheet]) -> Sheet:
     rows: list[tuple[str, Any]] = [
         (
             "Total time (live)",
-            Formula(f"=SUM(links!{total}2:{total}{len(links['id']) + 1})", answer.total_time),
+            Formula(f"=SUM(links!{total}2:{total}{len(links['id']) + 1})", answer.total_time or 0),
         )
     ]
     live = "times, loads" if _time_formula(answer) else "loads"

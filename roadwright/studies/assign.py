@@ -12,18 +12,20 @@ from roadwright.equilibrium.origin_flows import OriginEquilibrium
 from roadwright.equilibrium.paths import Paths
 from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.instances.scenario import Files, Scenario, listed_files, read_scenario
+from roadwright.instances.scenario import Files, Scenario, read_scenario
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.delay import time_curves
+from roadwright.network.doubts import data_warnings
 from roadwright.network.model import Network
 from roadwright.network.routes import check_routes
 from roadwright.network.settings import amount, check_choice
+from roadwright.stop import Stop
+from roadwright.studies.claims import no_answer
 from roadwright.studies.engines import checked_theta, cores, make_engine, warm_up
 from roadwright.studies.result import Answer, Status
 from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.tables import (
     Routes,
-    data_warnings,
     link_table,
     route_tables,
     run_settings,
@@ -35,7 +37,7 @@ def assign(
     *,
     model: str = "ue",
     theta: float | None = None,
-    scenario: Files | None = None,
+    scenario: "Files | None" = None,
     prices: str | Sequence[float] | None = None,
     blocks: int | None = None,
     formulation: str = "destination",
@@ -59,7 +61,7 @@ def assign(
         model: `ue` for drivers who each take their cheapest route, `so` for the least total cost,
             `blocks` for the same with delay in blocks (the flow LP), `sue` for logit route choice.
         theta: For `sue`, how keenly drivers tell costs apart, per unit of time. By default 1.
-        scenario: A CSV file of lanes lost and added, or several, whose changes add up.
+        scenario: A CSV file or a frame of lanes lost and added, or several, whose changes add up.
         prices: For `blocks`, the prices as multiples of free-flow time. By default 1, 5 and 32.8.
         blocks: In place of `prices`, fit this many blocks to each link's BPR curve.
         formulation: For `blocks`, flows by `destination`, or the far larger form by `pair`.
@@ -79,13 +81,12 @@ def assign(
     check_choice("model", model, ("ue", "so", "sue", "blocks"))
     check_choice("formulation", formulation, ("destination", "pair"))
     controls = Controls.checked(time_limit, evaluations, seed, threads)
-    files = listed_files(scenario)
-    changed = read_scenario(load(network, **inputs), files)
+    changed = read_scenario(load(network, **inputs), scenario)
     settings = run_settings(
         changed.network,
         model=model,
         theta=checked_theta(model, theta),
-        scenario=files or None,
+        scenario=changed.names,
         engine=engine,
         solver=solver,
         gap=amount("gap", gap, positive=True),
@@ -113,14 +114,16 @@ def _equilibrium(
     scenario: Scenario, settings: dict[str, Any], start: Answer | None, run: Run
 ) -> Answer:
     network, gap = under_scenario(scenario), settings["gap"]
-    solve = _solver(network, settings, start)
-    run.start_clock()
+    solve = _solver(network, settings, start, run)
 
     def watch(iteration: int, relative_gap: float | None) -> bool:
         run.report(f"iteration {iteration}", relative_gap=relative_gap)
         return run.stopped is not None
 
-    state = solve(gap, watch=watch)
+    try:
+        state = solve(gap, watch=watch)
+    except Stop:  # while a Pyomo model was being built
+        return no_answer("assign", scenario.network, settings, run)
     seconds, reached = run.seconds, state.relative_gap <= gap
     status: Status = "converged" if reached and not run.interrupted else run.stopped or "limit"
     warnings = data_warnings(network)
@@ -148,7 +151,7 @@ def _equilibrium(
 
 
 def _solver(
-    network: Network, settings: dict[str, Any], start: Answer | None
+    network: Network, settings: dict[str, Any], start: Answer | None, run: Run
 ) -> Callable[..., Traffic | OriginEquilibrium]:
     """A large network's flows are kept by origin, unless paths are wanted or given."""
     name, model, threads = settings["engine"], settings["model"], settings["threads"]
@@ -156,9 +159,11 @@ def _solver(
     plain = name == "native" and settings["solver"] is None and model != "sue"
     if plain and not has_paths and origins.suits(network):
         warm_up(origins=True)
+        run.start_clock()
         return origins.OriginEngine(network, model, threads or cores()).solve
     warm = None if start is None else _warm_start(network, start, model)
     warm_up(bushes=model == "sue")
+    run.start_clock()
     engine = make_engine(name, network, model, threads, settings["solver"], settings["theta"])
     return functools.partial(engine.solve, start=warm)
 
@@ -188,7 +193,7 @@ def under_scenario(scenario: Scenario) -> Network:
         try:
             check_routes(network)
         except InputError as error:
-            raise InputError(f"With the links that the scenario closes: {error}") from None
+            raise InputError(f"With the links that the scenario closes: {error.message}") from None
     return network
 
 

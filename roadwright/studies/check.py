@@ -13,12 +13,13 @@ from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.instances.sources import label, read_tables
 from roadwright.instances.table import Table, TableError
 from roadwright.network.blocks import MOST_FLOW_VARIABLES
-from roadwright.network.doubts import doubts
+from roadwright.network.doubts import data_warnings, doubts
 from roadwright.network.expansion import find_expansion
 from roadwright.network.model import Network
 from roadwright.network.projects import find_projects
 from roadwright.network.routes import check_routes, routed_pairs
 from roadwright.network.streets import check_connected, find_streets
+from roadwright.network.units import Units
 from roadwright.wording import count, printable, some
 
 _FORMAT_VERSION = 1
@@ -77,9 +78,9 @@ def check(network: Source, **inputs: Unpack[LoadOptions]) -> Check:
         found = network if isinstance(network, Network) else _sound_part(network, options, problems)
         found = load(_routed_part(found, options, problems), **options)
     except InputError as error:
-        problems.append(str(error))
+        problems.append(error.message)
     if found is not None:
-        warnings = [*found.warnings, *found.demand.warnings, *doubts(found)]
+        warnings = [*data_warnings(found), *doubts(found)]
         reasons = {} if problems else _obstacles(found)
     parts = (
         {} if found is None else {"nodes": found.nodes, "links": found.links, "pairs": found.demand}
@@ -96,11 +97,10 @@ def check(network: Source, **inputs: Unpack[LoadOptions]) -> Check:
 
 def _sound_part(source: Source, options: dict[str, Any], problems: list[str]) -> Network:
     """The rows of each fault are noted and set aside, until the rest can be read."""
-    tables = read_tables(source, options.pop("demand", None), options.pop("nodes", None))
+    units = Units.checked(options.pop("time_unit", None), options.pop("length_unit", None))
+    tables = read_tables(source, options.pop("demand", None), options.pop("nodes", None), units)
     assemble = assemble_without if options.get("skip_bad_links") else assemble_whole
-    if "id" not in (columns := tables.links.columns):  # so that links keep their numbers
-        numbers = [str(k + 1) for k in range(len(tables.links))]
-        tables = replace(tables, links=replace(tables.links, columns=columns | {"id": numbers}))
+    tables = replace(tables, links=tables.links.numbered())
     whole = len(tables.links)
     while True:
         try:
@@ -111,7 +111,7 @@ def _sound_part(source: Source, options: dict[str, Any], problems: list[str]) ->
             follows = (
                 error.table is tables.demand and not error.column and len(tables.links) < whole
             )
-            problems.append(str(error) + _MAY_FOLLOW * follows)
+            problems.append(error.message + _MAY_FOLLOW * follows)
             links, demand = _less(tables.links, error), _less(tables.demand, error)
             nodes = None if tables.nodes is None else _less(tables.nodes, error)
             tables = replace(tables, links=links, demand=demand, nodes=nodes)
@@ -140,7 +140,9 @@ def _routed_part(network: Network, options: dict[str, Any], problems: list[str])
         check_routes(network)
     except InputError as error:
         others = f" The pairs are {some(f'{ids[a]} to {ids[b]}' for a, b in stranded)}."
-        problems.append(f"{error}{others * bool((~kept).sum() > 1)}{_MAY_FOLLOW * bool(problems)}")
+        problems.append(
+            f"{error.message}{others * bool((~kept).sum() > 1)}{_MAY_FOLLOW * bool(problems)}"
+        )
     return replace(network, demand=demand.only(kept)) if kept.any() else network
 
 
@@ -163,5 +165,5 @@ def _obstacles(network: Network) -> dict[str, str]:
         try:
             trial()
         except InputError as error:
-            reasons[command] = str(error).removeprefix(f"{network.provenance.network}: ")
+            reasons[command] = error.message.removeprefix(f"{network.provenance.network}: ")
     return reasons

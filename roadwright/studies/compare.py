@@ -13,13 +13,14 @@ from roadwright.network.model import Network
 from roadwright.network.plans import Plans
 from roadwright.network.settings import check_choice, flag, whole
 from roadwright.network.streets import find_streets
+from roadwright.studies.claims import NO_ANSWER, checked, no_answer
 from roadwright.studies.engines import cores
 from roadwright.studies.result import Answer
 from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.sweep import listed
 from roadwright.studies.tables import run_settings
 from roadwright.studies.trials import workers
-from roadwright.studies.trials.answer import TRUE_FRONT, as_answer
+from roadwright.studies.trials.answer import TRUE_FRONT, as_answer, higher_is_better
 from roadwright.studies.trials.log import Log
 from roadwright.studies.trials.trial import STUDIES, Record, Trial
 from roadwright.wording import name_of
@@ -47,6 +48,7 @@ def compare(
     log: str | os.PathLike[str] | None = None,
     budget: float | str | None = None,
     cost_weight: float | str | None = None,
+    roads_only: bool = False,
     objective: str | None = None,
     cv: float | None = None,
     model: str | None = None,
@@ -91,7 +93,7 @@ def compare(
         **{"budget": budget, "cost_weight": cost_weight, "objective": objective, "cv": cv},
         **{"model": model, "theta": theta, "symmetric": symmetric or None, "loss": loss},
         **{"prices": prices, "blocks": blocks, "formulation": formulation, "gap": gap},
-        **{"engine": engine, "solver": solver},
+        **{"engine": engine, "solver": solver, "roads_only": roads_only or None},
         **{"time_limit": controls.time_limit, "evaluations": controls.evaluations},
     }
     given, named = (
@@ -129,9 +131,12 @@ def compare(
     if not any(r["status"] != "failed" and r["method"] != TRUE_FRONT for r in records):
         if run.interrupted:
             raise KeyboardInterrupt
+        if all(r.get("error") == NO_ANSWER for r in records if r["method"] != TRUE_FRONT):
+            return no_answer("compare", network, settings, run)
         raise SolverError(f"Every run failed. The last: {records[-1].get('error')}")
     status = "interrupted" if run.interrupted else "converged"
-    return as_answer(network, list(named), records, status, run.seconds, settings)  # type: ignore[arg-type]
+    answer = as_answer(network, list(named), records, status, run.seconds, settings)  # type: ignore[arg-type]
+    return checked(answer, upper=higher_is_better(settings))
 
 
 def _study_keywords(study: str, flags: dict[str, Any]) -> dict[str, Any]:

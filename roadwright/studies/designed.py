@@ -4,9 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from roadwright.errors import InputError
 from roadwright.instances.load import load
 from roadwright.network.lanes import find_lanes
 from roadwright.network.model import Network
+from roadwright.studies.claims import NO_ANSWER
 from roadwright.studies.result import Answer
 
 
@@ -14,6 +16,8 @@ def designed(answer: Answer) -> Network:
     """What is added or built stays. Lanes that a study takes away as a test do not."""
     network, table = answer.network, answer._tables["links"]
     links = network.links
+    if answer.total_time is None:
+        return network
     if answer.study == "layout":
         return load(network, layout=answer._tables["front"]["lanes"][answer.shown or 0])
     if answer.study == "select":
@@ -37,6 +41,8 @@ def designed(answer: Answer) -> Network:
 
 def as_driven(answer: Answer) -> Network:
     """The network of the result's link table, row for row, at the capacities in effect."""
+    if answer.total_time is None:
+        raise InputError(NO_ANSWER)
     network = designed(answer) if answer.study in ("select", "layout") else answer.network
     if answer.study == "layout":
         return replace(network, links=network.links.only(np.flatnonzero(network.links.open)))

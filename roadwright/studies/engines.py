@@ -14,13 +14,13 @@ from roadwright.equilibrium.origins import OriginEngine
 from roadwright.equilibrium.products import product_slopes
 from roadwright.equilibrium.splitting import split_into_paths
 from roadwright.errors import InputError
-from roadwright.heuristics.stop import Meter
 from roadwright.instances.load import load
 from roadwright.instances.sources import BUILT_IN
 from roadwright.network.arrays import Floats
 from roadwright.network.delay import Model
 from roadwright.network.model import Network
 from roadwright.network.settings import amount, check_choice
+from roadwright.stop import Meter
 
 ENGINES = ("native", "fw", "fw-plain", "pyomo")
 # The relative gap of the equilibria within a search. Frank-Wolfe cannot afford a tight one.

@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
+from functools import cache
 from typing import Any, Unpack
 
 import numpy as np
@@ -9,23 +11,24 @@ import numpy as np
 from roadwright.errors import InputError
 from roadwright.heuristics.parameters import Parameters
 from roadwright.heuristics.searches import OwnSearch
-from roadwright.heuristics.stop import Stop
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network.expansion import find_expansion
 from roadwright.network.model import Network
 from roadwright.network.reliability import Curve, NormalCurve
 from roadwright.network.settings import amount, budget_amount, check_choice
-from roadwright.studies.capacity.answer import as_answer
+from roadwright.stop import Stop
+from roadwright.studies.capacity.answer import as_answer, problem_settings
 from roadwright.studies.capacity.methods import choose_method
 from roadwright.studies.capacity.problem import CapacityProblem
 from roadwright.studies.capacity.relaxation import relax
 from roadwright.studies.capacity.reliability import ReliabilityProblem
 from roadwright.studies.capacity.scorer import Engines, Scorer
+from roadwright.studies.claims import checked, no_answer
 from roadwright.studies.engines import SEARCH_GAP, checked_theta, make_engine, warm_up
 from roadwright.studies.result import Answer, Status, relative_distance
 from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.sweep import listed, sweep
-from roadwright.wording import name_of
+from roadwright.wording import name_of, percent
 
 _CV = 0.3
 
@@ -35,6 +38,7 @@ def expand(
     *,
     budget: float | str | Sequence[float | str] | None = None,
     cost_weight: float | str | Sequence[float] | None = None,
+    roads_only: bool = False,
     method: str | OwnSearch = "gradient",
     parameters: Parameters | None = None,
     objective: str = "travel-time",
@@ -61,6 +65,7 @@ def expand(
             is 1% of the cost of doubling every candidate link. A list gives a sweep.
         cost_weight: With no budget, the objective is total time + this × investment, or
             reliability − this × the expansion ratio. By default 1. A list gives a sweep.
+        roads_only: Widen no centroid connector, and count none in a budget that is a share.
         method: `gradient`, `exact`, `hj`, `hs`, `abc`, `de`, `sa`, `ga`, `iterative`, or a search
             of your own: a function of the objective, the lower and upper bounds and a generator.
         parameters: The method's parameters by name, such as `{"f": 0.5}`.
@@ -86,8 +91,9 @@ def expand(
     gap, theta = amount("gap", gap), checked_theta(model, theta)
     controls = Controls.checked(time_limit, evaluations, seed, threads)
     rating = _rating_curve(objective, cv, curve)
-    problems = _problems(load(network, **inputs), budget, cost_weight, rating)
+    problems = _problems(load(network, **inputs), budget, cost_weight, rating, bool(roads_only))
     settings = {
+        "roads_only": bool(roads_only),
         "objective": objective,
         "cv": rating.cv if isinstance(rating, NormalCurve) else None,
         "curve": None if curve is None else name_of(curve),
@@ -102,7 +108,11 @@ def expand(
 
     def solve(problem: CapacityProblem) -> Answer:
         run.start_clock()
-        scorer = Scorer(problem, engines, run, controls.evaluations)
+        used = problem_settings(problem, chosen.settings | settings)
+        try:
+            scorer = Scorer(problem, engines(), run, controls.evaluations)
+        except Stop:
+            return no_answer("expand", problem.network, used, run)
         status: Status = "converged"
         try:
             chosen.run(scorer, np.random.default_rng(controls.seed))
@@ -113,11 +123,11 @@ def expand(
             status = "interrupted"
         elif status == "converged" and bound is not None:
             status = "optimal" if relative_distance(plan.objective, bound) <= gap else status
-        return as_answer(scorer, plan, status, run.seconds, chosen.settings | settings)
+        return checked(as_answer(scorer, plan, status, run.seconds, used))
 
     with Run(controls.time_limit, progress) as run:
         warm_up(bushes=rating is not None or model == "sue")
-        engines = _engines(problems[0], settings)
+        engines = cache(lambda: _engines(problems[0], settings))
         return sweep(problems, solve)
 
 
@@ -134,16 +144,23 @@ def _rating_curve(objective: str, cv: object, curve: Curve | None) -> Curve | No
 
 
 def _problems(
-    network: Network, budget: Any, cost_weight: Any, rating: Curve | None
+    network: Network, budget: Any, cost_weight: Any, rating: Curve | None, roads_only: bool
 ) -> list[CapacityProblem]:
     """One problem for each budget, or else for each weight."""
-    expansion = find_expansion(network, for_time=rating is None)
+    expansion = find_expansion(network, for_time=rating is None, roads_only=roads_only)
     if budget is None:
         weights = listed("cost_weight", 1.0 if cost_weight is None else cost_weight)
         cases = [(amount("cost_weight", weight), math.inf) for weight in weights]
     elif cost_weight is None:
         full_cost = expansion.doubling_cost
         cases = [(0.0, budget_amount(given, full_cost)) for given in listed("budget", budget)]
+        if "%" in str(budget) and expansion.connector_cost:
+            note = (
+                f"Centroid connectors, which are no roads, make up "
+                f"{percent(expansion.connector_cost / full_cost)} of the cost that a budget in "
+                "percent is a share of. To leave them out, pass --roads-only."
+            )
+            expansion = replace(expansion, defaults=(*expansion.defaults, note))
     else:
         raise InputError(
             "--budget and --cost-weight are two forms of the problem: a hard limit on the "

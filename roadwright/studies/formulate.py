@@ -7,6 +7,7 @@ from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.instances.scenario import Files
 from roadwright.network.settings import amount, check_choice, flag
+from roadwright.stop import Stop
 from roadwright.studies.result import Answer
 from roadwright.studies.run import Progress, Run
 
@@ -41,7 +42,7 @@ def formulate(
     prices: str | Sequence[float] | None = None,
     blocks: int | None = None,
     theta: float | None = None,
-    scenario: Files | None = None,
+    scenario: "Files | None" = None,
     **inputs: Unpack[LoadOptions],
 ) -> Any:
     """Build a formulation as a Pyomo `ConcreteModel`, in the network's own units and ids.
@@ -100,7 +101,11 @@ def solve(
     """
     with Run(None if time_limit is None else amount("time_limit", time_limit), progress) as run:
         recipe, asked = request(model, solver, gap, run)
-        return recipe.solve(asked)
+        run.start_clock()
+        try:
+            return recipe.solve(asked)
+        except Stop:
+            raise asked.cut_short() from None
 
 
 def request(model: Any, solver: Any, gap: float | None, run: Run) -> tuple["Recipe", "Request"]:

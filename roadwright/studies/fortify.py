@@ -2,18 +2,22 @@
 
 import itertools
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Unpack
 
 from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network.arrays import dot
+from roadwright.network.doubts import data_warnings
 from roadwright.network.lanes import Lanes, find_lanes, lane_defaults
 from roadwright.network.settings import budget_amount, check_choice
+from roadwright.stop import Stop
+from roadwright.studies.claims import no_answer
 from roadwright.studies.engines import warm_up
 from roadwright.studies.result import Answer
 from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.sweep import listed, sweep
-from roadwright.studies.tables import data_warnings, run_settings
+from roadwright.studies.tables import run_settings
 from roadwright.wording import figure
 
 
@@ -86,16 +90,17 @@ def fortify(
             gap=gap,
             **controls._asdict(),
         )
-        answer = Fortifying(program, lanes, settings, run).solve(warnings)
         run.start_clock()
-        return answer
+        try:
+            search = Fortifying(program(), lanes, settings, run)
+        except Stop:
+            return no_answer("fortify", network, settings, run)
+        return search.solve(warnings)
 
     FlowProgram.check_size(network)
+    program = cache(lambda: FlowProgram(network, pricing.blocks))
     with Run(controls.time_limit, progress) as run:
-        if method == "exact":
-            warm_up()
-        run.start_clock()
-        program = FlowProgram(network, pricing.blocks)
+        warm_up()
         return sweep(cases, solve)
 
 

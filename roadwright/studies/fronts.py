@@ -74,7 +74,7 @@ def joined(fronts: list[Floats], tolerance: Floats) -> Floats:
 
 
 def _is_front(result: object) -> bool:
-    return isinstance(result, Answer) and result.study == "layout"
+    return isinstance(result, Answer) and "front" in result._tables
 
 
 def _points(result: Answer) -> Floats:

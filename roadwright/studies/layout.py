@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
+from functools import cache
 from typing import Any, Unpack
 
 import numpy as np
@@ -13,10 +14,9 @@ from roadwright.heuristics.layouts.ledger import SIGNS, Ledger
 from roadwright.heuristics.layouts.moves import Moves
 from roadwright.heuristics.parameters import Parameters, as_mapping, configure
 from roadwright.heuristics.pareto import Archive
-from roadwright.heuristics.stop import Meter, Stop
 from roadwright.instances.layout_file import LayoutSource, read_layout
 from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.network.arrays import Integers
+from roadwright.network.arrays import Floats, Integers
 from roadwright.network.model import Network, Streets
 from roadwright.network.plans import Plans
 from roadwright.network.settings import budget_amount, check_choice
@@ -27,12 +27,15 @@ from roadwright.network.streets import (
     find_streets,
     laid_out,
 )
+from roadwright.stop import Meter, Stop, overdue
+from roadwright.studies.claims import no_answer
 from roadwright.studies.engines import warm_up
 from roadwright.studies.result import Answer, Status
 from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.streets.answer import Findings, as_answer, dominance_tolerance
 from roadwright.studies.streets.scorer import LayoutScorer, warm_up_layouts
 from roadwright.studies.sweep import listed, sweep
+from roadwright.studies.tables import run_settings
 
 _MOST_ENUMERATED = 50_000_000
 
@@ -100,8 +103,21 @@ def layout(
         **controls._asdict(),
     }
 
+    @cache
+    def today() -> Floats:
+        scores: Floats = scorer.judge(streets.today[None])[0]
+        return scores
+
     def solve(limit: float) -> Answer:
         run.start_clock()
+        try:
+            return search_within(limit)
+        except Stop:
+            return no_answer(
+                "layout", network, run_settings(network, budget=limit, **settings), run
+            )
+
+    def search_within(limit: float) -> Answer:
         plans, archive = Plans(streets, limit, symmetric=symmetric), Archive(tolerance)
         meter = Meter(lambda: run.stopped, controls.evaluations)
 
@@ -109,14 +125,15 @@ def layout(
             stage, reserve = f"{len(archive.designs):,} on the front", -archive.points[:, 0].min()
             run.report(stage, evaluations=meter.evaluations, objective=float(reserve))
 
-        # No limit cuts the first layout short, so that there is always a front.
+        # Today's layout and the first may take until the deadline, so that there is a front.
         first = (_first_layout(plans) if own is None else own)[None]
-        first_point = SIGNS * scorer.judge(first)
+        scores = today()[None]
+        first_point = SIGNS * (scores if (first == streets.today).all() else scorer.judge(first))
         archive.offer(first, first_point, plans.cost(first))
         ledger, meter.evaluations = Ledger(plans, scorer, archive, meter, report), 1
         ledger.remember(first, first_point)
         status: Status = "converged"
-        feasible = None
+        feasible, scorer.stopped = None, meter.stopped
         try:
             if own is None and search is not None:
                 moves = Moves(plans, scorer.connected, np.random.default_rng(controls.seed))
@@ -130,17 +147,18 @@ def layout(
                 status = "converged" if engine.startswith("fw") else "optimal"
         except Stop as stop:
             status = stop.status
+        scorer.stopped = overdue
         if engine != "native":  # a loose equilibrium must not put a layout on the front
             designs, archive = np.array(archive.designs), Archive(tolerance)
             archive.offer(designs, SIGNS * scorer.judge(designs), plans.cost(designs))
         status = "interrupted" if run.interrupted else status
-        found = Findings(archive, today, status, meter.evaluations, feasible, run.seconds)
+        found = Findings(archive, today(), status, meter.evaluations, feasible, run.seconds)
         return as_answer(network, streets, found, {"budget": limit, **settings})
 
     with Run(controls.time_limit, progress) as run:
         warm_up(bracket=True)
         warm_up_layouts()
-        today, tolerance = scorer.judge(streets.today[None])[0], dominance_tolerance(network)
+        tolerance = dominance_tolerance(network)
         return sweep(budgets, solve)
 
 

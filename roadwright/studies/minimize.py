@@ -10,9 +10,9 @@ from roadwright.errors import InputError
 from roadwright.heuristics.parameters import Parameters, as_mapping
 from roadwright.heuristics.searches import SEARCHES, OwnSearch, make_search, run_search
 from roadwright.heuristics.searches.space import Space
-from roadwright.heuristics.stop import Meter, Stop
 from roadwright.network.arrays import Floats
 from roadwright.network.settings import check_choice
+from roadwright.stop import Meter, Stop
 from roadwright.studies.result import Status
 from roadwright.studies.run import Controls, Run
 

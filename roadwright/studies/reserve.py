@@ -1,27 +1,34 @@
 """How much more demand fits?"""
 
+import math
 from collections.abc import Callable
 from typing import Any, Unpack
 
 import numpy as np
 
 from roadwright.equilibrium.engine import Engine, Traffic
+from roadwright.equilibrium.paths import link_flows
 from roadwright.equilibrium.router import Router
 from roadwright.errors import InputError
-from roadwright.heuristics.stop import Meter, Stop
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.delay import time_curves
+from roadwright.network.delay import cost_curves, time_curves
+from roadwright.network.doubts import data_warnings
 from roadwright.network.expansion import folded_capacity_warning
 from roadwright.network.model import Network
 from roadwright.network.settings import amount, check_choice
+from roadwright.stop import Meter, Stop, overdue
+from roadwright.studies.claims import checked
 from roadwright.studies.engines import SEARCH_GAP, counted_solve, make_engine, warm_up
-from roadwright.studies.multiplier import trials
+from roadwright.studies.multiplier import later_fits, trials
 from roadwright.studies.result import Answer, Status, relative_distance
 from roadwright.studies.run import Controls, Progress, Run
-from roadwright.studies.tables import data_warnings, link_table, run_settings
+from roadwright.studies.tables import link_table, run_settings
+from roadwright.wording import figure
 
 _TIGHT = 1e-11  # the relative gap at which loads are good to many more digits than the tolerance
+_AGREED = 1e-3  # between two ways of finding the same multiplier
+_HOPELESS = 2.0  # a V/C past which no later fit is looked for, where there is no LP to bound it
 _MOST_FOR_LP = 150_000  # links × destinations
 
 
@@ -39,7 +46,7 @@ def reserve(
     progress: Callable[[Progress], None] | None = None,
     **inputs: Unpack[LoadOptions],
 ) -> Answer:
-    """Find the largest factor on all trips at which no link is over capacity at equilibrium.
+    """Find the factor on all trips at which a link first goes over capacity at equilibrium.
 
     Args:
         network: A `Network`, or anything that `load` takes.
@@ -62,7 +69,7 @@ def reserve(
         raise InputError("--method pyomo is one program, and takes no --engine. Leave it out.")
     capacity, judge = network.links.capacity, make_engine("native", network, "ue", threads)
     warnings = [*data_warnings(network), *folded_capacity_warning(network.links, "Loads")]
-    multiplier, prices, start = 0.0, None, None
+    multiplier, prices, start, later = 0.0, None, None, []
     status: Status = "converged"
     with Run(controls.time_limit, progress) as run:
         warm_up(bracket=True)
@@ -74,38 +81,55 @@ def reserve(
         meter.on_solve = lambda: run.report(
             method, evaluations=meter.evaluations, objective=multiplier
         )
+        is_native = engine == "native" or method == "pyomo"
+        drivers = (
+            judge if method == "pyomo" else make_engine(engine, network, "ue", threads, solver)
+        )
+        solve = _solver(drivers, _TIGHT if is_native else SEARCH_GAP[engine], meter)
         try:
-            if method == "pyomo":
-                multiplier = _by_program(network, solver, meter)
-            else:
-                drivers = make_engine(engine, network, "ue", threads, solver)
-                solve = _solver(
-                    drivers, _TIGHT if engine == "native" else SEARCH_GAP[engine], meter
-                )
-                for trial in trials(solve, capacity, gap):
+            found = _by_program(network, solver, meter) if method == "pyomo" else None
+            for trial in trials(solve, capacity, gap, _first_multiplier(network, judge.router)):
+                if trial.bracket.low > multiplier:
                     multiplier, start = trial.bracket.low, trial.traffic.start
+            if found is not None and relative_distance(found, multiplier) <= _AGREED:
+                multiplier = found
+            elif found is not None:
+                warnings.append(
+                    f"The program ended at {figure(found)}, which is not the first overload. The "
+                    "objective is that of a search by equilibrium solves."
+                )
             if len(network.links) * len(np.unique(network.demand.destination)) <= _MOST_FOR_LP:
                 meter.count()
                 prices = scarcity(network, meter.stopped)
                 meter.check()
+            bound = multiplier_bound(network, judge.router, prices)
+            hopeless = math.inf if prices is not None else _HOPELESS
+            exact = _solver(judge, _TIGHT, meter)
+            overloaded = trial.bracket.high * (1 if is_native else 1 + 10 * _AGREED)
+            for fitting in later_fits(exact, capacity, overloaded, bound, hopeless):
+                later.append(fitting)
         except Stop as stop:
-            status = stop.status
-        traffic = judge.solve(_TIGHT, capacity / (multiplier or 1e-9), start)
-        bound = multiplier_bound(network, judge.router, prices)
+            status, bound = stop.status, multiplier_bound(network, judge.router, prices)
+        traffic = judge.solve(_TIGHT, capacity / (multiplier or 1e-9), start, overdue)
         seconds = run.seconds
-    flow, multiplier = multiplier * traffic.flow, min(multiplier, bound)
+
+    flow = multiplier * traffic.flow
     time, fullest = time_curves(network.links).value(flow), int((traffic.flow / capacity).argmax())
+    warnings += [
+        f"A larger demand fits again: {figure(low, 4)} to {figure(high, 4)} times today's trips."
+        for low, high in later
+    ]
     if prices is None:
         warnings.append(
             "The flow LP was too large or was stopped. The bound is that of the zones' links."
         )
     if status != "converged":
         warnings.append("The run was stopped. The objective is the largest factor seen to fit.")
-    elif abs((load_there := flow[fullest] / capacity[fullest]) - 1) > max(1e-3, 10 * gap):
-        warnings.append(f"At a tight equilibrium the fullest link's load is {load_there:.4f}.")
+    elif abs((load_there := flow[fullest] / capacity[fullest]) - 1) > max(_AGREED, 10 * gap):
+        warnings.append(f"At a tight equilibrium the fullest link's V/C is {load_there:.4f}.")
     elif relative_distance(multiplier, bound) <= gap:
         status = "optimal"
-    return Answer(
+    answer = Answer(
         study="reserve",
         network=network,
         status="interrupted" if run.interrupted else status,
@@ -116,12 +140,22 @@ def reserve(
         total_time=dot(flow, time),
         relative_gap=traffic.relative_gap,
         bottleneck=network.links.id[fullest],
+        fits_again=later or None,
         settings=run_settings(
             network, method=method, gap=gap, engine=engine, solver=solver, **controls._asdict()
         ),
         warnings=tuple(warnings),
         _tables={"links": link_table(network, flow, time, capacity)},
     )
+    return checked(answer, upper=True)
+
+
+def _first_multiplier(network: Network, router: Router) -> float:
+    """Where no link could be full even with all the trips, or else far below where one is."""
+    capacity = network.links.capacity
+    free = link_flows(router.all_or_nothing(cost_curves(network, "ue").base), len(capacity))
+    safe = capacity[network.links.open].min() / network.demand.trips.sum()
+    return float(max(safe, 1 / (16 * (free / capacity).max())))
 
 
 def _solver(engine: Engine, gap: float, meter: Meter) -> Callable[[Floats, Any], Traffic]:

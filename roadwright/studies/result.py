@@ -1,12 +1,13 @@
 """What a study returns: figures and tables, with no way of showing them."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, Literal
 
 from roadwright.equilibrium.paths import Paths
 from roadwright.network.model import Network
+from roadwright.network.tables import stored_tables
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -29,11 +30,12 @@ class Answer:
     study: str
     network: Network
     status: Status
-    objective: float | None  # None only for `layout`
+    objective: float | None  # None for `layout`, and where there is no answer yet
     bound: float | None
     seconds: float
     evaluations: int
-    total_time: float
+    total_time: float | None
+    equilibrium_time: float | None = None  # of the loss found, with drivers at equilibrium
     relative_gap: float | None = None
     ceiling: float | None = None
     objective_before: float | None = None
@@ -46,6 +48,7 @@ class Answer:
     plain_mean_reliability_before: float | None = None
     expansion_ratio: float | None = None
     bottleneck: str | None = None
+    fits_again: list[list[float]] | None = None  # ranges of multipliers past the first overload
     feasible: int | None = None
     shown: int | None = None  # the layout of the front that the links and streets describe
     today: Mapping[str, float] | None = None  # the objectives of today's layout
@@ -64,6 +67,16 @@ class Answer:
         """
         value = self.ceiling if self.study == "fortify" else self.objective
         return None if self.bound is None or value is None else relative_distance(value, self.bound)
+
+    @property
+    def units(self) -> dict[str, str | None]:
+        """Of `time` and `length`, each None where nothing has stated it."""
+        return asdict(self.network.units)
+
+    @cached_property
+    def input(self) -> dict[str, "pd.DataFrame"]:
+        """The network, as the tables `links`, `demand` and `nodes`."""
+        return {name: _frame(table) for name, table in stored_tables(self.network).items()}
 
     @cached_property
     def links(self) -> "pd.DataFrame":

@@ -9,7 +9,10 @@ from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Self
 
 from roadwright.network.settings import amount, whole
+from roadwright.stop import DEADLINE
 from roadwright.studies.result import relative_distance
+
+_GRACE = 1.5  # seconds from the time limit and a tenth of it to the deadline
 
 
 class Controls(NamedTuple):
@@ -57,7 +60,7 @@ class Run:
         self.interrupted = False
         self._progress = progress
         self._handling = False
-        self.start_clock()
+        self._started = time.perf_counter()
 
     def __enter__(self) -> Self:
         # Only the main thread may set a handler, and one that the caller has set is theirs.
@@ -65,9 +68,11 @@ class Run:
         if on_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             signal.signal(signal.SIGINT, self._interrupt)
             self._handling = True
+        self._outer_deadline = DEADLINE.get()
         return self
 
     def __exit__(self, *_: object) -> None:
+        DEADLINE.set(self._outer_deadline)
         if self._handling:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -77,7 +82,9 @@ class Run:
         self.interrupted = True
 
     def start_clock(self) -> None:
+        """Call it once the kernels are compiled. Until then there is no deadline."""
         self._started = time.perf_counter()
+        DEADLINE.set(self._started + 1.1 * self.time_limit + _GRACE)
 
     @property
     def seconds(self) -> float:

@@ -8,11 +8,13 @@ from typing import Any, Unpack
 from roadwright.decomposition.choosing import choose
 from roadwright.errors import InputError
 from roadwright.heuristics.parameters import Parameters, as_mapping, configure
-from roadwright.heuristics.stop import Stop
 from roadwright.heuristics.subsets import SUBSET_SEARCHES, SubsetSearch
 from roadwright.instances.load import LoadOptions, Source, load
+from roadwright.network.doubts import data_warnings
 from roadwright.network.projects import find_projects
 from roadwright.network.settings import amount, budget_amount, check_choice
+from roadwright.stop import Stop
+from roadwright.studies.claims import checked, no_answer
 from roadwright.studies.engines import SEARCH_GAP, make_engine, warm_up
 from roadwright.studies.projects import methods
 from roadwright.studies.projects.figures import choice_figures
@@ -20,7 +22,7 @@ from roadwright.studies.projects.scorer import TIGHT, ChoiceScorer, FlowSource
 from roadwright.studies.result import Answer, Status, relative_distance
 from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.sweep import listed, sweep
-from roadwright.studies.tables import data_warnings, history_table, run_settings
+from roadwright.studies.tables import history_table, run_settings
 
 _LEAST_GAP = 1e-9  # about what an equilibrium's total time is known to
 
@@ -82,9 +84,12 @@ def select(
 
     def solve(limit: float) -> Answer:
         run.start_clock()
-        scorer = ChoiceScorer(
-            network, projects, limit, FlowSource(engine, solver, flow_gap), run, controls
-        )
+        used = run_settings(network, budget=limit if given else None, **settings)
+        flows = FlowSource(engine, solver, flow_gap)
+        try:
+            scorer = ChoiceScorer(network, projects, limit, flows, run, controls)
+        except Stop:
+            return no_answer("select", network, used, run)
         status: Status = "converged"
         try:
             if search is not None:
@@ -93,7 +98,7 @@ def select(
                 (choose if method == "exact" else methods.system_optimal)(scorer, gap)
         except Stop as stop:
             status = stop.status
-        return _answer(scorer, status, run, {"budget": limit if given else None, **settings})
+        return checked(_answer(scorer, status, run, used))
 
     with Run(controls.time_limit, progress) as run:
         warm_up()
@@ -123,7 +128,7 @@ def _answer(scorer: ChoiceScorer, status: Status, run: Run, settings: dict[str, 
         bound=scorer.bound,
         seconds=run.seconds,
         evaluations=scorer.meter.evaluations,
-        settings=run_settings(network, **settings),
+        settings=settings,
         warnings=tuple(data_warnings(network)),
         _tables={"links": links, "history": history_table(scorer.history)},
         **figures,

@@ -7,6 +7,7 @@ import numpy as np
 
 from roadwright.equilibrium.engine import Traffic
 from roadwright.errors import InputError
+from roadwright.instances.ids import align, clean_id
 from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
 from roadwright.studies.designed import as_driven
@@ -68,6 +69,7 @@ def _positions(ids: tuple[str, ...], links: object) -> list[int]:
     place = {link: position for position, link in enumerate(ids)}
     several = isinstance(links, Iterable) and not isinstance(links, str)
     names = [str(link) for link in (links if several else [links])]  # type: ignore[attr-defined]
+    names, _ = align([clean_id(name) for name in names], ids, "links")
     for name in names:
         if name not in place:
             raise InputError(

@@ -1,16 +1,19 @@
 """Which loss of lanes hurts most?"""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Unpack
 
 from roadwright.instances.load import LoadOptions, Source, load
+from roadwright.network.doubts import data_warnings
 from roadwright.network.lanes import find_lanes, lane_defaults
 from roadwright.network.settings import check_choice
+from roadwright.studies.claims import checked, no_answer
 from roadwright.studies.engines import warm_up
 from roadwright.studies.result import Answer, Status, relative_distance
 from roadwright.studies.run import Controls, Progress, Run
 from roadwright.studies.sweep import sweep
-from roadwright.studies.tables import data_warnings, run_settings
+from roadwright.studies.tables import run_settings
 
 
 def stress(
@@ -30,7 +33,7 @@ def stress(
     progress: Callable[[Progress], None] | None = None,
     **inputs: Unpack[LoadOptions],
 ) -> Answer:
-    """Find the loss of lanes that raises total time most, with traffic routed by the flow LP.
+    """Find the loss of lanes that raises the flow LP's cost most.
 
     Args:
         network: A `Network`, or anything that `load` takes.
@@ -52,10 +55,10 @@ def stress(
     # These bring in Pyomo, which is slow to import.
     from roadwright.decomposition.worst_case import find_and_prove
     from roadwright.heuristics import losses
-    from roadwright.heuristics.stop import Meter, Stop
     from roadwright.heuristics.threat import Hazard, Threat
     from roadwright.models.disruption import FORMULATIONS
     from roadwright.models.flow_program import FlowProgram
+    from roadwright.stop import Meter, Stop
     from roadwright.studies.resilience import setup
 
     searches: dict[str, Callable[[Threat], None]] = {
@@ -73,9 +76,22 @@ def stress(
     limits = setup.loss_limits(loss, lanes)
 
     def solve(limit: float) -> Answer:
+        settings = run_settings(
+            network,
+            loss=limit,
+            method=method,
+            formulation=formulation,
+            **pricing.settings,
+            gap=gap,
+            **controls._asdict(),
+        )
+        run.start_clock()
         meter = Meter(lambda: run.stopped, controls.evaluations)
-        threat = Threat(Hazard(program, lanes, limit, meter), 0 * lanes.count)
-        intact = threat.score(0 * lanes.count, insist=True)
+        try:
+            threat = Threat(Hazard(program(), lanes, limit, meter), 0 * lanes.count)
+            intact = threat.score(0 * lanes.count, insist=True)
+        except Stop:
+            return no_answer("stress", network, settings, run)
         meter.on_solve = lambda: run.report(
             f"loss {limit:g}",
             evaluations=meter.evaluations,
@@ -92,36 +108,25 @@ def stress(
         elif is_exact:
             proved = relative_distance(threat.worst.cost, threat.ceiling) <= gap
             status = "optimal" if proved else "limit"
-        links, total_time = setup.under_worst_loss(threat, intact.flows)
-        seconds = run.seconds
-        run.start_clock()
-        return Answer(
+        links, figures, unscored = setup.under_worst_loss(threat, intact.flows)
+        answer = Answer(
             study="stress",
             network=network,
             status=status,
-            objective=threat.worst.cost,
-            bound=threat.ceiling if is_exact else None,
-            seconds=seconds,
+            bound=threat.proved if is_exact else None,
+            seconds=run.seconds,
             evaluations=meter.evaluations,
-            total_time=total_time,
             objective_before=intact.cost,
-            settings=run_settings(
-                network,
-                loss=limit,
-                method=method,
-                formulation=formulation,
-                **pricing.settings,
-                gap=gap,
-                **controls._asdict(),
-            ),
-            warnings=(*data_warnings(network), *lane_defaults(network.links, losing=True)),
+            settings=settings,
+            warnings=(*warnings, *unscored),
             _tables={"links": links},
+            **figures,
         )
+        return checked(answer, upper=True)
 
     FlowProgram.check_size(network)
+    program = cache(lambda: FlowProgram(network, pricing.blocks))
+    warnings = (*data_warnings(network), *lane_defaults(network.links, losing=True))
     with Run(controls.time_limit, progress) as run:
-        if is_exact:
-            warm_up()
-        run.start_clock()
-        program = FlowProgram(network, pricing.blocks)
+        warm_up()
         return sweep(limits, solve)

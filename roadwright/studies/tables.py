@@ -35,18 +35,20 @@ def run_settings(network: Network, **own: Any) -> dict[str, Any]:
         "no_through_zones": provenance.no_through_zones,
         "skip_bad_links": provenance.skip_bad_links,
         "layout": provenance.layout,
+        "time_unit": provenance.time_unit,
+        "length_unit": provenance.length_unit,
     }
-
-
-def data_warnings(network: Network) -> list[str]:
-    return [*network.warnings, *network.demand.warnings]
 
 
 def through_traffic_warning(answer: Answer) -> list[str]:
     """Where the input's format leaves open whether zones carry through traffic, and they do."""
     network, links = answer.network, answer._tables["links"]
     demand, nodes = network.demand, network.nodes
-    if network.provenance.says_which_are_centroids or len(demand.zones) == len(nodes):
+    if (
+        network.provenance.says_which_are_centroids
+        or len(demand.zones) == len(nodes)
+        or not links["id"]
+    ):
         return []
     place = {name: node for node, name in enumerate(nodes.id)}
     arriving = np.bincount([place[name] for name in links["to"]], links["flow"], len(nodes))

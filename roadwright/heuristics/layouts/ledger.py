@@ -6,9 +6,9 @@ from typing import Protocol
 import numpy as np
 
 from roadwright.heuristics.pareto import Archive
-from roadwright.heuristics.stop import Meter
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.plans import Plans
+from roadwright.stop import Meter
 
 SIGNS = np.array([-1.0, 1.0, 1.0])  # turn reserve, delay ratio and imbalance into things to lower
 

@@ -43,7 +43,7 @@ def _sides(ends: list[list[int]]) -> Integers:
     """For each pivot node: whether each street's count is below (-1), at, or above the median."""
     from scipy.sparse import coo_array, csgraph  # slow to import
 
-    nodes, (tail, head) = np.unique(ends), np.transpose(ends)
+    nodes, (tail, head) = np.unique(ends), np.transpose(ends).astype(np.int32)  # for older SciPy
     joined = coo_array((np.ones(len(tail)), (tail, head)), shape=(nodes[-1] + 1,) * 2)
     hops = csgraph.shortest_path(joined.tocsr(), directed=False, unweighted=True, indices=nodes)
     counts = np.minimum(hops[:, tail], hops[:, head])

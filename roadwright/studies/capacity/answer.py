@@ -9,14 +9,14 @@ import numpy as np
 from roadwright.equilibrium.engine import Equilibrium
 from roadwright.equilibrium.listing import list_paths
 from roadwright.network.arrays import dot
+from roadwright.network.doubts import data_warnings
 from roadwright.network.expansion import measure_links
 from roadwright.network.reliability import GRADE_NAMES, grade
-from roadwright.studies.capacity.problem import Plan
+from roadwright.studies.capacity.problem import CapacityProblem, Plan
 from roadwright.studies.capacity.reliability import ReliabilityProblem
 from roadwright.studies.capacity.scorer import Scorer
 from roadwright.studies.result import Answer, Status
 from roadwright.studies.tables import (
-    data_warnings,
     history_table,
     link_table,
     pair_table,
@@ -24,6 +24,17 @@ from roadwright.studies.tables import (
     run_settings,
     unlisted_warning,
 )
+from roadwright.wording import count, figure
+
+
+def problem_settings(problem: CapacityProblem, others: dict[str, Any]) -> dict[str, Any]:
+    limited = math.isfinite(problem.budget)
+    return run_settings(
+        problem.network,
+        budget=problem.budget if limited else None,
+        cost_weight=None if limited else problem.cost_weight,
+        **others,
+    )
 
 
 def as_answer(
@@ -31,7 +42,6 @@ def as_answer(
 ) -> Answer:
     problem, traffic = scorer.problem, plan.traffic
     network, expansion = problem.network, problem.expansion
-    limited = math.isfinite(problem.budget)
     links = link_table(
         network,
         traffic.flow,
@@ -53,12 +63,7 @@ def as_answer(
         relative_gap=traffic.relative_gap,
         investment=plan.investment,
         total_time_before=scorer.today.total_time,
-        settings=run_settings(
-            network,
-            budget=problem.budget if limited else None,
-            cost_weight=None if limited else problem.cost_weight,
-            **settings,
-        ),
+        settings=settings,
         warnings=tuple(_warnings(scorer, plan, status, settings)),
         _tables={"links": links, "history": history_table(scorer.history)},
         _paths=traffic.paths if isinstance(traffic, Equilibrium) else None,
@@ -79,6 +84,13 @@ def _warnings(scorer: Scorer, plan: Plan, status: Status, settings: dict[str, An
         warnings.append(
             "One unit of that cost counts as one unit of total time, which is arbitrary. Give a "
             "--budget, such as 1%, or a --cost-weight of your own."
+        )
+    spent = problem.expansion.costs(plan.added)
+    if (on_connectors := ~problem.network.roads[problem.expansion.link] & (plan.added > 0)).any():
+        warnings.append(
+            f"The plan widens {count(int(on_connectors.sum()), 'centroid connector')}, at a cost "
+            f"of {figure(spent[on_connectors].sum())}. They are no roads: to leave them out, "
+            "pass --roads-only."
         )
     if reached > 1e-8:
         measure = "relative gap" if settings["model"] == "ue" else "flow residual"

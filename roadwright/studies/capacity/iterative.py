@@ -7,7 +7,7 @@ It can be far from the best design, and worse than doing nothing.
 from dataclasses import dataclass
 
 from roadwright.heuristics.parameters import COUNT, Range, parameter
-from roadwright.heuristics.stop import Stop
+from roadwright.stop import Stop
 from roadwright.studies.capacity.scorer import Scorer
 from roadwright.studies.capacity.shortcuts import TOLERANCE, design_for_flows, refine_for_flows
 

@@ -1,17 +1,19 @@
 """Scores designs for a search: counts the solves, heeds the limits, and keeps the best."""
 
 import math
+from contextlib import suppress
 from typing import Any, NamedTuple
 
 from roadwright.equilibrium.engine import Engine, Traffic
-from roadwright.heuristics.stop import Meter
 from roadwright.network.arrays import Floats
+from roadwright.stop import Meter, Stop, overdue
 from roadwright.studies.capacity.problem import CapacityProblem, Plan
 from roadwright.studies.capacity.relaxation import lower_bound
 from roadwright.studies.engines import counted_solve
 from roadwright.studies.run import Run
 
 _FINAL_GAP = 1e-10
+_GOOD_GAP = 1e-8  # which will do where there is no time for that
 
 
 class Engines(NamedTuple):
@@ -24,7 +26,8 @@ class Engines(NamedTuple):
 class Scorer:
     """Starts from today's network, so that there is always a plan.
 
-    The first solve and the last are by the judge, to a tight gap, and no limit cuts them short.
+    The first solve and the last are by the judge, to a tight gap, and run until the deadline.
+    If the first is cut short there, it raises `Stop`.
     """
 
     def __init__(
@@ -87,7 +90,9 @@ class Scorer:
         untried = self.unscored is None and self.best is self.today
         if self.meter.evaluations < self._most and not untried:
             point = self.best.point if self.unscored is None else self.unscored
-            found = self._judged(point, self.best.traffic.start)
+            found = self.best if self.best.traffic.relative_gap <= _GOOD_GAP else self.today
+            with suppress(Stop):
+                found = self._judged(point, self.best.traffic.start)
             plan = found if found.score < plan.score or self._imposed else plan
         self._keep(plan)
         return plan
@@ -99,10 +104,12 @@ class Scorer:
     def _judged(self, point: Floats, start: Any) -> Plan:
         def watch(iteration: int, relative_gap: float | None) -> bool:
             self._report()
-            return False
+            return overdue()
 
         self.meter.evaluations += 1
         traffic = self.engines.judge.solve(_FINAL_GAP, self.problem.capacity(point), start, watch)
+        if traffic.relative_gap > _GOOD_GAP and overdue():
+            raise Stop("limit")
         return self.problem.plan(point, traffic)
 
     def _report(self) -> None:

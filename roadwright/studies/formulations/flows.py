@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwright.equilibrium.bushes import find_bushes
 from roadwright.equilibrium.router import Router
-from roadwright.instances.scenario import listed_files, read_scenario
+from roadwright.instances.scenario import read_scenario
 from roadwright.models.assignment import assignment_model
 from roadwright.models.blocks import NATURAL, blocks_model
 from roadwright.models.engine import MOST_VARIABLES, logit_traffic, typical_sizes
@@ -16,9 +16,11 @@ from roadwright.models.naming import link_values, positions
 from roadwright.models.routing import check_size, commodities
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.delay import cost_curves, time_curves
+from roadwright.network.doubts import data_warnings
 from roadwright.network.model import Network
 from roadwright.network.settings import check_choice
 from roadwright.studies.assign import under_scenario
+from roadwright.studies.claims import checked
 from roadwright.studies.engines import checked_theta, warm_up
 from roadwright.studies.formulations.recipe import Recipe, Request, scale
 from roadwright.studies.resilience.setup import block_times, price_blocks
@@ -28,9 +30,9 @@ from roadwright.studies.tables import link_table
 
 class _Traffic(Recipe):
     def _apply(self, scenario: Any) -> None:
-        files = listed_files(scenario)
-        self._scenario = read_scenario(self.network, files)
-        self.settings["scenario"] = files or None
+        self._scenario = read_scenario(self.network, scenario)
+        self.settings["scenario"] = self._scenario.names
+        self.warnings = data_warnings(self._scenario.network)
 
     def _driven(self, scenario: Any) -> Network:
         check_size(self.network, MOST_VARIABLES, "Cut out a part of the network, or use assign.")
@@ -76,13 +78,8 @@ class FlowLp(_Traffic):
             more["capacity_dual"] = np.bincount(links, duals, len(flow)).astype(np.float64)
         cost = float(model.total_cost())
         time = block_times(self.network, self._blocks, flow, capacity)
-        return self.answer(
-            request,
-            request.proved(cost, outcome.bound),
-            objective=cost,
-            bound=None if outcome.bound is None else min(outcome.bound, cost),
-            **self._figures(flow, time, **more),
-        )
+        status, figures = request.proved(cost, outcome.bound), self._figures(flow, time, **more)
+        return checked(self.answer(request, status, objective=cost, bound=outcome.bound, **figures))
 
 
 class Wardrop(_Traffic):

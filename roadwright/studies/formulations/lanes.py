@@ -8,7 +8,6 @@ import numpy as np
 
 from roadwright.decomposition.cuts import Rules
 from roadwright.errors import InputError
-from roadwright.heuristics.stop import Meter
 from roadwright.heuristics.threat import Hazard, Threat
 from roadwright.models.disruption import FORMULATIONS
 from roadwright.models.flow_program import FlowProgram
@@ -18,6 +17,8 @@ from roadwright.models.naming import link_values
 from roadwright.models.worst_loss import worst_loss_model
 from roadwright.network.lanes import find_lanes, lane_defaults
 from roadwright.network.settings import amount, check_choice
+from roadwright.stop import Meter, Stop
+from roadwright.studies.claims import checked
 from roadwright.studies.engines import warm_up
 from roadwright.studies.formulations.recipe import Recipe, Request, recipe_of
 from roadwright.studies.fortify import lane_budgets
@@ -54,6 +55,7 @@ class WorstLoss(_Lanes):
     ) -> Any:
         self._prepare(loss, formulation, prices, blocks)
         limit = self.settings["loss"]
+        warm_up()
         return worst_loss_model(self.network, self._blocks, self._lanes, limit, formulation)
 
     def solve(self, request: Request) -> Answer:
@@ -66,20 +68,20 @@ class WorstLoss(_Lanes):
         lost *= min(hazard.limit / (lost.sum() or 1.0), 1.0)
         intact, worst = Threat(hazard, 0 * lost).score(0 * lost), Threat(hazard, 0 * lost)
         cost, bound, notes = worst.score(lost).cost, outcome.bound, self.unproved(request)
-        if notes or bound is None or bound < cost * (1 - 1e-6):
-            bound = None
-        links, total_time = setup.under_worst_loss(worst, intact.flows)
-        return self.answer(
+        bound = None if notes else bound
+        links, figures, unscored = setup.under_worst_loss(worst, intact.flows)
+        answer = self.answer(
             request,
             request.proved(cost, bound),
             *notes,
+            *unscored,
             study="stress",
-            objective=cost,
-            bound=None if bound is None else max(bound, cost),
-            total_time=total_time,
+            bound=bound,
             objective_before=intact.cost,
             _tables={"links": links},
+            **figures,
         )
+        return checked(answer, upper=True)
 
 
 class Fortification(_Lanes):
@@ -110,7 +112,10 @@ class Fortification(_Lanes):
 
     def completed(self, request: Request) -> tuple[Any, list[str]]:
         """A master with no cuts says nothing, so this is a copy with those of an exact search."""
-        search, model = self._search(request), request.model.clone()
+        try:
+            search, model = self._search(request), request.model.clone()
+        except Stop:
+            return request.model, ["The time was up before the first cut, so the model has none."]
         found = search.solve(())
         search.master.write_cuts(model)
         note = "This is the master problem, with the cuts of an exact search."

@@ -11,11 +11,15 @@ from roadwright.models.blocks import NATURAL
 from roadwright.models.routing import check_size
 from roadwright.network.projects import find_projects
 from roadwright.network.settings import budget_amount
+from roadwright.stop import check_deadline, overdue
+from roadwright.studies.claims import checked
 from roadwright.studies.engines import warm_up
-from roadwright.studies.formulations.recipe import Recipe, Request
+from roadwright.studies.formulations.recipe import Recipe, Request, scale
 from roadwright.studies.projects.figures import choice_figures
-from roadwright.studies.projects.scorer import TIGHT
+from roadwright.studies.projects.methods import good_flows
+from roadwright.studies.projects.scorer import TIGHT, ChoiceScorer, FlowSource
 from roadwright.studies.result import Answer
+from roadwright.studies.run import Controls, Run
 
 
 class Selection(Recipe):
@@ -30,18 +34,31 @@ class Selection(Recipe):
         limit = math.inf if budget is None else budget_amount(budget, everything)
         self.settings["budget"] = None if budget is None else limit
         warm_up()
-        self._today = NativeEngine(network).solve(TIGHT)
-        return selection.selection_model(network, self._projects, limit, self._today.flow, NATURAL)
+        controls, run = Controls(None, None, 0, None), Run(None, None)
+        flows = FlowSource("native", None, TIGHT)
+        scorer = ChoiceScorer(network, self._projects, limit, flows, run, controls)
+        self._today, flow = scorer.today, good_flows(scorer)
+        self._noise = selection.TOLERANCE * scorer.time_of(flow)
+        model = selection.selection_model(network, self._projects, limit, [flow], NATURAL)
+        typical = selection.typical_link(network, flow)
+        in_trips = ("flow", "flow_of", "total_flow", "conservation", "only_if_built")
+        in_time = ("time", "tangent", "total_time")
+        scale(
+            model, **dict.fromkeys(in_trips, typical.flow), **dict.fromkeys(in_time, typical.cost)
+        )
+        return model
 
     def solve(self, request: Request) -> Answer:
         """The design is scored at user equilibrium."""
-        bound, notes = request.linear().bound, self.unproved(request)
+        bound, notes = request.linear(**selection.OPTIONS).bound, self.unproved(request)
         choice = np.array([(built.value or 0) > 0.5 for built in request.model.build.values()])
-        traffic = NativeEngine(self._projects.built(self.network, choice)).solve(TIGHT)
+        engine = NativeEngine(self._projects.built(self.network, choice))
+        traffic = engine.solve(TIGHT, watch=overdue)
+        if traffic.relative_gap > TIGHT:
+            check_deadline()
         figures, links = choice_figures(self.network, self._projects, choice, traffic, self._today)
-        # A solver's own tolerances are about a ten-millionth.
-        bound = None if notes or bound is None else min(bound * (1 - 1e-7), figures["objective"])
+        bound = None if notes or bound is None else max(bound - self._noise, 0.0)
         status = request.proved(figures["objective"], bound)
-        return self.answer(
-            request, status, *notes, bound=bound, _tables={"links": links}, **figures
+        return checked(
+            self.answer(request, status, *notes, bound=bound, _tables={"links": links}, **figures)
         )

@@ -10,10 +10,11 @@ from roadwright.models.changes import Changes, Snapshot
 from roadwright.models.foreign import solver_name
 from roadwright.models.highs import Outcome
 from roadwright.models.solving import check_point, integers_of, solve_linear, solve_nonlinear
+from roadwright.network.doubts import data_warnings
 from roadwright.network.model import Network
 from roadwright.studies.result import Answer, Status, relative_distance
 from roadwright.studies.run import Run
-from roadwright.studies.tables import data_warnings, run_settings
+from roadwright.studies.tables import run_settings
 
 _ATTRIBUTE = "_roadwright"
 
@@ -43,16 +44,17 @@ class Request:
         if not integers_of(self.model):
             self.model.dual = pyo.Suffix(direction=pyo.Suffix.IMPORT)
 
-    def linear(self) -> Outcome:
+    def linear(self, **options: Any) -> Outcome:
         """Leaves a feasible point in the model, or raises."""
         self.want_duals()
-        outcome = solve_linear(self.model, self.solver, self.gap, self.stopped)
+        outcome = solve_linear(self.model, self.solver, self.gap, self.stopped, **options)
         if outcome.end == "infeasible":
             names = ", ".join(self.changes.names) or "its constraints"
             raise InputError(f"The model has no solution with {names}. Loosen one of them.")
         if outcome.objective is None:
-            raise self._cut_short()
-        check_point(self.model)
+            raise self.cut_short()
+        if self.model.component("scaling_factor") is None:  # or it was checked in those units
+            check_point(self.model)
         return outcome
 
     def nonlinear(self) -> None:
@@ -60,10 +62,10 @@ class Request:
         self.want_duals()
         solve_nonlinear(self.model, self.solver, self.stopped)
         if self.run.stopped:
-            raise self._cut_short()
+            raise self.cut_short()
         check_point(self.model)
 
-    def _cut_short(self) -> BaseException:
+    def cut_short(self) -> BaseException:
         if self.run.interrupted:
             return KeyboardInterrupt()
         return SolverError("The time was up before the solver had a solution. Raise time_limit.")
@@ -138,7 +140,7 @@ def recipe_of(model: Any) -> tuple[Recipe, Snapshot]:
 
 
 def scale(model: Any, **typical: float) -> None:
-    """Note each component's typical size. Ipopt's tolerances are absolute, so it needs them."""
+    """Note each component's typical size. Solvers' tolerances are absolute, so they need them."""
     model.scaling_factor = pyo.Suffix()
     for name, size in typical.items():
         model.scaling_factor[model.component(name)] = 1 / size

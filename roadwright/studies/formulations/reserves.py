@@ -13,6 +13,7 @@ from roadwright.models.naming import link_values
 from roadwright.models.routing import check_size
 from roadwright.network.arrays import dot
 from roadwright.network.delay import time_curves
+from roadwright.studies.claims import checked
 from roadwright.studies.engines import warm_up
 from roadwright.studies.formulations.recipe import Recipe, Request, scale
 from roadwright.studies.reserve import multiplier_bound
@@ -27,17 +28,18 @@ class _Reserve(Recipe):
         network, capacity = self.network, self.network.links.capacity
         flow = multiplier * np.maximum(link_values(network, request.model.flow), 0.0)
         time = time_curves(network.links).value(flow)
-        return self.answer(
+        answer = self.answer(
             request,
             request.proved(multiplier, bound),
             *notes,
             study="reserve",
             objective=multiplier,
-            bound=None if bound is None else max(bound, multiplier),
+            bound=bound,
             total_time=dot(flow, time),
             bottleneck=network.links.id[int((flow / capacity).argmax())],
             _tables={"links": link_table(network, flow, time, capacity)},
         )
+        return checked(answer, upper=True)
 
 
 class AtEquilibrium(_Reserve):
@@ -56,7 +58,8 @@ class AtEquilibrium(_Reserve):
         for model.slack in reserve.SLACKS:
             request.nonlinear()
         bound = multiplier_bound(network, Router(network), scarcity(network, request.stopped))
-        return self._multiplied(request, float(model.multiplier.value), bound)
+        note = "This factor fits. A smaller one may not: reserve looks for the first overload."
+        return self._multiplied(request, float(model.multiplier.value), bound, note)
 
 
 class Concurrent(_Reserve):

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from roadwright.equilibrium.engine import Equilibrium
+from roadwright.equilibrium.engine import Traffic
 from roadwright.network.arrays import Flags, dot
 from roadwright.network.delay import time_curves
 from roadwright.network.model import Network
@@ -14,7 +14,7 @@ from roadwright.studies.tables import link_table
 
 
 def choice_figures(
-    network: Network, projects: Projects, choice: Flags, traffic: Equilibrium, today: Equilibrium
+    network: Network, projects: Projects, choice: Flags, traffic: Traffic, today: Traffic
 ) -> tuple[dict[str, Any], Columns]:
     """The answer's fields, and its table of links."""
     links, curves, built = network.links, time_curves(network.links), projects.by_link(choice)

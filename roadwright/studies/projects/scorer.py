@@ -1,6 +1,7 @@
 """Scores choices of projects at user equilibrium, each once, and keeps the best and the bound."""
 
 import math
+from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -9,15 +10,16 @@ from roadwright.decomposition.rents import Rents
 from roadwright.equilibrium.engine import Equilibrium, Traffic
 from roadwright.equilibrium.native import NativeEngine
 from roadwright.equilibrium.paths import Paths
-from roadwright.heuristics.stop import Meter
-from roadwright.network.arrays import Flags, dot
+from roadwright.network.arrays import Flags, Floats, dot
 from roadwright.network.delay import time_curves
 from roadwright.network.model import Network
 from roadwright.network.projects import Projects
+from roadwright.stop import Meter, Stop, overdue
 from roadwright.studies.engines import cores, counted_solve, make_engine
 from roadwright.studies.run import Controls, Run
 
 TIGHT = 1e-10
+_GOOD = 1e-8  # which will do where there is no time for that
 _ROUGH = (1e-4, 1e-6)
 
 
@@ -30,7 +32,7 @@ class FlowSource(NamedTuple):
 
 
 class ChoiceScorer:
-    """Starts from today's network. No limit cuts that solve short, nor the last one."""
+    """Starts from today's network. That solve and the last one run until the deadline."""
 
     def __init__(
         self,
@@ -57,18 +59,29 @@ class ChoiceScorer:
         self.paths = self.today.paths
         self.least, self.bound = self.total_time(self.today), 0.0
         self._values = {self.best.tobytes(): self.least}
+        self._kept: tuple[Flags, Traffic] = self.best, self.today  # the best with tight flows
         self.history = {1: (self.least, self.bound)}
 
     def total_time(self, traffic: Traffic) -> float:
-        return dot(traffic.flow, self._time.value(traffic.flow))
+        return self.time_of(traffic.flow)
+
+    def time_of(self, flow: Floats) -> float:
+        return dot(flow, self._time.value(flow))
 
     def value(self, choice: Flags, start: Paths | None = None) -> float:
         if (key := choice.tobytes()) not in self._values:
-            value = self._values[key] = self.total_time(self._solve(choice, start))
+            traffic = self._solve(choice, start)
+            value = self._values[key] = self.total_time(traffic)
             if value < self.least * (1 - 1e-10):
                 self.best, self.least = choice.copy(), value
+                if traffic.relative_gap <= _GOOD:
+                    self._kept = self.best, traffic
                 self.history[self.meter.evaluations] = (self.least, self.bound)
         return self._values[key]
+
+    def flows(self, choice: Flags) -> Floats:
+        """At equilibrium, without taking the choice for the best."""
+        return self._solve(choice, None).flow
 
     def floor(self, choice: Flags, start: Paths, target: float) -> float:
         """The choice's value, or a floor of `target` or more if a rough solve proves one."""
@@ -76,7 +89,7 @@ class ChoiceScorer:
             self.meter.count()
             self._native.closed = self.projects.by_link(~choice)
             for gap in _ROUGH:
-                rough = self._native.solve(gap, start=start)
+                rough = self._native.solve(gap, None, start, lambda *_: bool(self.meter.stopped()))
                 if (floor := rough.least_total_cost) >= target:
                     return floor
                 start = rough.paths
@@ -87,16 +100,17 @@ class ChoiceScorer:
             self.bound = bound
             self.history[self.meter.evaluations] = (self.least, self.bound)
 
-    def finish(self) -> tuple[Flags, Equilibrium]:
+    def finish(self) -> tuple[Flags, Traffic]:
         """The best choice without any project that nobody uses, scored afresh."""
-        choice, traffic = np.zeros_like(self.best), self.today
+        choice, traffic = self._kept
         if self.best.any() and self.meter.evaluations < self._most:
-            found = self._judged(self.best)
-            if self.total_time(found) < self.total_time(traffic):
-                choice, traffic = self.best & (self.projects.totals(found.flow) > 0), found
-        self.bound = min(self.bound, self.total_time(traffic))
-        self.history[self.meter.evaluations] = (self.total_time(traffic), self.bound)
-        return choice, traffic
+            with suppress(Stop):
+                choice, traffic = self.best, self._judged(self.best)
+        if self.total_time(traffic) >= self.total_time(self.today):
+            choice, traffic = np.zeros_like(choice), self.today
+        total = self.total_time(traffic)
+        self.history[self.meter.evaluations] = (total, min(self.bound, total))
+        return choice & (self.projects.totals(traffic.flow) > 0), traffic
 
     def _solve(self, choice: Flags, start: Paths | None) -> Traffic:
         name, solver, gap = self._flows
@@ -113,4 +127,7 @@ class ChoiceScorer:
     def _judged(self, choice: Flags) -> Equilibrium:
         self.meter.evaluations += 1
         network = self.projects.built(self.network, choice)
-        return NativeEngine(network, "ue", self._threads).solve(TIGHT)
+        traffic = NativeEngine(network, "ue", self._threads).solve(TIGHT, watch=overdue)
+        if traffic.relative_gap > _GOOD and overdue():
+            raise Stop("limit")
+        return traffic

@@ -1,17 +1,25 @@
 """One run of `fortify`: its method, its record of bounds, and its answer."""
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
-from roadwright.decomposition.benders import Contest, benders, greedy
+from roadwright.decomposition.benders import (
+    Contest,
+    benders,
+    compare_with_today,
+    greedy,
+    look_harder,
+)
 from roadwright.decomposition.cuts import Master, Rules
 from roadwright.decomposition.fortress import ExactSearch
-from roadwright.heuristics.stop import Meter, Stop
 from roadwright.heuristics.threat import Hazard
 from roadwright.models.flow_program import FlowProgram
 from roadwright.network.arrays import dot
 from roadwright.network.lanes import Lanes
+from roadwright.stop import Meter, Stop
+from roadwright.studies.claims import ROUNDING, without_bound
 from roadwright.studies.resilience.setup import under_worst_loss
 from roadwright.studies.result import Answer, Status, relative_distance
 from roadwright.studies.run import Run
@@ -44,9 +52,16 @@ class Fortifying:
                 benders(contest, settings["gap"])
             else:
                 greedy(contest)
+            if self._method != "exact":
+                look_harder(contest, settings["formulation"])
         except Stop as stop:
             status = stop.status
             self._record()
+        # The scoring below is no part of the search, and does not count against its limits.
+        solves, self._meter.on_solve = self._meter.evaluations, lambda: None
+        with suppress(Stop):
+            compare_with_today(contest)
+        self._meter.evaluations = solves
         floor, ceiling = self._bounds()
         if self._run.interrupted:
             status = "interrupted"
@@ -85,9 +100,11 @@ class Fortifying:
 
     def _answer(self, status: Status, warnings: tuple[str, ...]) -> Answer:
         chosen, (floor, ceiling) = self._contest.chosen, self._bounds()
-        links, total_time = under_worst_loss(
-            chosen, self._contest.today.worst.flows, lanes_added=chosen.added
-        )
+        today = self._contest.today.worst
+        links, figures, unscored = under_worst_loss(chosen, today.flows, lanes_added=chosen.added)
+        warnings += tuple(unscored)
+        if not (is_fair := today.cost >= chosen.worst.cost * (1 - ROUNDING)):
+            warnings += ("The time was up before today's network was scored against that loss.",)
         tables = {"links": links}
         widened, names = np.flatnonzero(chosen.added), ("id", "from", "to", "lanes_added")
         tables["design"] = {name: [links[name][row] for row in widened] for name in names}
@@ -100,19 +117,23 @@ class Fortifying:
                 "The losses come from a heuristic, so a worse one for this design may exist. "
                 "--method exact proves a ceiling.",
             )
-        return Answer(
+        answer = Answer(
             study="fortify",
             network=self._hazard.program.network,
             status=status,
-            objective=chosen.worst.cost,
             bound=floor,
             ceiling=ceiling,
             seconds=self._run.seconds,
             evaluations=self._meter.evaluations,
-            total_time=total_time,
-            objective_before=self._contest.today.worst.cost,
+            objective_before=today.cost if is_fair else None,
             investment=dot(self._hazard.lanes.cost, chosen.added),
             settings=self._settings,
             warnings=warnings,
             _tables=tables,
+            **figures,
         )
+        if ceiling is not None and chosen.proved < chosen.worst.cost * (1 - ROUNDING):
+            return without_bound(answer, chosen.proved, chosen.worst.cost)
+        if self.master.floor > chosen.ceiling * (1 + ROUNDING):
+            return without_bound(answer, self.master.floor, chosen.ceiling)
+        return answer

@@ -1,5 +1,6 @@
 """`assign --model blocks`: one solve of the flow LP."""
 
+from contextlib import suppress
 from typing import Any
 
 from roadwright.equilibrium.paths import link_flows
@@ -9,11 +10,13 @@ from roadwright.instances.scenario import Scenario
 from roadwright.models.flow_program import FlowProgram
 from roadwright.network.arrays import dot
 from roadwright.network.blocks import Blocks
+from roadwright.network.doubts import data_warnings
+from roadwright.stop import Stop
 from roadwright.studies.engines import warm_up
 from roadwright.studies.resilience.setup import block_times
 from roadwright.studies.result import Answer
 from roadwright.studies.run import Run
-from roadwright.studies.tables import data_warnings, link_table, route_tables
+from roadwright.studies.tables import link_table, route_tables
 
 
 def assign_blocks(scenario: Scenario, blocks: Blocks, settings: dict[str, Any], run: Run) -> Answer:
@@ -26,20 +29,27 @@ def assign_blocks(scenario: Scenario, blocks: Blocks, settings: dict[str, Any], 
     if wants_routes:
         warm_up()
     run.start_clock()
-    program = FlowProgram(network, blocks, per_pair=per_pair)
 
     def stop() -> object:
         run.report("flow LP")
         return run.stopped
 
-    optimum, seconds = program.solve(capacity, stop), run.seconds
+    optimum = size = None
+    with suppress(Stop):
+        program = FlowProgram(network, blocks, per_pair=per_pair)
+        size = program.size
+        optimum = program.solve(capacity, stop)
+    seconds = run.seconds
     warnings, more, paths = data_warnings(network), dict(scenario.changes), None
     if optimum is None:  # the simplex method holds no feasible flows until it ends
         warm_up()
         paths = Router(network).all_or_nothing(blocks.price[0])
         flow = link_flows(paths, len(capacity))
         cost = float(blocks.totals(flow, capacity).sum())
-        warnings.append("The run was stopped, so every trip is on its shortest path at free flow.")
+        warnings.append(
+            "The run was stopped before the LP had an answer, so every trip is on its shortest "
+            "path at free flow."
+        )
     else:
         flow, cost, more["capacity_dual"] = optimum.flow, optimum.cost, optimum.dual
         if wants_routes:
@@ -58,10 +68,7 @@ def assign_blocks(scenario: Scenario, blocks: Blocks, settings: dict[str, Any], 
         seconds=seconds,
         evaluations=1,
         total_time=dot(flow, time),
-        model_size={
-            "variables": program.model.nvariables(),
-            "constraints": program.model.nconstraints(),
-        },
+        model_size=size,
         settings=settings,
         warnings=tuple(warnings),
         _tables=tables,

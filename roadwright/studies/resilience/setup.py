@@ -3,14 +3,23 @@
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import numpy as np
+
+from roadwright.equilibrium.native import NativeEngine
 from roadwright.errors import InputError
 from roadwright.heuristics.threat import Threat
+from roadwright.models.blocks import Units
 from roadwright.models.flow_program import Flows
+from roadwright.models.highs import LARGEST
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.blocks import PRICES, Blocks, make_blocks
+from roadwright.network.delay import time_curves
 from roadwright.network.lanes import Lanes
 from roadwright.network.model import Network
+from roadwright.network.routes import routed_pairs
 from roadwright.network.settings import amount
+from roadwright.stop import overdue
+from roadwright.studies.engines import cores
 from roadwright.studies.result import Columns
 from roadwright.studies.sweep import listed
 from roadwright.studies.tables import link_table
@@ -20,6 +29,7 @@ Prices = str | Sequence[float] | None
 
 # An exact method's tolerance: a finer gap is taken as this one.
 LEAST_GAP = 1e-6
+_SAFE_SPREAD = 1e7  # of the blocks' prices
 
 
 class Pricing(NamedTuple):
@@ -35,6 +45,13 @@ def price_blocks(network: Network, prices: Prices, blocks: int | None, solver: o
         )
     given = None if prices is None else [amount("prices", p) for p in listed("prices", prices)]
     made = make_blocks(network, given, blocks)
+    spread = made.price.max(axis=1) / Units.of(network, made).time
+    if spread[-1] >= LARGEST and spread[0] < _SAFE_SPREAD:
+        fewer = f"--blocks {np.count_nonzero(spread < _SAFE_SPREAD)} or fewer"
+        raise InputError(
+            f"The last block costs {spread[-1]:.1e} times as much as a typical first one, which is "
+            f"more than HiGHS can be trusted with. Give {fewer if blocks else 'closer --prices'}."
+        )
     used = None if blocks is not None else list(given or PRICES)
     return Pricing(made, {"prices": used, "blocks": None if blocks is None else int(blocks)})
 
@@ -59,8 +76,10 @@ def block_times(network: Network, blocks: Blocks, flow: Floats, capacity: Floats
     return (blocks.means(flow, capacity) - network.fixed_cost).clip(min=0.0)
 
 
-def under_worst_loss(threat: Threat, before: Flows, **more: Floats) -> tuple[Columns, float]:
-    """The link table and the total time."""
+def under_worst_loss(
+    threat: Threat, before: Flows, **more: Floats
+) -> tuple[Columns, dict[str, Any], list[str]]:
+    """The link table, the answer's figures, and any warning."""
     program, (lanes, flows) = threat.hazard.program, threat.worst
     time = block_times(program.network, program.blocks, flows.flow, flows.capacity)
     links = link_table(
@@ -74,4 +93,19 @@ def under_worst_loss(threat: Threat, before: Flows, **more: Floats) -> tuple[Col
         flow_before=before.flow,
         capacity_before=before.capacity,
     )
-    return links, dot(flows.flow, time)
+    driven, warnings = _equilibrium_time(program.network, flows.capacity)
+    figures = {"objective": flows.cost, "total_time": dot(flows.flow, time)}
+    return links, {**figures, "equilibrium_time": driven}, warnings
+
+
+def _equilibrium_time(network: Network, capacity: Floats) -> tuple[float | None, list[str]]:
+    """Total time with selfish drivers and the true curves. A link with no lane left is closed."""
+    network = network._at_capacity(np.where(capacity > 1e-9 * network.links.capacity, capacity, 0))
+    if cut_off := network.demand.trips[~routed_pairs(network)].sum():
+        cause = f"the loss closes links, which leaves {figure(cut_off)} trips with no route"
+    else:
+        traffic = NativeEngine(network, "ue", cores()).solve(1e-10, watch=overdue)
+        if traffic.relative_gap <= 1e-6:
+            return dot(traffic.flow, time_curves(network.links).value(traffic.flow)), []
+        cause = "the time was up" if overdue() else "its solve did not converge"
+    return None, [f"There is no equilibrium_time: {cause}."]

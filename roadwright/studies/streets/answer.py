@@ -10,11 +10,13 @@ from roadwright.heuristics.layouts.ledger import SIGNS
 from roadwright.heuristics.pareto import Archive, adaptive_fitness
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.delay import cost_curves, time_curves
+from roadwright.network.doubts import data_warnings
 from roadwright.network.model import Network, Streets
 from roadwright.network.streets import laid_out
+from roadwright.stop import overdue
 from roadwright.studies.engines import make_engine
 from roadwright.studies.result import Answer, Status
-from roadwright.studies.tables import data_warnings, link_table, run_settings
+from roadwright.studies.tables import link_table, run_settings
 
 OBJECTIVES = ("reserve", "delay_ratio", "imbalance")
 
@@ -50,7 +52,12 @@ def as_answer(
     shown = int(adaptive_fitness(points, points).argmax())
     built = laid_out(network, streets, designs[shown])
     built = replace(built, links=built.links.only(np.flatnonzero(built.links.open)))
-    traffic = make_engine("native", built, "ue", settings["threads"]).solve(1e-10)
+    traffic = make_engine("native", built, "ue", settings["threads"]).solve(1e-10, watch=overdue)
+    warnings = data_warnings(network)
+    if traffic.relative_gap > 1e-8:
+        warnings.append(
+            f"The links' flows reached a relative gap of only {traffic.relative_gap:.1e}."
+        )
     time, ids = time_curves(built.links).value(traffic.flow), network.nodes.id
     street_table = {
         "from": [ids[node] for node in streets.arcs.tail[::2]],
@@ -74,6 +81,6 @@ def as_answer(
         today=dict(zip(OBJECTIVES, found.today.tolist(), strict=True)),
         tolerance=dict(zip(OBJECTIVES, archive.tolerance.tolist(), strict=True)),
         settings=run_settings(network, **settings),
-        warnings=tuple(data_warnings(network)),
+        warnings=tuple(warnings),
         _tables={"links": links, "front": front, "streets": street_table},
     )

@@ -1,15 +1,18 @@
 """Scores batches of layouts: in compiled code on all threads, or one by one on another engine."""
 
-from collections.abc import Iterator
+import math
+from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
+from typing import Any
 
 import numpy as np
 
 from roadwright.equilibrium import layouts
 from roadwright.equilibrium.compact import new_desk
 from roadwright.equilibrium.compiler import announce_compiling
+from roadwright.equilibrium.engine import Traffic
 from roadwright.equilibrium.graph import build_graph, build_pairs
 from roadwright.equilibrium.paths import no_paths
 from roadwright.instances.load import load
@@ -18,6 +21,7 @@ from roadwright.network.arrays import Flags, Floats, Integers
 from roadwright.network.delay import cost_curves
 from roadwright.network.model import Network, Streets
 from roadwright.network.streets import find_streets, hubs, laid_out
+from roadwright.stop import Stop, overdue, seconds_left
 from roadwright.studies.engines import SEARCH_GAP, cores, make_engine
 from roadwright.studies.multiplier import trials
 
@@ -35,6 +39,7 @@ class LayoutScorer:
         threads: int | None = None,
     ) -> None:
         self._network, self._streets = network, streets
+        self.stopped: Callable[[], object] = overdue  # cuts short a layout that an engine scores
         self._engine, self._solver, self._threads = engine, solver, threads or cores()
         make_engine(engine, network, "ue", 1, solver)  # refuses a bad choice at once
         arcs = replace(streets.arcs, build_cost=np.full(len(streets.arcs), np.nan))
@@ -71,6 +76,8 @@ class LayoutScorer:
 
     def judge(self, batch: Integers) -> Floats:
         """The same, always at full accuracy."""
+        if self._work > _WORK_PER_SLICE and seconds_left() < math.inf:  # a kernel cannot be stopped
+            return np.array([self._by_engine(lanes, "native") for lanes in batch])
         threads = min(self._threads, len(batch), len(batch) * self._work // _WORK_PER_THREAD)
         if threads <= 1:
             scores = self._compiled(batch)
@@ -94,14 +101,18 @@ class LayoutScorer:
 
     def _by_engine(self, lanes: Integers, name: str) -> tuple[float, float, float]:
         network = laid_out(self._network, self._streets, lanes)
-        engine = make_engine(name, network, "ue", 1, self._solver if name == "pyomo" else None)
+        threads, solver = self._threads, self._solver if name == "pyomo" else None
+        engine = make_engine(name, network, "ue", threads, solver)
         gap = layouts.TIMES_GAP if name == "native" else SEARCH_GAP[name]
-        *_, last = trials(
-            lambda capacity, start: engine.solve(gap, capacity, start),
-            network.links.capacity,
-            max(layouts.TOLERANCE, gap),
-        )
-        traffic = engine.solve(gap, start=last.traffic.start)
+
+        def solve(capacity: Floats | None, start: Any) -> Traffic:
+            traffic = engine.solve(gap, capacity, start, lambda *_: bool(self.stopped()))
+            if self.stopped():
+                raise Stop("limit")
+            return traffic
+
+        *_, last = trials(solve, network.links.capacity, max(layouts.TOLERANCE, gap))
+        traffic = solve(None, last.traffic.start)
         desk = new_desk(self._plat.graph, self._plat.pairs)
         desk.load.cost[:] = np.inf
         desk.load.cost[lanes.ravel() > 0] = traffic.load.cost[network.links.open]

@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from roadwright.errors import InputError
-from roadwright.instances.writing import stored_tables
 from roadwright.network.model import Network
 from roadwright.network.settings import flag
+from roadwright.network.tables import stored_tables
 from roadwright.studies.trials.trial import Record
 
 FORMAT_VERSION = 1

@@ -6,6 +6,7 @@ from typing import Any
 
 from roadwright.errors import InputError
 from roadwright.network.model import Network
+from roadwright.studies.claims import NO_ANSWER
 from roadwright.studies.designed import designed
 from roadwright.studies.expand import expand
 from roadwright.studies.fortify import fortify
@@ -58,6 +59,8 @@ def run_trial(trial: Trial, interrupted: Callable[[], bool] = bool) -> Record:
 
     try:
         answer = trial.solve(note)
+        if answer.total_time is None:
+            return failure(trial, NO_ANSWER)
         value = _value(trial, answer)
     except Exception as error:  # a user's method may raise anything
         return failure(trial, f"{type(error).__name__}: {error}")

@@ -1,9 +1,13 @@
 """Runs trials here, in local processes, or on a Dask cluster. Each gives the same records."""
 
 import logging
+import multiprocessing
+import os
 import signal
+import threading
 import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from typing import Any
 
 from roadwright.errors import InputError, SolverError
@@ -29,10 +33,10 @@ def run_in_processes(trials: list[Trial], count: int, waiting: Waiting) -> Itera
     """Each process has a pool to itself, so that one which dies takes only its own run with it."""
     from loky import ProcessPoolExecutor  # unlike Python's own, it takes a function from a notebook
 
+    lifeline, held = multiprocessing.Pipe(duplex=False)
+
     def new_pool() -> Any:
-        return ProcessPoolExecutor(
-            1, initializer=signal.signal, initargs=(signal.SIGINT, signal.SIG_IGN)
-        )
+        return ProcessPoolExecutor(1, initializer=_start_worker, initargs=(lifeline,))
 
     left, idle = trials[::-1], [new_pool() for _ in range(count)]
     busy: dict[Any, tuple[Trial, Any]] = {}
@@ -52,6 +56,20 @@ def run_in_processes(trials: list[Trial], count: int, waiting: Waiting) -> Itera
     finally:
         for pool in [*idle, *(pool for _, pool in busy.values())]:
             pool.shutdown(kill_workers=True)
+        held.close()
+        lifeline.close()
+
+
+def _start_worker(lifeline: Any) -> None:
+    """It leaves Ctrl-C to its parent, and ends with it: however that dies, its pipe closes."""
+
+    def watch() -> None:
+        with suppress(EOFError, OSError):
+            lifeline.recv_bytes()
+        os._exit(1)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def run_on_cluster(trials: list[Trial], address: str, waiting: Waiting) -> Iterator[Record]:

@@ -1,10 +1,19 @@
-"""Counting solves, and stopping a search from however deep it is."""
+"""Counting solves, and stopping a search from however deep it is.
+
+A search stops at the time limit. What must be done around it, such as building a model or scoring
+the first and the last answer, may go on a little longer: until the deadline.
+"""
 
 import math
+import time
 from collections.abc import Callable
+from contextvars import ContextVar
 from typing import Literal
 
 Reason = Literal["limit", "interrupted"]
+
+
+DEADLINE = ContextVar("deadline", default=math.inf)  # by `time.perf_counter`; a run sets it
 
 
 class Stop(Exception):
@@ -12,6 +21,20 @@ class Stop(Exception):
 
     def __init__(self, status: Reason) -> None:
         self.status = status
+
+
+def seconds_left() -> float:
+    return DEADLINE.get() - time.perf_counter()
+
+
+def overdue(*_: object) -> bool:
+    """Whether the deadline has passed. It can watch an engine."""
+    return seconds_left() <= 0
+
+
+def check_deadline() -> None:
+    if overdue():
+        raise Stop("limit")
 
 
 class Meter:
