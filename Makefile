@@ -3,7 +3,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 export NO_MKDOCS_2_WARNING := 1
 
-.PHONY: demo test docs bench
+.PHONY: demo test test-oldest docs bench
 
 demo: .venv/has-base
 	$(BIN)/roadwright expand nguyen-dupuis --budget 10% --out demo.html
@@ -19,6 +19,17 @@ test: .venv/has-dev
 	$(BIN)/mkdocs build
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q --numprocesses 2
 
+# The tests on the oldest version of each of the package's dependencies that pyproject.toml allows.
+OLDEST := import tomllib; p = tomllib.load(open("pyproject.toml", "rb"))["project"]; \
+	more = p["optional-dependencies"]; \
+	print(*p["dependencies"], *more["omx"], *more["cluster"], sep="\n")
+test-oldest:
+	$(PYTHON) -m venv --clear .venv-oldest
+	$(PYTHON) -c '$(OLDEST)' | sed 's/>=/==/' > .venv-oldest/versions.txt
+	.venv-oldest/bin/python -m pip install --quiet --requirement .venv-oldest/versions.txt \
+		--editable ".[dev,ipopt]"
+	.venv-oldest/bin/pytest -q --numprocesses 2
+
 docs: .venv/has-docs
 	$(BIN)/mkdocs build
 	@echo "Open site/index.html in a browser."
@@ -32,7 +43,7 @@ EXTRAS_docs := [docs]
 EXTRAS_bench := [bench]
 
 .venv/has-%: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable ".$(EXTRAS_$*)"
+	$(BIN)/python -m pip install --quiet --editable ".$(EXTRAS_$*)"
 	@touch $@
 
 $(BIN)/python:
