@@ -7,6 +7,7 @@ exit code is 1 if a target is missed. Memory is read with wait4, so this runs on
 import sys
 
 from design import designs, layouts, proofs, resilience, searches, selections, workers
+from limits import time_limits
 from measuring import chosen_parts
 from speed import against_pytraf, designing, fortifying, large
 from traffic import logit, memory, reading, reserves, start_up
@@ -17,7 +18,8 @@ SPEED = ("large", "designing", "fortifying", "against_pytraf")  # the part `spee
 def main() -> int:
     # The commands come first: a child's peak memory starts at its parent's.
     every = (start_up, memory, large, designing, designs, searches, proofs, resilience, workers)
-    every += (fortifying, reading, logit, reserves, selections, layouts, against_pytraf)
+    every += (fortifying, reading, logit, reserves, selections, layouts, time_limits)
+    every += (against_pytraf,)
     parts = {part.__name__: part for part in every}
     data, chosen = chosen_parts(__doc__, [*parts, "speed"])
     chosen = [name for given in chosen for name in (SPEED if given == "speed" else [given])]
