@@ -146,7 +146,7 @@ def _fortify_and_sample(network: Path) -> tuple[rw.Result, float]:
             frame = frame.f_back
         inside = any(name.startswith(("roadwright.models", "pyomo")) for name in modules)
         now = time.perf_counter()
-        modelling += (now - last) * (inside and "roadwright.models.highs_calls" not in modules)
+        modelling += (now - last) * (inside and "roadwright.solvers.highs" not in modules)
         last = now
 
     signal.signal(signal.SIGALRM, sample)

@@ -47,7 +47,12 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from roadwright.api import (
+    from roadwright.api.check import Check, check
+    from roadwright.api.example import init
+    from roadwright.api.export import Export, export
+    from roadwright.api.formulate import formulate
+    from roadwright.api.minimize import Minimum, minimize
+    from roadwright.api.results import (
         Result,
         assign,
         compare,
@@ -64,31 +69,26 @@ if TYPE_CHECKING:
     from roadwright.instances.gravity import gravity
     from roadwright.instances.load import load
     from roadwright.network.model import Network
-    from roadwright.report.example import init
-    from roadwright.report.export import Export, export
-    from roadwright.studies.check import Check, check
-    from roadwright.studies.formulate import formulate
-    from roadwright.studies.fronts import measure_fronts
-    from roadwright.studies.minimize import Minimum, minimize
-    from roadwright.studies.run import Progress
-    from roadwright.studies.sensitivity import sensitivity
+    from roadwright.problems.assign.sensitivity import sensitivity
+    from roadwright.problems.layout.fronts import measure_fronts
+    from roadwright.problems.run import Progress
 else:
     # Imported on first use, so that `roadwright --help` does not wait for NumPy and Numba.
     _HOMES = {
         "Network": "network.model",
-        "Progress": "studies.run",
+        "Progress": "problems.run",
         "gravity": "instances.gravity",
         "load": "instances.load",
-        "measure_fronts": "studies.fronts",
-        "sensitivity": "studies.sensitivity",
-        **dict.fromkeys(["Minimum", "minimize"], "studies.minimize"),
-        **dict.fromkeys(["Result", "assign", "expand", "fortify"], "api"),
-        **dict.fromkeys(["layout", "reserve", "select", "stress"], "api"),
-        **dict.fromkeys(["compare", "read_result", "solve", "to_networkx"], "api"),
-        **dict.fromkeys(["Check", "check"], "studies.check"),
-        **dict.fromkeys(["Export", "export"], "report.export"),
-        "formulate": "studies.formulate",
-        "init": "report.example",
+        "measure_fronts": "problems.layout.fronts",
+        "sensitivity": "problems.assign.sensitivity",
+        **dict.fromkeys(["Minimum", "minimize"], "api.minimize"),
+        **dict.fromkeys(["Result", "assign", "expand", "fortify"], "api.results"),
+        **dict.fromkeys(["layout", "reserve", "select", "stress"], "api.results"),
+        **dict.fromkeys(["compare", "read_result", "solve", "to_networkx"], "api.results"),
+        **dict.fromkeys(["Check", "check"], "api.check"),
+        **dict.fromkeys(["Export", "export"], "api.export"),
+        "formulate": "api.formulate",
+        "init": "api.example",
     }
 
     def __getattr__(name: str) -> object:

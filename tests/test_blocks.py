@@ -12,7 +12,7 @@ from lanes_oracle import LanesOracle
 from synthetic import lanes_case
 
 import roadwright as rw
-from roadwright.models.highs import LinearProgram
+from roadwright.solvers.linear import LinearProgram
 
 
 @given(st.integers(0, 10**6), st.sampled_from([(1, 5, 32.8), (2,), (1, 1, 3, 9)]))

@@ -12,7 +12,7 @@ from lanes_oracle import LanesOracle
 from synthetic import extreme, lanes_case, projects_case, random_case, with_candidates
 
 import roadwright as rw
-from roadwright.studies.claims import checked
+from roadwright.problems.claims import checked
 
 SEEDS = st.integers(0, 10**6)
 LINKS = "from,to,free_flow_time,capacity,b,power"

@@ -33,7 +33,7 @@ class Handler(BaseHTTPRequestHandler):
 def server(tmp_path, monkeypatch):
     registry = tmp_path / "registry.txt"
     registry.write_text("".join(f"{n} {hashlib.sha256(b).hexdigest()}\n" for n, b in FILES.items()))
-    monkeypatch.setattr("roadwright.instances.download._REGISTRY", registry)
+    monkeypatch.setattr("roadwright.instances.formats.tntp.download._REGISTRY", registry)
     with HTTPServer(("127.0.0.1", 0), Handler) as running:
         running.fault, running.requests = None, 0
         monkeypatch.setenv("ROADWRIGHT_TNTP_URL", f"http://127.0.0.1:{running.server_port}")
@@ -80,7 +80,7 @@ def test_a_local_copy_and_an_unknown_name_need_no_server(server, tmp_path, monke
 
 
 def test_the_registry_is_that_of_the_public_files(data):
-    from roadwright.instances.download import _REGISTRY
+    from roadwright.instances.formats.tntp.download import _REGISTRY
 
     for name, digest in map(str.split, _REGISTRY.read_text().splitlines()):
         assert hashlib.sha256((data / "tntp" / name).read_bytes()).hexdigest() == digest

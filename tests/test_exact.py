@@ -9,12 +9,12 @@ from oracle import Oracle
 from synthetic import grid_case, paradox_case, two_candidates
 
 import roadwright as rw
-from roadwright.decomposition.envelope import Box, Envelope
-from roadwright.equilibrium.native import NativeEngine
-from roadwright.equilibrium.paths import link_flows
-from roadwright.models.mixture import Prices
-from roadwright.network.design import Design
-from roadwright.network.expansion import find_expansion
+from roadwright.assignment.path_based.engine import NativeEngine
+from roadwright.assignment.path_based.paths import link_flows
+from roadwright.problems.expand.design import Design
+from roadwright.problems.expand.exact.lagrangian import Box, Envelope
+from roadwright.problems.expand.exact.master import Prices
+from roadwright.problems.expand.expansion import find_expansion
 
 
 def grid_values(network, oracle, chosen, points, low=0.0, high=1.0):

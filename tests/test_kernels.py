@@ -11,9 +11,10 @@ from synthetic import grid_case, random_case
 from test_assign import assert_carries_demand
 
 import roadwright as rw
-from roadwright.equilibrium import origins, router
-from roadwright.equilibrium.native import NativeEngine
-from roadwright.equilibrium.paths import link_flows
+from roadwright.assignment.origin_based import engine as origins
+from roadwright.assignment.path_based.engine import NativeEngine
+from roadwright.assignment.path_based.paths import link_flows
+from roadwright.assignment.shortest_paths import router
 
 seeds = st.integers(0, 10**6)
 

@@ -9,8 +9,8 @@ from synthetic import streets_case
 
 import roadwright as rw
 from roadwright.heuristics.pareto import Archive, hypervolume
-from roadwright.network.plans import Plans
-from roadwright.studies.streets.scorer import LayoutScorer
+from roadwright.problems.layout.layouts import Plans
+from roadwright.problems.layout.scorer import LayoutScorer
 
 OBJECTIVES = ["reserve", "delay_ratio", "imbalance"]
 SEARCHES = ["mhga", "mesa", "mhabc"]

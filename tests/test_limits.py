@@ -29,8 +29,8 @@ STUDIES = {
 @pytest.fixture
 def no_time(monkeypatch):
     """Every deadline has passed at once, as on a network far too large for its limit."""
-    monkeypatch.setattr("roadwright.studies.run._GRACE", -1.0)
-    monkeypatch.setattr("roadwright.studies.streets.scorer._WORK_PER_SLICE", 1)
+    monkeypatch.setattr("roadwright.problems.run._GRACE", -1.0)
+    monkeypatch.setattr("roadwright.problems.layout.scorer._WORK_PER_SLICE", 1)
 
 
 @pytest.mark.parametrize("study", STUDIES)
@@ -88,7 +88,7 @@ def town(tmp_path):
 
 @pytest.mark.parametrize("name", ["demand.csv", "counts.csv", "streets.csv", "link.csv"])
 def test_no_file_of_the_networks_folder_is_overwritten_or_shadowed(town, name, monkeypatch):
-    monkeypatch.setattr("roadwright.api.assign", pytest.fail)
+    monkeypatch.setattr("roadwright.api.results.assign", pytest.fail)
     before = {file: file.read_bytes() for file in town.iterdir()}
     done = invoke("assign", town, "--demand", town.parent / "other.csv", "--out", town / name)
     assert (done.exit_code, "network's own folder" in done.stderr) == (2, True)
@@ -122,7 +122,7 @@ def test_clashes_are_refused_before_the_solve(tmp_path, monkeypatch):
         result.save(out)
     log.unlink()
     for name in ("compare", "select"):
-        monkeypatch.setattr(f"roadwright.api.{name}", pytest.fail)
+        monkeypatch.setattr(f"roadwright.api.results.{name}", pytest.fail)
     assert "also the --log" in invoke("compare", "village", "--log", log, "--out", out).stderr
     done = invoke("select", "village", "--out", out, "--out", tmp_path / "r-history.csv")
     assert (done.exit_code, "the table history" in done.stderr) == (2, True)

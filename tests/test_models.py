@@ -5,7 +5,7 @@ import pytest
 from synthetic import grid_case
 
 import roadwright as rw
-from roadwright.models.solvers import nonlinear_solver
+from roadwright.solvers.nonlinear import nonlinear_solver
 
 
 def test_the_bridge_solves_hock_schittkowski_71():

@@ -11,7 +11,7 @@ from test_formulations import EVERY
 from typer.main import get_command
 
 import roadwright as rw
-from roadwright.cli.commands import app
+from roadwright.cli.app import app
 
 LISTED = Path(__file__).with_name("public_surface.txt")
 RUNS = [
@@ -40,9 +40,8 @@ def names():
     for name in rw.__all__:
         if inspect.isfunction(function := getattr(rw, name)):
             for each in inspect.signature(function).parameters.values():
-                yield f"{name}() {each.name}" + f"={each.default!r}" * (
-                    each.default is not each.empty
-                )
+                default = f"={each.default!r}" * (each.default is not each.empty)
+                yield f"{name}() {each.name}{default}"
 
 
 def attributes():

@@ -9,9 +9,9 @@ from lanes_oracle import LanesOracle
 from synthetic import grid_case, lanes_case
 
 import roadwright as rw
-from roadwright.decomposition.relief import Relief
-from roadwright.models.flow_program import FlowProgram
 from roadwright.network.blocks import make_blocks
+from roadwright.problems.assign.flow_lp import FlowProgram
+from roadwright.problems.fortify.strengthening import Relief
 
 
 def assert_is_attained(oracle, result, loss):
@@ -53,9 +53,11 @@ def test_stress_equals_brute_force(folder, seed):
 def test_the_proof_finds_the_worst_loss_with_no_help(folder, seed, monkeypatch):
     """On small cases the searches find the worst loss first, which could hide an unsound proof."""
     for search in ("polish", "dive", "_round"):
-        monkeypatch.setattr(f"roadwright.decomposition.worst_case.{search}", lambda *_: None)
+        monkeypatch.setattr(
+            f"roadwright.problems.stress.branch_and_bound.{search}", lambda *_: None
+        )
     monkeypatch.setattr(
-        "roadwright.decomposition.worst_case.climb", lambda t, lanes: t.score(lanes)
+        "roadwright.problems.stress.branch_and_bound.climb", lambda t, lanes: t.score(lanes)
     )
     case, loss = lanes_case(100 + seed), (1.9, 2.345)[seed % 2]
     result = rw.stress(folder(**case), loss=loss, gap=0)

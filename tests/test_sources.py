@@ -86,7 +86,7 @@ def test_workbooks_that_cannot_be_read(tmp_path, monkeypatch):
         rw.load(tmp_path / "text.xlsx")
     with zipfile.ZipFile(tmp_path / "huge.xlsx", "w", zipfile.ZIP_DEFLATED) as archive:
         archive.writestr("xl/worksheets/sheet1.xml", " " * 10**6)
-    monkeypatch.setattr("roadwright.instances.workbook.MOST_UNPACKED", 10**5)
+    monkeypatch.setattr("roadwright.instances.tables.workbook.MOST_UNPACKED", 10**5)
     with pytest.raises(rw.InputError, match="1,000,000 bytes, when unpacked, is more than"):
         rw.load(tmp_path / "huge.xlsx")
 

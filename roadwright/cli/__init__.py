@@ -8,7 +8,7 @@ def main() -> None:
     # on the way and again at exit, would take a third of a small run's time.
     gc.set_threshold(500_000)
     try:
-        from roadwright.cli.commands import app
+        from roadwright.cli.app import app
 
         app(prog_name="roadwright")
     except KeyboardInterrupt:  # before a command has begun

@@ -12,7 +12,7 @@ from roadwright.wording import count, figure, percent_up
 if TYPE_CHECKING:
     from rich.status import Status
 
-    from roadwright.studies.run import Progress
+    from roadwright.problems.run import Progress
 
 _QUIET = 1.0  # seconds of solving before anything is shown
 _LIVE_EVERY, _LOG_EVERY = 0.1, 2.0

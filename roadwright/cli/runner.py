@@ -37,7 +37,7 @@ def run(command: str, **flags: Any) -> int:
 
 
 def _check(network: str, json: bool, **flags: Any) -> int:
-    from roadwright.studies.check import check
+    from roadwright.api.check import check
 
     found = check(network, **flags)
     show(found.to_json() if json else repr(found))
@@ -45,7 +45,7 @@ def _check(network: str, json: bool, **flags: Any) -> int:
 
 
 def _init(folder: str, format: str) -> int:
-    from roadwright.report.example import init
+    from roadwright.api.example import init
 
     path = printable(shlex.quote(str(init(folder, format=format))))
     show(
@@ -57,7 +57,7 @@ def _init(folder: str, format: str) -> int:
 
 
 def _export(json: bool, **flags: Any) -> int:
-    from roadwright.report.export import export
+    from roadwright.api.export import export
 
     with Display() as display:
         written = export(progress=display.update, **flags)
@@ -73,11 +73,11 @@ def _solve_and_show(
     loaded = load(network, **{name: flags.pop(name) for name in LoadOptions.__annotations__})
 
     # These bring in Numba. A mistake in the data is reported without that wait.
-    from roadwright import api
+    from roadwright.api import results as api
+    from roadwright.problems.sweep import list_warnings
     from roadwright.report.files import save
     from roadwright.report.targets import check_targets, side_tables
     from roadwright.report.text import as_text
-    from roadwright.studies.sweep import list_warnings
 
     scenarios = [scenario_path(name, loaded) for name in flags.get("scenario") or []]
     scored = [layout_path(flags["score"])] if flags.get("score") else []

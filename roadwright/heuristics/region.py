@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from roadwright.heuristics.roots import least_multiplier
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.roots import least_multiplier
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,8 +7,8 @@ from functools import cache
 
 import numpy as np
 
-from roadwright.instances.table import Table
-from roadwright.instances.text import column_name
+from roadwright.instances.tables.table import Table
+from roadwright.instances.tables.text import column_name
 from roadwright.wording import count, some
 
 # The letters are AequilibraE's modes: c for cars, w for walking, b for cycling and t for transit.

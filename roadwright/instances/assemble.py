@@ -6,11 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.instances import headers
 from roadwright.instances.capacities import for_period, read_capacities, with_factor
 from roadwright.instances.demand import assemble_demand
-from roadwright.instances.ids import align, clean_id, look_alikes
-from roadwright.instances.table import Table
+from roadwright.instances.tables import headers
+from roadwright.instances.tables.ids import align, clean_id, look_alikes
+from roadwright.instances.tables.table import Table
 from roadwright.network.arrays import Integers
 from roadwright.network.doubts import misspelt_nodes
 from roadwright.network.lanes import lane_count, loss_limit

@@ -5,8 +5,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from roadwright.instances.headers import is_per_lane
-from roadwright.instances.table import Table
+from roadwright.instances.tables.headers import is_per_lane
+from roadwright.instances.tables.table import Table
 from roadwright.network.arrays import Floats
 from roadwright.network.lanes import lane_count
 from roadwright.network.model import Links, Network

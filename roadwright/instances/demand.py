@@ -3,8 +3,8 @@
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.instances.limits import MOST_PAIRS, check_limit
-from roadwright.instances.table import Table
+from roadwright.instances.tables.limits import MOST_PAIRS, check_limit
+from roadwright.instances.tables.table import Table
 from roadwright.instances.zones import find_zones
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.model import Demand, Nodes

@@ -10,9 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.instances.columns import Columns
-from roadwright.instances.delimited import read_table
-from roadwright.instances.text import read_text
+from roadwright.instances.tables.columns import Columns
+from roadwright.instances.tables.delimited import read_table
+from roadwright.instances.tables.text import read_text
 from roadwright.network.arrays import Integers
 from roadwright.network.model import Network, Streets
 from roadwright.network.streets import MOST_LANES, find_sizes, street_names

@@ -10,11 +10,11 @@ import numpy as np
 from roadwright.errors import InputError
 from roadwright.instances.access import open_links
 from roadwright.instances.assemble import under_demand, with_links
-from roadwright.instances.columns import LINKS
 from roadwright.instances.demand import assemble_demand
 from roadwright.instances.impossible import assemble_whole, assemble_without
 from roadwright.instances.layout_file import LayoutSource, read_layout
 from roadwright.instances.sources import label, read_any, read_demand, read_tables, with_units
+from roadwright.instances.tables.columns import LINKS
 from roadwright.network.model import Network
 from roadwright.network.routes import check_routes
 from roadwright.network.settings import amount

@@ -10,10 +10,10 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.instances.columns import ENDS, Columns
-from roadwright.instances.frames import is_frame
 from roadwright.instances.sources import BUILT_IN, label, read_any
-from roadwright.instances.table import Table
+from roadwright.instances.tables.columns import ENDS, Columns
+from roadwright.instances.tables.frames import is_frame
+from roadwright.instances.tables.table import Table
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.lanes import find_lanes, lane_defaults
 from roadwright.network.model import Network

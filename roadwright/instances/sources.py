@@ -8,24 +8,25 @@ from pathlib import Path
 from typing import Any
 
 from roadwright.errors import InputError
-from roadwright.instances import download, gmns
 from roadwright.instances.access import open_links
 from roadwright.instances.assemble import assemble
-from roadwright.instances.columns import DEMAND, LINKS, NODES, STREETS, Columns
-from roadwright.instances.delimited import read_grid, read_table
-from roadwright.instances.frames import frame_grid, is_frame
-from roadwright.instances.gmns_settings import read_settings
-from roadwright.instances.graphs import is_graph, read_graph
-from roadwright.instances.grid import Grid, as_table
-from roadwright.instances.matrix import demand_table
-from roadwright.instances.omx import read_omx
-from roadwright.instances.streets_csv import assemble_streets
-from roadwright.instances.table import Table
-from roadwright.instances.text import files_in, find
-from roadwright.instances.tntp import NET_ENDING, read_tntp
-from roadwright.instances.tntp_trips import read_trips
-from roadwright.instances.unused import folder_warnings, sheet_warnings
-from roadwright.instances.workbook import WORKBOOK_SUFFIXES, Workbook
+from roadwright.instances.formats import gmns
+from roadwright.instances.formats.gmns_settings import read_settings
+from roadwright.instances.formats.graphs import is_graph, read_graph
+from roadwright.instances.formats.matrix import demand_table
+from roadwright.instances.formats.omx import read_omx
+from roadwright.instances.formats.streets import assemble_streets
+from roadwright.instances.formats.tntp import download
+from roadwright.instances.formats.tntp.reader import NET_ENDING, read_tntp
+from roadwright.instances.formats.tntp.trips import read_trips
+from roadwright.instances.tables.columns import DEMAND, LINKS, NODES, STREETS, Columns
+from roadwright.instances.tables.delimited import read_grid, read_table
+from roadwright.instances.tables.frames import frame_grid, is_frame
+from roadwright.instances.tables.grid import Grid, as_table
+from roadwright.instances.tables.table import Table
+from roadwright.instances.tables.text import files_in, find
+from roadwright.instances.tables.unused import folder_warnings, sheet_warnings
+from roadwright.instances.tables.workbook import WORKBOOK_SUFFIXES, Workbook
 from roadwright.network.lengths import length_warnings
 from roadwright.network.model import Network
 from roadwright.network.units import Units

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwright.instances.headers import words
-from roadwright.instances.ids import align
-from roadwright.instances.table import Table
+from roadwright.instances.tables.headers import words
+from roadwright.instances.tables.ids import align
+from roadwright.instances.tables.table import Table
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.model import Nodes
 from roadwright.wording import some, suggestion

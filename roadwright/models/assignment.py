@@ -12,8 +12,8 @@ import pyomo.environ as pyo
 
 from roadwright.models.naming import by_link
 from roadwright.models.routing import Commodity, routing_model
-from roadwright.network.delay import Curves
 from roadwright.network.model import Network
+from roadwright.network.vdf import Curves
 
 
 def assignment_model(

@@ -13,11 +13,11 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from roadwright.models.highs import LinearProgram
 from roadwright.models.naming import by_link, positions
 from roadwright.models.routing import commodities, routing_model
 from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
+from roadwright.solvers.linear import LinearProgram
 
 
 def concurrent_model(network: Network, flow_unit: float) -> Any:

@@ -15,12 +15,12 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from roadwright.equilibrium.bushes import Bushes
-from roadwright.equilibrium.dial import load_logit
+from roadwright.assignment.logit.bushes import Bushes
+from roadwright.assignment.logit.dial import load_logit
 from roadwright.models.assignment import beckmann
 from roadwright.models.naming import by_link, link_ends
-from roadwright.network.delay import Curves
 from roadwright.network.model import Network
+from roadwright.network.vdf import Curves
 from roadwright.stop import check_deadline
 
 

@@ -19,13 +19,13 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from roadwright.equilibrium.router import Router
+from roadwright.assignment.shortest_paths.router import Router
 from roadwright.models.blocks import Units
 from roadwright.models.naming import by_link, link_ends
 from roadwright.models.routing import commodities, routing_model, starting_trips
-from roadwright.models.solvers import Solve
-from roadwright.network.delay import cost_curves
 from roadwright.network.model import Network
+from roadwright.network.vdf import cost_curves
+from roadwright.solvers.nonlinear import Solve
 
 MOST_VARIABLES = 10_000
 SLACKS = (1e-2, 1e-4, 1e-6, 1e-8)  # as shares of the total cost at free flow

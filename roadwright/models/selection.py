@@ -20,13 +20,13 @@ import numpy as np
 import pyomo.environ as pyo
 
 from roadwright.models.blocks import Units
+from roadwright.models.budget import within
 from roadwright.models.naming import by_link
 from roadwright.models.routing import commodities, routing_model
-from roadwright.models.spending import within
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.delay import time_curves
 from roadwright.network.model import Network
 from roadwright.network.projects import Projects
+from roadwright.network.vdf import time_curves
 
 MOST_VARIABLES = 50_000
 # How far HiGHS's tolerances may lift its bound, as a share of the total that sets its scale.

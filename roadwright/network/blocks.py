@@ -6,9 +6,9 @@ import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.network.arrays import Floats
-from roadwright.network.delay import time_curves
 from roadwright.network.model import Network
 from roadwright.network.settings import amount, whole
+from roadwright.network.vdf import time_curves
 
 PRICES = (1.0, 5.0, 32.8)  # Rahdar and others', as multiples of the free-flow time
 MOST_FLOW_VARIABLES = 500_000  # of the flow LP; each takes about 2.5 kB in Pyomo and HiGHS together

@@ -7,8 +7,8 @@ from collections.abc import Iterator
 import numpy as np
 
 from roadwright.network.arrays import Flags
-from roadwright.network.expansion import folded_capacity_warning
 from roadwright.network.model import Network
+from roadwright.problems.expand.expansion import folded_capacity_warning
 from roadwright.wording import closest, count, figure, some
 
 _FULLEST, _EMPTIEST = 3.0, 0.005  # trips over the capacity that leaves their zones

@@ -5,9 +5,9 @@ from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
+from roadwright.comparison.result import higher_is_better
+from roadwright.problems.result import Answer
 from roadwright.report.excerpts import Excerpt
-from roadwright.studies.result import Answer
-from roadwright.studies.trials.answer import higher_is_better
 from roadwright.wording import count, figure, percent, percent_up, some
 
 _LATEX = {

@@ -3,7 +3,7 @@
 import math
 from typing import Any, NamedTuple
 
-from roadwright.studies.result import Answer, Columns
+from roadwright.problems.result import Answer, Columns
 from roadwright.wording import figure, percent_up
 
 _SWEPT = ("loss", "budget", "cost_weight")

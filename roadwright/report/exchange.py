@@ -6,7 +6,7 @@ import re
 import numpy as np
 
 from roadwright.network.tables import records
-from roadwright.studies.result import Answer
+from roadwright.problems.result import Answer
 
 
 def as_geojson(answer: Answer) -> str:

@@ -7,13 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from roadwright.network.tables import network_tables
+from roadwright.problems.designed import designed
+from roadwright.problems.result import Answer, Columns
 from roadwright.report.comparison import as_latex
 from roadwright.report.excerpts import all_tables
 from roadwright.report.exchange import as_geojson, as_tntp_flows
 from roadwright.report.records import as_csv, as_json
 from roadwright.report.targets import IMAGES, beside, check_targets, unwritable
-from roadwright.studies.designed import designed
-from roadwright.studies.result import Answer, Columns
 
 Content = str | bytes | Mapping[str, str | bytes]  # a folder's is that of each of its files
 
@@ -77,7 +77,7 @@ def _contents(answer: Answer, path: Path) -> Iterator[tuple[Path, Content]]:
 
         yield path, as_page(answer)
     elif suffix in IMAGES:
-        from roadwright.report.figure import as_image
+        from roadwright.report.drawing.figure import as_image
 
         yield path, as_image(answer, suffix[1:])
     elif suffix == ".xlsx":

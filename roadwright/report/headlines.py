@@ -2,8 +2,8 @@
 
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
+from roadwright.problems.result import Answer
 from roadwright.report.comparison import verdict
-from roadwright.studies.result import Answer
 from roadwright.wording import count, figure, percent, percent_up, some
 
 _STATES = {

@@ -12,10 +12,10 @@ import pyomo.environ as pyo
 from pyomo.core import expr
 from pyomo.repn import generate_standard_repn
 
-from roadwright.models.solving import objective_of
+from roadwright.solvers.solving import objective_of
 from roadwright.wording import figure
 
-NOTATION = Path(__file__).with_name("templates") / "notation.toml"
+NOTATION = Path(__file__).parents[1] / "models" / "notation.toml"
 _ROWS, _TERMS = 40, 150  # shown of one family, and of one row
 _PREAMBLE = r"""\documentclass{article}
 \usepackage{amsmath,amssymb}

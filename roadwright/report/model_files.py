@@ -11,9 +11,9 @@ from typing import Any
 from pyomo.opt import WriterFactory
 
 from roadwright.errors import InputError
-from roadwright.models.foreign import quietly
-from roadwright.models.solving import has_linear_constraints, objective_of
 from roadwright.report.latex import as_document
+from roadwright.solvers.other import quietly
+from roadwright.solvers.solving import has_linear_constraints, objective_of
 
 _LONGEST = 40  # of a name, and of its index: CBC takes 100 characters in all
 

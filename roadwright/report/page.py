@@ -5,7 +5,11 @@ from functools import cache
 
 import jinja2
 
-from roadwright.report.charts import charts
+from roadwright.problems.result import Answer
+from roadwright.report.drawing.charts import charts
+from roadwright.report.drawing.designs import view_front
+from roadwright.report.drawing.maps import draw
+from roadwright.report.drawing.positions import has_coordinates
 from roadwright.report.excerpts import (
     Excerpt,
     all_links,
@@ -15,13 +19,9 @@ from roadwright.report.excerpts import (
     route_excerpts,
     sweep_table,
 )
-from roadwright.report.front import view_front
 from roadwright.report.headlines import headline
-from roadwright.report.maps import draw
-from roadwright.report.positions import has_coordinates
 from roadwright.report.summary import figures
 from roadwright.report.text import main_excerpts
-from roadwright.studies.result import Answer
 
 _ROWS = 200
 
@@ -55,7 +55,7 @@ def as_page(answer: Answer) -> str:
             answer=answer, picture=None, atlas=None, front=None, charts=[], tables=[]
         )
     if answer.study == "compare":
-        from roadwright.report.figure import as_image  # Matplotlib is slow to import
+        from roadwright.report.drawing.figure import as_image  # Matplotlib is slow to import
 
         picture = base64.b64encode(as_image(answer, "svg", titled=False)).decode()
         tables = [*main_excerpts(answer), Excerpt("Runs", answer._tables["runs"])]

@@ -5,10 +5,10 @@ import io
 import json
 from typing import Any
 
-from roadwright.instances.ids import shielded
+from roadwright.instances.tables.ids import shielded
 from roadwright.network.tables import records, stored_tables
+from roadwright.problems.result import Answer, Columns
 from roadwright.report.excerpts import cell_text
-from roadwright.studies.result import Answer, Columns
 
 # Raise it when a key changes its meaning or shape. A new key needs no new version.
 FORMAT_VERSION = 1

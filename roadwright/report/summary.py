@@ -2,7 +2,7 @@
 
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
-from roadwright.studies.result import Answer
+from roadwright.problems.result import Answer
 from roadwright.wording import count, figure, percent, percent_up
 
 

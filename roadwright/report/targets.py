@@ -10,10 +10,10 @@ from typing import Any
 
 from roadwright.errors import InputError
 from roadwright.instances.sources import is_input_name
-from roadwright.instances.text import first_bytes
+from roadwright.instances.tables.text import first_bytes
 from roadwright.network.model import Network
-from roadwright.report.positions import has_coordinates
-from roadwright.studies.sweep import listed
+from roadwright.problems.sweep import listed
+from roadwright.report.drawing.positions import has_coordinates
 
 IMAGES = (".png", ".svg", ".pdf")
 _SUFFIXES = (".html", ".json", ".csv", ".xlsx", ".geojson", ".tntp", *IMAGES)

@@ -1,10 +1,10 @@
 """A result as plain text."""
 
+from roadwright.problems.result import Answer
 from roadwright.report.comparison import comparison_excerpts
 from roadwright.report.excerpts import Excerpt, cell_text, excerpts
 from roadwright.report.headlines import headline
 from roadwright.report.summary import figures
-from roadwright.studies.result import Answer
 from roadwright.wording import printable
 
 

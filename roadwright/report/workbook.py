@@ -6,21 +6,21 @@ from typing import Any
 
 import numpy as np
 
-from roadwright.equilibrium.bushes import find_bushes
-from roadwright.equilibrium.dial import Split, load_logit
-from roadwright.equilibrium.listing import list_paths
-from roadwright.equilibrium.logit import LARGEST_THETA
-from roadwright.equilibrium.router import Router
+from roadwright.assignment.logit.bushes import find_bushes
+from roadwright.assignment.logit.dial import Split, load_logit
+from roadwright.assignment.logit.equilibrium import LARGEST_THETA
+from roadwright.assignment.logit.listing import list_paths
+from roadwright.assignment.shortest_paths.router import Router
 from roadwright.network.arrays import Floats
-from roadwright.network.delay import cost_curves
 from roadwright.network.model import Network
+from roadwright.network.vdf import cost_curves
+from roadwright.problems.designed import as_driven
+from roadwright.problems.result import Answer, Columns
+from roadwright.problems.tables import pair_table, path_table
 from roadwright.report.excerpts import all_tables
 from roadwright.report.headlines import headline
 from roadwright.report.sheets import MOST_ROWS, Formula, Sheet, letters, write_sheets
 from roadwright.report.summary import figures
-from roadwright.studies.designed import as_driven
-from roadwright.studies.result import Answer, Columns
-from roadwright.studies.tables import pair_table, path_table
 
 _MOST_ROUTES, _MOST_LINKS = 300, 500  # of a network that gets a sheet of routes
 _CURVE = ("capacity", "free_flow_time", "b", "power")

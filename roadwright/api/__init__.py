@@ -1,0 +1,1 @@
+"""The public functions that belong to no one problem."""

@@ -1,0 +1,110 @@
+"""A saved JSON result, read back."""
+
+import json
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any, NoReturn
+
+import numpy as np
+
+from roadwright.errors import InputError
+from roadwright.instances.assemble import assemble
+from roadwright.instances.tables.frames import as_cell
+from roadwright.instances.tables.ids import shielded
+from roadwright.instances.tables.table import Table
+from roadwright.instances.tables.text import read_text
+from roadwright.network.model import Network, Provenance, Streets
+from roadwright.network.units import Units
+from roadwright.problems.result import Answer, Columns
+from roadwright.report.records import FORMAT_VERSION
+from roadwright.report.text import as_text
+
+_TABLES = (
+    *("links", "pairs", "paths", "design", "history", "grades", "front", "streets"),
+    *("methods", "tests", "runs", "curves"),
+)
+_NOT_FIGURES = ("network", "warnings", "sweep", "_tables", "_paths")
+
+
+def read_answer(path: Path) -> Answer:
+    text, _ = read_text(path)
+    try:
+        record = json.loads(text, parse_constant=_refuse)
+        if (version := record["format_version"]) > FORMAT_VERSION:
+            raise InputError(
+                f"{path}: its format is version {version}, and this Roadwright reads up to "
+                f"{FORMAT_VERSION}. Upgrade Roadwright."
+            )
+        answer = _answer(record, _network(path, record))
+        as_text(answer)  # which fails here, and not later, if a figure is missing
+    except InputError:
+        raise
+    except (
+        ArithmeticError,
+        AttributeError,
+        LookupError,
+        RecursionError,
+        TypeError,
+        ValueError,
+    ) as error:
+        cause = f"it lacks {error}" if isinstance(error, KeyError) else str(error)[:80]
+        raise InputError(
+            f"{path}: this is not a whole Roadwright result ({cause}). Save it again with --out."
+        ) from None
+    return answer
+
+
+def _refuse(constant: str) -> NoReturn:
+    raise ValueError(f"{constant} is no number")
+
+
+def _answer(record: dict[str, Any], network: Network) -> Answer:
+    tables: dict[str, Columns] = {
+        name: {key: [] for key in keys} for name, keys in record.get("empty", {}).items()
+    }
+    for name, rows in record.items():
+        if name in _TABLES and rows:
+            tables[name] = {key: [row[key] for row in rows] for key in rows[0]}
+    figures = [field.name for field in fields(Answer) if field.name not in _NOT_FIGURES]
+    return Answer(
+        **{name: record[name] for name in figures if name in record},
+        network=network,
+        warnings=tuple(record["warnings"]),
+        sweep=tuple(_answer(case, network) for case in record.get("sweep", [])),
+        _tables={name: tables[name] for name in record if name in tables},
+    )
+
+
+def _network(path: Path, record: dict[str, Any]) -> Network:
+    """It goes through the checks of any other input."""
+    given, settings = record["input"], record["settings"]
+
+    def table(name: str) -> Table:
+        columns = {
+            key: [shielded(cell) if isinstance(cell, str) else as_cell(cell) for cell in cells]
+            for key, cells in given[name].items()
+        }
+        (size,) = set(map(len, columns.values()))
+        return Table(f"{path}, input {name}", "entry", range(size), columns)
+
+    demand, nodes = table("demand"), table("nodes")
+    network, streets = assemble(str(record["network"]), table("links"), demand, nodes), None
+    if "streets" in given:
+        each = given["streets"]
+        streets = Streets(
+            assemble("", table("arcs"), demand, nodes).links,
+            np.array([each["forward"], each["backward"]], np.int64).T,
+            np.array(each["widen_cost"], np.float64),
+            np.array(each["widen_max"], np.int64),
+            np.array(each["build_cost"], np.float64),
+        )
+    names = [field.name for field in fields(Provenance) if field.name in settings]
+    return replace(
+        network,
+        streets=streets,
+        provenance=Provenance(files=(path.resolve(),), **{name: settings[name] for name in names}),
+        length_weight=float(settings["length_weight"]),
+        toll_weight=float(settings["toll_weight"]),
+        warnings=(),
+        units=Units.checked(*(record.get("units", {}).get(name) for name in ("time", "length"))),
+    )

@@ -1,0 +1,115 @@
+"""What every engine offers, and the one measure of how near equilibrium its flows are."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, Protocol
+
+from roadwright.assignment.loading import Load, load_at
+from roadwright.assignment.logit.equilibrium import LogitEquilibrium
+from roadwright.assignment.path_based.paths import Paths, link_flows
+from roadwright.assignment.sensitivity import adjoint_flows
+from roadwright.assignment.shortest_paths.router import Round, Router
+from roadwright.network.arrays import Floats, dot
+from roadwright.network.vdf import Curves
+
+
+@dataclass(frozen=True, eq=False)
+class Loaded:
+    """Flows that carry every trip, and how far they are from equilibrium on these curves."""
+
+    curves: Curves
+    load: Load
+    total_cost: float  # Σ flow × cost
+    excess: float  # `total_cost` − Σ trips × least cost
+    iterations: int
+
+    @property
+    def flow(self) -> Floats:
+        return self.load.flow
+
+    @property
+    def relative_gap(self) -> float:
+        return self.excess / self.total_cost if self.total_cost else 0.0
+
+    @property
+    def objective(self) -> float:
+        """Beckmann's."""
+        return self.curves.integral(self.flow)
+
+    @property
+    def bound(self) -> float:
+        # A convex function is nowhere below its tangent. The last term allows for rounding.
+        return max(self.objective - self.excess - 1e-14 * self.total_cost, 0.0)
+
+    @property
+    def least_total_cost(self) -> float:
+        """A floor under Σ flow × cost at the true equilibrium, which may be far from these flows.
+
+        With δ the way there, Σ δ² × delay / flow ≤ `excess` on convex curves. Cauchy and Schwarz
+        then limit how far the total's tangent can fall along δ.
+        """
+        power = self.curves.power
+        if power.min() < 1:
+            return 0.0
+        steepness = dot(power**2 * self.curves.delay(self.flow), self.flow)
+        excess = self.excess + 1e-14 * self.total_cost
+        return self.total_cost - excess - math.sqrt(steepness * excess)
+
+
+@dataclass(frozen=True, eq=False)
+class Equilibrium(Loaded):
+    """The same, with the paths that carry them."""
+
+    paths: Paths
+
+    @property
+    def start(self) -> Paths:
+        return self.paths
+
+    def response(self, rise: Floats) -> Floats:
+        """The flow that each link loses as the link costs rise by this much, to first order.
+
+        The map is symmetric, so it also turns a derivative in the flows into one in the costs.
+        """
+        return adjoint_flows(self.paths, self.load, self.relative_gap, rise)
+
+
+Traffic = Equilibrium | LogitEquilibrium
+
+# Called after each iteration with its number and the relative gap, if known. True means stop.
+Watch = Callable[[int, float | None], bool]
+
+
+def never(iteration: int, relative_gap: float | None) -> bool:
+    return False
+
+
+class Engine(Protocol):
+    """Solves one model on one network, for any capacities."""
+
+    router: Router
+
+    def solve(
+        self,
+        gap: float,
+        capacity: Floats | None = None,
+        start: Any = None,
+        watch: Watch = never,
+    ) -> Traffic:
+        """Flows within the relative `gap`, or the last ones if it is stopped or gives up.
+
+        `start` is None, or the `start` of earlier traffic of the kind that this engine returns.
+        """
+        ...
+
+
+def measure(
+    router: Router, curves: Curves, paths: Paths, iterations: int
+) -> tuple[Equilibrium, Round]:
+    """Score path flows from scratch, so that no rounding carries over from earlier steps."""
+    load = load_at(curves, link_flows(paths, len(curves.base)))
+    found = router.search(load.cost, paths)
+    total = dot(load.flow, load.cost)
+    excess = max(total - dot(router.pairs.trips, found.least), 0.0)
+    return Equilibrium(curves, load, total, excess, iterations, paths), found

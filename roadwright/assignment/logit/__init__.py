@@ -1,0 +1,1 @@
+"""Logit stochastic user equilibrium, by Dial's loading."""

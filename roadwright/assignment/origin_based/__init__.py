@@ -1,0 +1,1 @@
+"""User equilibrium with flows by origin, shifted between paired alternative segments."""

@@ -1,0 +1,1 @@
+"""User equilibrium by gradient projection on stored paths."""

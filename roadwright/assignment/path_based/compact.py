@@ -1,0 +1,92 @@
+"""A whole equilibrium solve in compiled code, for when there are millions of small ones.
+
+It is the native engine's rounds and sweeps, without the Newton step and without Python between.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwright.assignment.compiler import allocating_kernel, inline
+from roadwright.assignment.loading import Load, price_all
+from roadwright.assignment.path_based.paths import Paths, add_flows
+from roadwright.assignment.path_based.projection import sweep_pairs
+from roadwright.assignment.shortest_paths.graph import Graph, Indices, Pairs
+from roadwright.assignment.shortest_paths.retracing import Retracer, new_orders, new_retracer
+from roadwright.assignment.shortest_paths.router import (
+    Round,
+    new_round,
+    search_origins,
+    with_new_paths,
+)
+from roadwright.network.arrays import Flags, Floats
+from roadwright.network.vdf import Curves
+
+_ROUNDS, _SWEEPS = 60, 100
+_SHRINK = 1e-3  # sweeps aim at this share of the last round's gap
+
+
+class Desk(NamedTuple):
+    """Room for one thread's solves. After one, it holds the loads and each pair's least cost."""
+
+    retracer: Retracer
+    orders: Indices
+    load: Load
+    found: Round
+    marks: Flags
+    differing: Indices
+
+
+def new_desk(graph: Graph, pairs: Pairs) -> Desk:
+    links = len(graph.tail)
+    return Desk(
+        new_retracer(graph),
+        new_orders(graph, len(pairs.origins)),
+        Load(*np.zeros((3, links))),
+        new_round(len(pairs.trips)),
+        np.zeros(links, np.bool_),
+        np.empty(links, np.uint32),
+    )
+
+
+@allocating_kernel
+def at_free_flow(graph: Graph, pairs: Pairs, curves: Curves, empty: Paths, desk: Desk) -> Paths:
+    """Every trip on its shortest path."""
+    desk.orders[:, 0] = 0  # so that ties are broken in the same way after any other solve
+    new = _search(graph, pairs, curves.base, empty, desk)
+    paths = with_new_paths(empty, desk.found, new)
+    for pair in range(len(pairs.trips)):
+        paths.flow[pair] = pairs.trips[pair]
+    return paths
+
+
+@allocating_kernel
+def equilibrate(
+    graph: Graph, pairs: Pairs, curves: Curves, paths: Paths, gap: float, desk: Desk
+) -> tuple[Paths, bool]:
+    """From these paths, whose flows it changes. Also whether it reached the relative gap."""
+    load, found = desk.load, desk.found
+    load.flow[:] = 0.0
+    add_flows(paths, load.flow)
+    price_all(curves, load)
+    for _ in range(_ROUNDS):
+        new = _search(graph, pairs, load.cost, paths, desk)
+        total = least = 0.0
+        for link in range(len(load.flow)):
+            total += load.flow[link] * load.cost[link] if load.flow[link] > 0.0 else 0.0
+        for pair in range(len(pairs.trips)):
+            least += pairs.trips[pair] * found.least[pair]
+        if not total - least > gap * total:
+            return paths, total < np.inf
+        target = 0.2 * gap * total
+        if len(new):
+            paths = with_new_paths(paths, found, new)
+            target = max(target, _SHRINK * (total - least))
+        sweep_pairs(paths, curves, load, target, _SWEEPS, desk.marks, desk.differing)
+    return paths, False
+
+
+@inline
+def _search(graph: Graph, pairs: Pairs, cost: Floats, paths: Paths, desk: Desk) -> Indices:
+    block = (int(np.int64(0)), len(pairs.origins))  # a bare 0 would be compiled for anew
+    return search_origins(graph, pairs, cost, paths, block, desk.orders, desk.retracer, desk.found)

@@ -1,0 +1,84 @@
+"""The default engine: rounds of shortest paths, with many cheap sweeps between them."""
+
+import itertools
+import math
+
+import numpy as np
+
+from roadwright.assignment.compiler import allocating_kernel
+from roadwright.assignment.engine import Equilibrium, Watch, measure, never
+from roadwright.assignment.loading import Load
+from roadwright.assignment.path_based.choices import find_choices
+from roadwright.assignment.path_based.newton import newton_step
+from roadwright.assignment.path_based.paths import Paths
+from roadwright.assignment.path_based.projection import sweep, sweep_pairs
+from roadwright.assignment.shortest_paths.router import Round, Router, with_new_paths
+from roadwright.network.arrays import Flags, Floats
+from roadwright.network.model import Network
+from roadwright.network.vdf import Curves, Model, cost_curves
+from roadwright.stop import overdue
+
+_SHRINK = 0.02  # sweeps aim at this share of the last round's gap
+_SWEEPS = 15  # in a batch; a Newton step follows each batch that falls short
+_BATCHES = 9  # at most, between two rounds
+_PATIENCE = 100  # rounds with no new best gap, after which rounding is taken to be the limit
+
+
+class NativeEngine:
+    """Path-based gradient projection."""
+
+    def __init__(self, network: Network, model: Model = "ue", threads: int = 1) -> None:
+        self.router = Router(network, threads)
+        self.closed: Flags | None = None  # links that the next solves are to leave empty
+        self._network = network
+        self._model = model
+
+    def solve(
+        self,
+        gap: float,
+        capacity: Floats | None = None,
+        start: Paths | None = None,
+        watch: Watch = never,
+    ) -> Equilibrium:
+        curves = cost_curves(self._network, self._model, capacity)
+        curves = curves if self.closed is None else curves.closing(self.closed)
+        paths = self.router.all_or_nothing(curves.base) if start is None else start
+        best_gap, best_round = math.inf, 0
+        for iteration in itertools.count():
+            state, found = measure(self.router, curves, paths, iteration)
+            if state.relative_gap < best_gap:
+                best_gap, best_round = state.relative_gap, iteration
+            stuck = iteration - best_round > _PATIENCE
+            if state.relative_gap <= gap or watch(iteration, state.relative_gap) or stuck:
+                break
+            paths = advance(state, found, gap)
+        return state
+
+
+def advance(state: Equilibrium, found: Round, gap: float) -> Paths:
+    """Take in a round's new paths, and bring all near equilibrium. It uses up `state.load`."""
+    curves, load = state.curves, state.load
+    target = max(_SHRINK * state.excess, 0.2 * gap * state.total_cost)
+    paths, met = _take_in_and_sweep(state.paths, found, curves, load, target, _SWEEPS)
+    if not met:
+        choices, chosen = find_choices(paths, len(state.flow))
+        for _ in range(_BATCHES):
+            choices, load = newton_step(choices, curves, load)
+            if sweep(choices, curves, load, target, _SWEEPS) or overdue():
+                break
+        paths.flow[chosen] = choices.flow
+    return paths
+
+
+@allocating_kernel
+def _take_in_and_sweep(
+    old: Paths, found: Round, curves: Curves, load: Load, target: float, sweeps: int
+) -> tuple[Paths, bool]:
+    """Most rounds need no more. One call does it: on a small network, calls outweigh the work."""
+    paths, links = with_new_paths(old, found, found.links), len(load.flow)
+    choices, chosen = find_choices(paths, links)
+    marks, differing = np.zeros(links, np.bool_), np.empty(links, np.uint32)
+    met = sweep_pairs(choices, curves, load, target, sweeps, marks, differing)
+    for choice in range(len(chosen)):
+        paths.flow[chosen[choice]] = choices.flow[choice]
+    return paths, met

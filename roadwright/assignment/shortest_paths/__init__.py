@@ -1,0 +1,1 @@
+"""The routing graph, and least costs on it."""

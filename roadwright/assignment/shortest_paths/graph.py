@@ -1,0 +1,150 @@
+"""A network as flat arrays, and shortest-path trees on it."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from roadwright.assignment.compiler import allocating_kernel, inline, kernel
+from roadwright.network.arrays import Flags, Floats, Integers
+from roadwright.network.model import Network
+
+# Unsigned, so that compiled code does not test each index for wrapping around.
+Indices = NDArray[np.uint32]
+
+
+class Graph(NamedTuple):
+    """The open links that leave node n are `out_link[first_out[n]:first_out[n + 1]]`.
+
+    Those that enter it are in `in_link` in the same way.
+    """
+
+    first_out: Indices
+    out_link: Indices
+    out_head: Indices
+    first_in: Indices
+    in_link: Indices
+    tail: Indices
+    head: Indices
+    through: Flags
+
+
+class Pairs(NamedTuple):
+    """The pairs of the k-th origin are those from `first[k]` up to `first[k + 1]`."""
+
+    origins: Integers
+    first: Integers
+    destination: Integers
+    trips: Floats
+
+
+class Tree(NamedTuple):
+    """Least costs from one origin, and the room that the search needs."""
+
+    distance: Floats
+    last_link: Indices
+    heap_key: Floats
+    heap_node: Indices
+
+
+def build_graph(network: Network, more_ends: Sequence[tuple[int, int]] = ()) -> Graph:
+    """`more_ends` are the tails and heads of further links, numbered after the network's own."""
+    links, more = network.links, np.array(more_ends, np.int64).reshape(-1, 2)
+    tail, head = np.append(links.tail, more[:, 0]), np.append(links.head, more[:, 1])
+    usable = np.flatnonzero(np.append(links.open, np.ones(len(more), np.bool_)))
+    leaving, entering = (usable[np.argsort(end[usable], kind="stable")] for end in (tail, head))
+    nodes = np.arange(len(network.nodes) + 1)
+    first_out, first_in = (
+        np.searchsorted(tail[leaving], nodes),
+        np.searchsorted(head[entering], nodes),
+    )
+    columns = (first_out, leaving, head[leaving], first_in, entering, tail, head)
+    return Graph._make([*(c.astype(np.uint32) for c in columns), network.nodes.through.copy()])
+
+
+def backwards(graph: Graph) -> Graph:
+    """The same links the other way round."""
+    entering = graph.first_in, graph.in_link, graph.tail[graph.in_link]
+    return Graph(*entering, graph.first_out, graph.out_link, graph.head, graph.tail, graph.through)
+
+
+def build_pairs(network: Network) -> Pairs:
+    demand = network.demand
+    first = np.flatnonzero(np.diff(demand.origin, prepend=-1, append=-1))
+    return Pairs(
+        demand.origin[first[:-1]],
+        first,
+        demand.destination.copy(),
+        demand.trips.copy(),
+    )
+
+
+def new_tree(graph: Graph) -> Tree:
+    # With no negative cost a link adds to the heap at most once, and the origin makes one more.
+    nodes, room = len(graph.through), len(graph.tail) + 2
+    return Tree(
+        np.empty(nodes), np.zeros(nodes, np.uint32), np.empty(room), np.empty(room, np.uint32)
+    )
+
+
+def path_to(graph: Graph, tree: Tree, origin: int, node: int) -> tuple[int, ...]:
+    """The links of the tree's path to a node, or none where it has no path."""
+    links = []
+    while node != origin and tree.distance[node] < np.inf:
+        links.append(int(tree.last_link[node]))
+        node = int(graph.tail[links[-1]])
+    return tuple(reversed(links))
+
+
+@kernel
+def grow_tree(graph: Graph, cost: Floats, origin: int, tree: Tree) -> None:
+    """Dijkstra's method with a binary heap. A centroid is reached, but never left."""
+    distance, last_link, keys, nodes = tree
+    distance[:] = np.inf
+    distance[origin] = 0.0
+    keys[1], nodes[1], size = 0.0, origin, 1
+    while size:
+        reached, node = keys[1], nodes[1]
+        size -= 1
+        sift_down(keys, nodes, size)
+        if reached > distance[node]:
+            continue
+        for slot in range(graph.first_out[node], graph.first_out[node + 1]):
+            link, head = graph.out_link[slot], graph.out_head[slot]
+            offer = reached + cost[link]
+            if offer < distance[head]:
+                distance[head], last_link[head] = offer, link
+                if graph.through[head]:
+                    size += 1
+                    sift_up(keys, nodes, size, offer, head)
+
+
+@inline
+def sift_up(keys: Floats, nodes: Indices, hole: int, key: float, node: int) -> None:
+    while hole > 1 and keys[hole >> 1] > key:
+        keys[hole], nodes[hole] = keys[hole >> 1], nodes[hole >> 1]
+        hole >>= 1
+    keys[hole], nodes[hole] = key, node
+
+
+@inline
+def sift_down(keys: Floats, nodes: Indices, size: int) -> None:
+    """Refill the root, which is entry 1, with the entry that has just dropped off the end."""
+    key, node = keys[size + 1], nodes[size + 1]
+    hole, child = 1, 2
+    while child <= size:
+        child += keys[child + 1] < keys[child]
+        if keys[child] >= key:
+            break
+        keys[hole], nodes[hole] = keys[child], nodes[child]
+        hole, child = child, 2 * child
+    keys[hole], nodes[hole] = key, node
+
+
+@allocating_kernel
+def doubled(links: Indices) -> Indices:
+    larger = np.empty(2 * len(links), np.uint32)
+    for slot in range(len(links)):
+        larger[slot] = links[slot]
+    return larger

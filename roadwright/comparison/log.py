@@ -1,0 +1,91 @@
+"""The log of a comparison: a line of JSON for its settings, and then one for each finished run."""
+
+import hashlib
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+from roadwright.comparison.trial import Record
+from roadwright.errors import InputError
+from roadwright.network.model import Network
+from roadwright.network.settings import flag
+from roadwright.network.tables import stored_tables
+
+FORMAT_VERSION = 1
+_KIND = "roadwright compare log"
+_RECORD_KEYS = {
+    "method",
+    "seed",
+    "status",
+    "value",
+    "bound",
+    "evaluations",
+    "seconds",
+    "curve",
+    "links",
+}
+
+
+class Log:
+    """`settings` are those that decide a run's result, apart from its method and seed."""
+
+    def __init__(self, path: Path, network: Network, settings: dict[str, Any]) -> None:
+        self._path = path
+        weights = [network.length_weight, network.toll_weight]
+        data = hashlib.sha256(json.dumps([stored_tables(network), weights]).encode()).hexdigest()
+        header = {"kind": _KIND, "format_version": FORMAT_VERSION, "data": data}
+        header["settings"] = json.loads(json.dumps(settings, default=str))
+        try:
+            content = path.read_bytes() if path.exists() else b""
+            whole, _, torn = content.rpartition(b"\n")
+            self.records = self._read(whole.split(b"\n"), header) if content else []
+            if torn:  # by a crash while it was being written
+                os.truncate(path, len(whole) + 1)
+        except OSError as error:
+            raise self._unusable(error) from None
+        if not content:
+            self.add(header)
+
+    def add(self, record: Record) -> None:
+        try:
+            with self._path.open("ab") as file:
+                file.write(json.dumps(record).encode() + b"\n")
+                file.flush()
+                os.fsync(file.fileno())
+        except OSError as error:
+            raise self._unusable(error) from None
+
+    def _read(self, lines: list[bytes], wanted: dict[str, Any]) -> list[Record]:
+        header, *records = map(_parsed, lines)
+        if header.get("kind") != _KIND or not isinstance(header.get("format_version"), int):
+            raise self._refused("this is not a log of compare")
+        if header["format_version"] > FORMAT_VERSION:
+            raise self._refused(
+                f"its format, {header['format_version']}, is that of a later release"
+            )
+        if header.get("data") != wanted["data"]:
+            raise self._refused("it is a log of other data")
+        then, now = header.get("settings", {}), wanted["settings"]
+        for name in sorted({*then, *now}):
+            if then.get(name) != now.get(name):
+                change = f"{flag(name)} was {then.get(name)}, and is {now.get(name)}"
+                raise self._refused(f"it is a log of other settings ({change})")
+        for line, record in enumerate(records, start=2):
+            if not set(record) >= _RECORD_KEYS:
+                raise InputError(f"{self._path}, line {line}: it is damaged. Delete that line.")
+        return records
+
+    def _refused(self, cause: str) -> InputError:
+        return InputError(f"{self._path}: {cause}. Give --log another name.")
+
+    def _unusable(self, error: OSError) -> InputError:
+        return self._refused(f"it cannot be used ({error.strerror})")
+
+
+def _parsed(line: bytes) -> dict[str, Any]:
+    try:
+        value = json.loads(line)
+    except ValueError:
+        return {}
+    return value if isinstance(value, dict) else {}

@@ -1,0 +1,186 @@
+"""A GMNS folder's link.csv and node.csv, with the columns of links.csv and nodes.csv."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from roadwright.errors import InputError
+from roadwright.instances.access import leave_out, open_links
+from roadwright.instances.formats.gmns_settings import Settings, lane_closures
+from roadwright.instances.tables import headers
+from roadwright.instances.tables.columns import ACCESS, ACCESS_SYNONYMS, ENDS, NODES, Columns
+from roadwright.instances.tables.delimited import read_table
+from roadwright.instances.tables.ids import clean_id
+from roadwright.instances.tables.table import Table, as_cells
+from roadwright.instances.tables.text import column_name
+from roadwright.network.arrays import Flags, Floats
+from roadwright.network.units import METRES, SECONDS, Units
+from roadwright.wording import figure
+
+_LINK = Columns(
+    required=("from", "to"),
+    optional=(
+        *("id", "directed", "length", "lanes", "capacity", "free_speed", "toll", *ACCESS),
+        *("vdf_fftt1", "vdf_fftt", "vdf_cap1", "vdf_alpha1", "vdf_alpha", "vdf_beta1", "vdf_beta"),
+        *("vdf_toll", "vdf_length_mi", "vdf_free_speed_mph", "vdf_plf"),
+        *("expand_cost", "expand_power", "expand_max", "build_cost", "project", "lane_cost"),
+        *("min_lanes_added", "max_lanes_added", "min_lanes_lost", "max_lanes_lost"),
+    ),
+    text=("id", "from", "to", "directed", "project", *ACCESS),
+    synonyms={**ENDS, **ACCESS_SYNONYMS, "capacity": "link_capacity"},
+    open_ended=True,
+    preferred=("link_id", "from_node_id", "to_node_id"),
+)
+NODE = replace(
+    NODES,
+    optional=("x", "y", "zone", "node_type", "through", "is_centroid"),
+    text=("id", "zone", "node_type", "through", "is_centroid"),
+    synonyms={**NODES.synonyms, "zone": "zone_id"},
+    open_ended=True,
+    preferred=("node_id",),
+)
+_LONGEST_LIKELY = 30.0  # minutes on the median link
+
+
+def read_links(path: Path, settings: Settings, given: Units) -> Table:
+    table = open_links(read_table(path, _LINK).numbered(), settings.groups)
+    has_capacity = table.amounts("vdf_cap1", 0.0) > 0
+    reasons = {
+        "lanes": ((table.amounts("lanes", 1.0) == 0) & ~has_capacity).tolist(),
+        "lane.csv": lane_closures(table, path.parent, settings),
+    }
+    table = _with_times(_with_capacities(leave_out(table, reasons), settings), settings, given)
+    figures = {
+        "b": _first_given(table, "vdf_alpha1", "vdf_alpha"),
+        "power": _first_given(table, "vdf_beta1", "vdf_beta"),
+        "toll": _tolls(table),
+    }
+    table = table.having(**{name: as_cells(values) for name, values in figures.items()})
+    return _with_twins(table.noting(*settings.warnings, *settings.unknown_units.values()))
+
+
+def _first_given(table: Table, *names: str) -> Floats:
+    """For each link, the first of these columns that has a value."""
+    values = np.full(len(table), math.nan)
+    for name in names:
+        values = np.where(np.isnan(values), table.amounts(name, math.nan), values)
+    return values
+
+
+def _tolls(table: Table) -> Floats:
+    toll = table.numbers("toll", 0.0)
+    return np.where(toll == 0, table.numbers("vdf_toll", 0.0), toll)
+
+
+def _with_capacities(table: Table, settings: Settings) -> Table:
+    """`capacity` is for one lane and one hour, and `VDF_cap1` for the whole link and period."""
+    header, lanes = table.header("capacity"), table.amounts("lanes", 1.0)
+    is_whole = not headers.is_per_lane(header) and {"link", "total"} & set(headers.words(header))
+    hourly = _first_given(table, "capacity") * (1.0 if is_whole else lanes)
+    whole = _first_given(table, "vdf_cap1")
+    if len(table) and np.isnan(hourly).all() and np.isnan(whole).all():
+        raise InputError(f"{table.name}: there is no capacity. Add that column, per lane and hour.")
+    own_hours, by_lane = headers.period_hours(header) or 1.0, np.isnan(whole)
+    hours = settings.hours or own_hours
+    factor = np.where(by_lane, hours / own_hours * table.amounts("vdf_plf", 1.0, zero=False), 1.0)
+    if (factor != 1).any():
+        table = table.noting(
+            f"{table.name}: capacity is for a period of {figure(hours)} h, as lanes × capacity × "
+            "hours × vdf_plf."
+        )
+    if (table.amounts("vdf_plf", 1.0)[~by_lane] != 1).any():
+        table = table.noting(f"{table.name}: vdf_plf is not used on a link that has VDF_cap1.")
+    stated = f"({hours:f} h)" if by_lane.any() or settings.hours else ""
+    return replace(table, headers={**table.headers, "capacity": stated}).having(
+        capacity=as_cells(np.where(by_lane, hourly, whole)),
+        capacity_factor=as_cells(factor),
+        lanes=as_cells(np.where(lanes > 0, lanes, math.nan)),
+    )
+
+
+def _with_times(table: Table, settings: Settings, given: Units) -> Table:
+    """In the unit of the times that it states: minutes, unless the caller says otherwise."""
+    time = _first_given(table, "vdf_fftt1", "vdf_fftt")
+    stated = headers.time_unit(table.header("vdf_fftt1") or table.header("vdf_fftt"))
+    unit = given.time or stated or "minute"
+    length_unit = given.length or _length_unit(table, settings)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        hours = _first_given(table, "vdf_length_mi") / _first_given(table, "vdf_free_speed_mph")
+    behind: tuple[str, ...] = ("vdf_fftt1", "vdf_fftt", "vdf_length_mi", "vdf_free_speed_mph")
+    if (needed := np.isnan(time) & np.isnan(hours)).any():
+        if needed.all() and not {"length", "free_speed"} <= set(table.columns):
+            raise InputError(
+                f"{table.name}: there are no times. Add VDF_fftt1, or length and free_speed."
+            )
+        with np.errstate(divide="ignore", invalid="ignore"):
+            plain = _first_given(table, "length") / _first_given(table, "free_speed")
+        ratio, notes = _length_over_speed_unit(table, length_unit, settings, plain[needed])
+        hours, table = np.where(needed, ratio * plain, hours), table.noting(*notes)
+        behind = ("length", "free_speed", *behind)
+    return replace(
+        table.having(
+            free_flow_time=as_cells(np.where(np.isnan(time), 3600 / SECONDS[unit] * hours, time))
+        ),
+        headers={**table.headers, "free_flow_time": unit, "length": length_unit or ""},
+        derived={"free_flow_time": behind},
+    )
+
+
+def _length_unit(table: Table, settings: Settings) -> str | None:
+    """TAPLite gives each length a second time, in miles, which shows the unit of the first."""
+    if unit := headers.length_unit(table.header("length")):
+        return unit
+    length, miles = _first_given(table, "length"), _first_given(table, "vdf_length_mi")
+    both: Flags = (length > 0) & (miles > 0)
+    metres = METRES["mile"] * np.median(miles[both] / length[both]) if both.any() else 0.0
+    shown = [unit for unit, size in METRES.items() if math.isclose(size, metres, rel_tol=0.01)]
+    return shown[0] if shown else settings.length_unit
+
+
+def _length_over_speed_unit(
+    table: Table, length_unit: str | None, settings: Settings, plain: Floats
+) -> tuple[float, list[str]]:
+    """In hours, with what was assumed. `plain` is the lengths over the speeds as they stand."""
+    speed = headers.speed_unit(table.header("free_speed")) or settings.speed_unit
+    for name, unit in (("long_length", length_unit), ("speed", speed)):
+        if unit is None and name in settings.unknown_units:
+            raise InputError(settings.unknown_units[name])
+    remedy = "Name the units in config.csv, with the lines long_length,speed and meter,kph"
+    if length_unit is not None:
+        if speed is not None:
+            return METRES[length_unit] / speed, []
+        name, distance = ("mph", "mile") if length_unit in ("mile", "foot") else ("km/h", "km")
+        note = f"{table.name}: free_speed is taken as {name}, to go with the lengths. {remedy}."
+        return METRES[length_unit] / METRES[distance], [note]
+    remedy += ", or pass --length-unit."
+    if (median := 60 * float(np.median(np.nan_to_num(plain, posinf=0.0)))) > _LONGEST_LIKELY:
+        raise InputError(
+            f"{table.name}: length over free_speed is {median:,.0f} minutes on the median link, "
+            f"so the lengths are probably in metres or feet. {remedy}"
+        )
+    return 1.0, [f"{table.name}: length is taken as miles with mph, or km with km/h. {remedy}"]
+
+
+def _with_twins(table: Table) -> Table:
+    """A link that is not directed gets one the other way, after all the others."""
+    two_way, columns = np.flatnonzero(~table.flags("directed")).tolist(), table.columns
+    ids = [f"{name} reversed" for name in table.ids("id")]
+    back = columns | {"from": columns["to"], "to": columns["from"], "id": ids}
+    columns = {name: [*cells, *(back[name][k] for k in two_way)] for name, cells in columns.items()}
+    return replace(table, rows=[*table.rows, *(table.rows[k] for k in two_way)], columns=columns)
+
+
+def with_centroids(nodes: Table, settings: Settings) -> Table:
+    """The table of nodes with `through` filled in, and with no zone for 0 and -1."""
+    named = ["centroid" in column_name(kind) for kind in nodes.texts("node_type")]
+    early = [
+        node.isdecimal() and 0 < float(node) < settings.first_through for node in nodes.ids("id")
+    ]
+    closed = nodes.flags("is_centroid", default=False) | ~nodes.flags("through")
+    closed |= np.array(named, bool) | np.array(early, bool)
+    return nodes.having(
+        through=[str(not is_closed) for is_closed in closed.tolist()],
+        zone=["" if clean_id(zone) in ("0", "-1") else zone for zone in nodes.texts("zone")],
+    )

@@ -1,0 +1,1 @@
+"""Cells as people save them: encodings, separators, headers, numbers and ids."""

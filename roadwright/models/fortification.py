@@ -1,0 +1,62 @@
+"""The master problem of Benders' method: the design whose known worst cases are the mildest.
+
+    minimise    worst
+    subject to  Σ lane cost × added ≤ budget                                    (within_budget)
+                worst ≥ level − Σ gain × added,  for each loss met so far       (cuts)
+                added whole, and within each link's limits
+
+Every cut lies below the true worst case at every design, so the optimum is a floor.
+"""
+
+import itertools
+from typing import Any
+
+import numpy as np
+import pyomo.environ as pyo
+from pyomo.core.expr import LinearExpression
+
+from roadwright.models.budget import within
+from roadwright.models.naming import by_link
+from roadwright.network.arrays import Flags, Floats
+from roadwright.network.lanes import Lanes
+from roadwright.network.model import Network
+
+
+def master_model(network: Network, lanes: Lanes, budget: float) -> Any:
+    """The model with no cuts yet."""
+    room = lanes.affordable(budget)
+    least, most = by_link(network, lanes.least_added), by_link(network, lanes.least_added + room)
+
+    model = pyo.ConcreteModel(network.name)
+    model.links = pyo.Set(initialize=network.links.id)
+    model.added = pyo.Var(
+        model.links, within=pyo.Integers, bounds=lambda _, a: (least[a], most[a]), initialize=least
+    )
+    model.worst = pyo.Var(bounds=(0, None), initialize=0)
+
+    cost = lanes.cost * (lanes.least_added + room > 0)
+    model.within_budget = pyo.Constraint(expr=within(budget, cost, model.added))
+    model.cuts = pyo.ConstraintList()
+
+    model.worst_case = pyo.Objective(expr=model.worst)
+    return model
+
+
+def add_cuts(model: Any, levels: Floats, gains: Floats) -> None:
+    """A row of `gains` for each of the `levels`, which are those with no lane added."""
+    added = list(model.added.values())
+    for level, gain in zip(levels.tolist(), gains, strict=True):
+        links = np.flatnonzero(gain).tolist()
+        left = LinearExpression(
+            linear_coefs=[1.0, *gain[links].tolist()],
+            linear_vars=[model.worst, *(added[link] for link in links)],
+        )
+        model.cuts.add(left >= level)
+
+
+def keep_lanes(model: Any, wanted: Flags, level: float) -> None:
+    """Ask instead for the most lanes on the wanted links, with the worst case at most `level`."""
+    model.worst.setub(level)
+    model.worst_case.deactivate()
+    kept = sum(itertools.compress(model.added.values(), wanted))
+    model.add_component("most lanes kept", pyo.Objective(expr=kept, sense=pyo.maximize))

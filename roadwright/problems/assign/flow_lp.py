@@ -1,0 +1,79 @@
+"""The flow LP, built once and solved warm for any capacities."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwright.errors import SolverError
+from roadwright.models.blocks import Units, blocks_model
+from roadwright.models.naming import positions
+from roadwright.models.routing import check_size, commodities, flows_by_destination
+from roadwright.network.arrays import Floats
+from roadwright.network.blocks import MOST_FLOW_VARIABLES, Blocks
+from roadwright.network.model import Network
+from roadwright.solvers.linear import LinearProgram
+
+
+class Flows(NamedTuple):
+    cost: float
+    capacity: Floats
+    flow: Floats
+    dual: Floats  # the fall in cost for a unit more of each link's capacity
+    surcharge: Floats  # what the dual adds to the price of each link's first block
+
+
+class FlowProgram:
+    @staticmethod
+    def check_size(network: Network, *, per_pair: bool = False) -> None:
+        remedy = (
+            "Use --formulation destination."
+            if per_pair
+            else "Merge zones or cut out a part of the network. To score a given loss on all of "
+            "it, use assign --model so --scenario FILE."
+        )
+        check_size(network, MOST_FLOW_VARIABLES, remedy, per_pair=per_pair)
+
+    def __init__(self, network: Network, blocks: Blocks, *, per_pair: bool = False) -> None:
+        self.network, self.blocks, self.units = network, blocks, Units.of(network, blocks)
+        self._goods = commodities(network, per_pair=per_pair)
+        self._capacity = network.links.capacity
+        self.model = model = blocks_model(network, self._goods, blocks, self._capacity, self.units)
+        self._program = LinearProgram(model)
+        self._links = positions(network, model.links)
+        self._flow = self._program.columns(model.flow.values())
+        self._limits = self._program.rows(model.block_capacity.values())
+        self._limited = np.repeat(self._links, len(model.bounded_blocks))
+
+    @property
+    def size(self) -> dict[str, int]:
+        return self._program.size
+
+    def solve(self, capacity: Floats, stop: Callable[[], object] | None = None) -> Flows | None:
+        """The optimum, or None if it was stopped."""
+        changed = (capacity != self._capacity)[self._limited]
+        limits = capacity[self._limited[changed]] / self.units.flow
+        self._program.set_row_limits(self._limits[changed], limits)
+        self._capacity = capacity.copy()
+        outcome = self._program.solve(stop=stop)
+        if outcome.end == "infeasible":
+            raise SolverError("HiGHS found no flows, though all trips fit in the last block.")
+        if outcome.objective is None:
+            return None
+        flow = np.zeros(len(capacity))
+        flow[self._links] = np.maximum(self._program.values()[self._flow], 0.0) * self.units.flow
+        # The cost is worked out again from the flows, as a check on the solver and its scaling.
+        cost = float(self.blocks.totals(flow, capacity).sum())
+        if abs(cost - outcome.objective * self.units.cost) > 1e-5 * (cost + self.units.cost):
+            raise SolverError("HiGHS returned flows that do not have the cost that it reported.")
+        duals = np.maximum(-self._program.duals()[self._limits], 0.0) * self.units.time
+        dual = np.bincount(self._limited, duals, len(capacity)).astype(np.float64)
+        surcharge = np.zeros(len(capacity))
+        np.maximum.at(surcharge, self._limited, duals)
+        return Flows(cost, self._capacity, flow, dual, surcharge)
+
+    def last_flows_by_destination(self) -> dict[int, Floats]:
+        amounts = self._program.values()[self._program.columns(self.model.flow_of.values())]
+        return flows_by_destination(
+            self.model, self.network, self._goods, amounts * self.units.flow
+        )

@@ -1,0 +1,221 @@
+"""How does traffic load the network?"""
+
+import functools
+from collections.abc import Callable, Sequence
+from typing import Any, Unpack
+
+import numpy as np
+
+from roadwright.assignment.engine import Equilibrium, Traffic
+from roadwright.assignment.origin_based import engine as origins
+from roadwright.assignment.origin_based.flows import OriginEquilibrium
+from roadwright.assignment.path_based.paths import Paths
+from roadwright.errors import InputError
+from roadwright.instances.load import LoadOptions, Source, load
+from roadwright.instances.scenario import Files, Scenario, read_scenario
+from roadwright.network.arrays import Floats, dot
+from roadwright.network.doubts import data_warnings
+from roadwright.network.model import Network
+from roadwright.network.routes import check_routes
+from roadwright.network.settings import amount, check_choice
+from roadwright.network.vdf import time_curves
+from roadwright.problems.claims import no_answer
+from roadwright.problems.engines import checked_theta, cores, make_engine, warm_up
+from roadwright.problems.result import Answer, Status
+from roadwright.problems.run import Controls, Progress, Run
+from roadwright.problems.tables import Routes, link_table, route_tables, run_settings
+from roadwright.stop import Stop
+
+
+def assign(
+    network: Source,
+    *,
+    model: str = "ue",
+    theta: float | None = None,
+    scenario: "Files | None" = None,
+    prices: str | Sequence[float] | None = None,
+    blocks: int | None = None,
+    formulation: str = "destination",
+    engine: str = "native",
+    solver: str | None = None,
+    gap: float = 1e-8,
+    time_limit: float | None = None,
+    pairs: bool = False,
+    paths: bool = False,
+    start: Answer | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **inputs: Unpack[LoadOptions],
+) -> Answer:
+    """Find the link flows and times at equilibrium.
+
+    Args:
+        network: A `Network`, or anything that `load` takes.
+        model: `ue` for drivers who each take their cheapest route, `so` for the least total cost,
+            `blocks` for the same with delay in blocks (the flow LP), `sue` for logit route choice.
+        theta: For `sue`, how keenly drivers tell costs apart, per unit of time. By default 1.
+        scenario: A CSV file or a frame of lanes lost and added, or several, whose changes add up.
+        prices: For `blocks`, the prices as multiples of free-flow time. By default 1, 5 and 32.8.
+        blocks: In place of `prices`, fit this many blocks to each link's BPR curve.
+        formulation: For `blocks`, flows by `destination`, or the far larger form by `pair`.
+        engine: `native`, `fw` (conjugate Frank-Wolfe), `fw-plain` or `pyomo`.
+        solver: For the `pyomo` engine, a solver that Pyomo knows. By default Ipopt.
+        gap: The relative gap to reach or, for `sue`, the flow residual.
+        time_limit: Seconds after which the flows so far are returned.
+        pairs: Also give the time between each pair.
+        paths: Also give the used paths.
+        start: An earlier result for the same links and pairs, as a warm start.
+        evaluations: Taken by every study. An assignment is one evaluation.
+        seed: Taken by every study. Assignment draws no random numbers.
+        threads: For shortest paths. By default all cores; the result does not depend on it.
+        progress: Called with a `Progress` after each iteration.
+        **inputs: The keywords of `load`.
+    """
+    check_choice("model", model, ("ue", "so", "sue", "blocks"))
+    check_choice("formulation", formulation, ("destination", "pair"))
+    controls = Controls.checked(time_limit, evaluations, seed, threads)
+    changed = read_scenario(load(network, **inputs), scenario)
+    settings = run_settings(
+        changed.network,
+        model=model,
+        theta=checked_theta(model, theta),
+        scenario=changed.names,
+        engine=engine,
+        solver=solver,
+        gap=amount("gap", gap, positive=True),
+        pairs=bool(pairs),
+        paths=bool(paths),
+        **controls._asdict(),
+    )
+    with Run(controls.time_limit, progress) as run:
+        if model != "blocks":
+            if prices is not None or blocks is not None or formulation != "destination":
+                raise InputError("--prices, --blocks and --formulation need --model blocks.")
+            return _equilibrium(changed, settings, start, run)
+        # These bring in Pyomo, which is slow to import.
+        from roadwright.problems.assign.blocks import assign_blocks
+        from roadwright.problems.stress.result import price_blocks
+
+        if engine not in ("native", "pyomo") or start is not None:
+            raise InputError("--model blocks is a linear program. It takes no --engine or start.")
+        pricing = price_blocks(changed.network, prices, blocks, solver)
+        settings |= {"engine": "pyomo", "formulation": formulation, **pricing.settings}
+        return assign_blocks(changed, pricing.blocks, settings, run)
+
+
+def _equilibrium(
+    scenario: Scenario, settings: dict[str, Any], start: Answer | None, run: Run
+) -> Answer:
+    network, gap = under_scenario(scenario), settings["gap"]
+    solve = _solver(network, settings, start, run)
+
+    def watch(iteration: int, relative_gap: float | None) -> bool:
+        run.report(f"iteration {iteration}", relative_gap=relative_gap)
+        return run.stopped is not None
+
+    try:
+        state = solve(gap, watch=watch)
+    except Stop:  # while a Pyomo model was being built
+        return no_answer("assign", scenario.network, settings, run)
+    seconds, reached = run.seconds, state.relative_gap <= gap
+    status: Status = "converged" if reached and not run.interrupted else run.stopped or "limit"
+    warnings = data_warnings(network)
+    if not reached:
+        warnings.append(_shortfall(state.relative_gap, settings, stopped=bool(run.stopped)))
+    time = time_curves(network.links).value(state.flow)
+    routes = _routes(state)
+    tables, unlisted = route_tables(network, routes, time, settings)
+    links = link_table(network, state.flow, time, scenario.capacity, **scenario.changes)
+    return Answer(
+        study="assign",
+        network=scenario.network,
+        status=status,
+        objective=state.objective,
+        bound=state.bound,
+        seconds=seconds,
+        evaluations=1,
+        total_time=dot(state.flow, time),
+        relative_gap=state.relative_gap,
+        settings=settings,
+        warnings=(*warnings, *unlisted),
+        _tables={"links": links, **tables},
+        _paths=routes if isinstance(routes, Paths) else None,
+    )
+
+
+def _solver(
+    network: Network, settings: dict[str, Any], start: Answer | None, run: Run
+) -> Callable[..., Traffic | OriginEquilibrium]:
+    """A large network's flows are kept by origin, unless paths are wanted or given."""
+    name, model, threads = settings["engine"], settings["model"], settings["threads"]
+    has_paths = settings["paths"] or getattr(start, "_paths", None) is not None
+    plain = name == "native" and settings["solver"] is None and model != "sue"
+    if plain and not has_paths and origins.suits(network):
+        warm_up(origins=True)
+        run.start_clock()
+        return origins.OriginEngine(network, model, threads or cores()).solve
+    warm = None if start is None else _warm_start(network, start, model)
+    warm_up(bushes=model == "sue")
+    run.start_clock()
+    engine = make_engine(name, network, model, threads, settings["solver"], settings["theta"])
+    return functools.partial(engine.solve, start=warm)
+
+
+def _routes(state: Traffic | OriginEquilibrium) -> Routes:
+    if isinstance(state, OriginEquilibrium):
+        return state
+    return state.paths if isinstance(state, Equilibrium) else state.split
+
+
+def _shortfall(reached: float, settings: dict[str, Any], *, stopped: bool) -> str:
+    measure = "flow residual" if settings["model"] == "sue" else "relative gap"
+    where = f"at a {measure} of {reached:.1e}, short of {settings['gap']:g}."
+    if stopped:
+        return f"The run was stopped {where}"
+    remedy = "Ask for a wider --gap, or try another --engine."
+    if settings["model"] == "sue":
+        remedy += (
+            " At a huge --theta rounding decides the choices: a smaller one gives the same flows."
+        )
+    return f"The {settings['engine']} engine gave up {where} {remedy}"
+
+
+def under_scenario(scenario: Scenario) -> Network:
+    network = scenario.network._at_capacity(scenario.capacity)
+    if (scenario.capacity == 0).any():
+        try:
+            check_routes(network)
+        except InputError as error:
+            raise InputError(f"With the links that the scenario closes: {error.message}") from None
+    return network
+
+
+def _warm_start(network: Network, start: Answer, model: str) -> Paths | Floats:
+    """The result's paths, carrying this network's trips; for `sue`, its link flows."""
+
+    def shape(of: Network) -> list[np.typing.NDArray[np.int64 | np.bool_]]:
+        links, demand = of.links, of.demand
+        return [
+            links.tail,
+            links.head,
+            links.open,
+            of.nodes.through,
+            demand.origin,
+            demand.destination,
+        ]
+
+    if (
+        not isinstance(start, Answer)
+        or (start._paths is None and model != "sue")
+        or not all(map(np.array_equal, shape(network), shape(start.network)))
+    ):
+        raise InputError(
+            "start must be a result for a network with the same links, centroids and pairs. "
+            "Capacities, times, weights and trips may differ, but ue and so cannot start from "
+            "sue. Leave it out for a cold start."
+        )
+    if model == "sue" or start._paths is None:
+        return np.array(start._tables["links"]["flow"])
+    return start._paths.carrying(network.demand.trips)

@@ -1,0 +1,118 @@
+"""The engines by name, ready to run."""
+
+import os
+from functools import cache
+from typing import Any
+
+from roadwright.assignment.compiler import announce_compiling
+from roadwright.assignment.engine import Engine, Traffic
+from roadwright.assignment.frank_wolfe import FrankWolfeEngine
+from roadwright.assignment.logit.engine import LogitEngine
+from roadwright.assignment.logit.products import product_slopes
+from roadwright.assignment.origin_based.engine import OriginEngine
+from roadwright.assignment.path_based.engine import NativeEngine
+from roadwright.assignment.path_based.splitting import split_into_paths
+from roadwright.errors import InputError
+from roadwright.instances.load import load
+from roadwright.instances.sources import BUILT_IN
+from roadwright.network.arrays import Floats
+from roadwright.network.model import Network
+from roadwright.network.settings import amount, check_choice
+from roadwright.network.vdf import Model
+from roadwright.problems.reserve.bracket import OPEN, narrowed, next_multiplier
+from roadwright.stop import Meter
+
+ENGINES = ("native", "fw", "fw-plain", "pyomo")
+# The relative gap of the equilibria within a search. Frank-Wolfe cannot afford a tight one.
+SEARCH_GAP = {"native": 1e-8, "pyomo": 1e-8, "fw": 1e-5, "fw-plain": 1e-4}
+_LEAST_THETA = 1e-100
+
+
+def checked_theta(model: str, theta: object) -> float | None:
+    if model != "sue":
+        if theta is not None:
+            raise InputError(f"--theta has no meaning for --model {model}. Add --model sue.")
+        return None
+    number = 1.0 if theta is None else amount("theta", theta, positive=True)
+    if number < _LEAST_THETA:
+        raise InputError(f"--theta is {theta!r}. Give a number of {_LEAST_THETA:g} or more.")
+    return number
+
+
+def make_engine(
+    name: str,
+    network: Network,
+    model: str,
+    threads: int | None,
+    solver: str | None = None,
+    theta: float | None = None,
+) -> Engine:
+    """`model` is `ue`, `so`, or `sue` with its `theta`."""
+    check_choice("engine", name, ENGINES)
+    if solver is not None and name != "pyomo":
+        raise InputError(f"--solver has no meaning for --engine {name}. Add --engine pyomo.")
+    threads = threads or cores()
+    wardrop: Model = "so" if model == "so" else "ue"
+    if name == "pyomo":
+        from roadwright.problems.pyomo_engine import (
+            PyomoEngine,
+            PyomoLogitEngine,  # slow to import
+        )
+
+        if theta is not None:
+            return PyomoLogitEngine(network, theta, solver)
+        return PyomoEngine(network, wardrop, threads, solver)
+    if theta is not None:
+        return LogitEngine(network, theta, newton=name == "native")
+    if name == "native":
+        return NativeEngine(network, wardrop, threads)
+    return FrankWolfeEngine(network, wardrop, threads, conjugate=name == "fw")
+
+
+def counted_solve(
+    engine: Engine, gap: float, capacity: Floats | None, start: Any, meter: Meter
+) -> Traffic:
+    """Raises `Stop` rather than return flows that were cut short."""
+    meter.count()
+    cut_short = False
+
+    def watch(iteration: int, relative_gap: float | None) -> bool:
+        nonlocal cut_short
+        meter.on_solve()
+        cut_short = meter.stopped() is not None
+        return cut_short
+
+    traffic = engine.solve(gap, capacity, start, watch)
+    if cut_short:
+        raise meter.stop()
+    return traffic
+
+
+def cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@cache
+def warm_up(*, bushes: bool = False, bracket: bool = False, origins: bool = False) -> None:
+    """Compile or load the kernels, so that no solve's clock or time limit counts it.
+
+    Only logit choice and reliability need those of the `bushes`, only reserve capacity those of
+    the `bracket`, and only a large assignment those of the `origins`.
+    """
+    network = load(BUILT_IN / "braess")
+    with announce_compiling():
+        engine = NativeEngine(network)
+        state = engine.solve(1e-8)
+        state.response(state.flow)
+        split_into_paths(
+            engine.router, state.load.cost, {network.demand.destination[0]: state.flow}
+        )
+        FrankWolfeEngine(network).solve(1e-2)
+        if bracket:
+            next_multiplier(narrowed(OPEN, 1.0, 1.0), 1.0)
+        if origins:
+            OriginEngine(network).solve(1e-8).mean_totals(state.flow)
+        if bushes:
+            split = LogitEngine(network, 1.0).solve(1e-8).split
+            split.mean_totals(state.flow)
+            product_slopes(split, state.flow)

@@ -1,0 +1,119 @@
+"""Scores designs for a search: counts the solves, heeds the limits, and keeps the best."""
+
+import math
+from contextlib import suppress
+from typing import Any, NamedTuple
+
+from roadwright.assignment.engine import Engine, Traffic
+from roadwright.network.arrays import Floats
+from roadwright.problems.engines import counted_solve
+from roadwright.problems.expand.problem import CapacityProblem, Plan
+from roadwright.problems.expand.relaxation import lower_bound
+from roadwright.problems.run import Run
+from roadwright.stop import Meter, Stop, overdue
+
+_FINAL_GAP = 1e-10
+_GOOD_GAP = 1e-8  # which will do where there is no time for that
+
+
+class Engines(NamedTuple):
+    judge: Engine  # scores today's network and the final plan
+    drivers: Engine  # scores the designs of a search
+    planner: Engine | None  # routes the relaxation, where the objective has one
+    gap: float  # for the last two
+
+
+class Scorer:
+    """Starts from today's network, so that there is always a plan.
+
+    The first solve and the last are by the judge, to a tight gap, and run until the deadline.
+    If the first is cut short there, it raises `Stop`.
+    """
+
+    def __init__(
+        self, problem: CapacityProblem, engines: Engines, run: Run, most_evaluations: int | None
+    ) -> None:
+        self.problem, self.engines = problem, engines
+        self.stage = "today's traffic"
+        # One solve is kept for `finish`.
+        self.meter = Meter(lambda: run.stopped, most_evaluations, reserved=1)
+        self.meter.on_solve = self._report
+        self.bound: float | None = None
+        self.unscored: Floats | None = None  # the design to fall back on before any is scored
+        self.history: dict[int, tuple[float, float | None]] = {}  # by count of evaluations
+        self._run = run
+        self._most = math.inf if most_evaluations is None else most_evaluations
+        self._objective: float | None = None
+        self._imposed = False
+        self.today = self.best = self._latest = self._judged(0 * problem.region.upper, None)
+        self._keep(self.today)
+        if engines.planner is not None:
+            self.bound_by(self.today)
+
+    @property
+    def share_used(self) -> float:
+        """Of the time or the evaluations, whichever is running out first."""
+        solves, seconds = self.meter.evaluations, self._run.seconds
+        return max(solves / self._most, seconds / (self._run.time_limit or 1e-9))
+
+    def solve(self, engine: Engine, capacity: Floats, start: Any) -> Traffic:
+        return counted_solve(engine, self.engines.gap, capacity, start, self.meter)
+
+    def score(self, point: Floats) -> Plan:
+        """A design with the traffic that it draws. The best so far is kept."""
+        capacity, start = self.problem.capacity(point), self._latest.traffic.start
+        plan = self.problem.plan(point, self.solve(self.engines.drivers, capacity, start))
+        self._latest, self.unscored = plan, None
+        if plan.score < self.best.score:
+            self._keep(plan)
+        self._report()
+        return plan
+
+    def impose(self, plan: Plan) -> None:
+        """Make this plan the answer, even if another was better."""
+        self._imposed = True
+        self._keep(plan)
+
+    def bound_by(self, plan: Plan) -> None:
+        """Take the relaxation's bound at this plan's prices."""
+        self.raise_bound(lower_bound(self.problem, self.engines.judge.router, plan))
+
+    def raise_bound(self, bound: float) -> None:
+        if self.bound is None or bound > self.bound:
+            self.bound = bound
+            self._keep(self.best)
+        self._report()
+
+    def finish(self) -> Plan:
+        """The best design, scored again so that a loose equilibrium cannot flatter it."""
+        self.stage, plan = "final check", self.today
+        untried = self.unscored is None and self.best is self.today
+        if self.meter.evaluations < self._most and not untried:
+            point = self.best.point if self.unscored is None else self.unscored
+            found = self.best if self.best.traffic.relative_gap <= _GOOD_GAP else self.today
+            with suppress(Stop):
+                found = self._judged(point, self.best.traffic.start)
+            plan = found if found.score < plan.score or self._imposed else plan
+        self._keep(plan)
+        return plan
+
+    def _keep(self, plan: Plan) -> None:
+        self.best, self._objective = plan, plan.objective
+        self.history[self.meter.evaluations] = (plan.objective, self.bound)
+
+    def _judged(self, point: Floats, start: Any) -> Plan:
+        def watch(iteration: int, relative_gap: float | None) -> bool:
+            self._report()
+            return overdue()
+
+        self.meter.evaluations += 1
+        traffic = self.engines.judge.solve(_FINAL_GAP, self.problem.capacity(point), start, watch)
+        if traffic.relative_gap > _GOOD_GAP and overdue():
+            raise Stop("limit")
+        return self.problem.plan(point, traffic)
+
+    def _report(self) -> None:
+        solves = self.meter.evaluations
+        self._run.report(
+            self.stage, evaluations=solves, objective=self._objective, bound=self.bound
+        )

@@ -1,0 +1,172 @@
+"""Spatial branch and bound for capacity design under user equilibrium.
+
+At each box a linear program proposes prices, and the envelope turns them into a bound. A fault in
+the first can weaken the second, but never make it wrong.
+"""
+
+import heapq
+import itertools
+import math
+from typing import Protocol
+
+import numpy as np
+
+from roadwright.assignment.path_based.paths import Paths, link_flows
+from roadwright.assignment.shortest_paths.router import Router
+from roadwright.network.arrays import Floats
+from roadwright.problems.expand.design import Design
+from roadwright.problems.expand.exact.lagrangian import Box, Envelope, Proof
+from roadwright.problems.expand.exact.master import Mixture, MixtureProgram
+from roadwright.stop import Meter
+
+_ROUNDS = 40  # of pricing at one box, at most
+_NEAR = 0.1  # pricing ends when it could gain only this share of the way to the target
+_SHRUNK = 0.8  # of its width: a box that a proof cuts to less is priced again
+_NARROWEST = 1e-7  # of a link's capacity: a box that is no wider is not split
+_LEAST_GAP = 1e-9
+_FIRST_FLOWS = (0, 0.7, 0.9, 1, 1.1, 1.3)  # as multiples of those of the best design
+
+
+class Incumbent(Protocol):
+    """The search's view of the best design so far."""
+
+    @property
+    def value(self) -> float: ...
+
+    def try_design(self, added: Floats) -> None: ...
+
+    def prove(self, bound: float, boxes: int) -> None: ...
+
+
+def target(value: float, gap: float) -> float:
+    """The bound that proves a gap, with a margin for the digits that re-scoring may change."""
+    return value * (1 - 0.999 * max(gap, _LEAST_GAP))
+
+
+class BranchAndBound:
+    """`paths` carry all trips, and are best those of a good design."""
+
+    def __init__(
+        self, design: Design, router: Router, paths: Paths, incumbent: Incumbent, meter: Meter
+    ) -> None:
+        self._design, self._router = design, router
+        self._incumbent, self._meter = incumbent, meter
+        self._envelope = Envelope(design, router)
+        self._flow = link_flows(paths, len(design.network.links))
+        flow_unit = float(self._flow[self._flow > 0].mean())
+        self._program = MixtureProgram(design, flow_unit, incumbent.value / self._flow.sum())
+        self._program.add_paths(paths)
+        self._last: Mixture | None = None
+        self._gap = 0.0
+        self._closed = math.inf  # the least bound of all that has been set aside
+        self._open: list[tuple[float, int, Box]] = []
+        self._boxes = 0
+
+    def run(self, bound: float, gap: float) -> None:
+        """Raise a known `bound` to within `gap` of the incumbent, reporting each step."""
+        self._gap = gap
+        most, order = self._design.expansion.most, itertools.count()
+        self._open = [(bound, next(order), Box(0 * most, most))]
+        while self._open and self._open[0][0] < self._target:
+            bound, _, box = heapq.heappop(self._open)
+            self._boxes += 1
+            if (affordable := self._affordable(box)) is not None:
+                bound, parts = self._explore(bound, affordable)
+                for part in parts:
+                    heapq.heappush(self._open, (bound, next(order), part))
+                if not parts:
+                    self._closed = min(self._closed, bound)
+            self._report(math.inf)
+
+    @property
+    def _target(self) -> float:
+        return target(self._incumbent.value, self._gap)
+
+    def _report(self, bound_here: float) -> None:
+        waiting = self._open[0][0] if self._open else math.inf
+        least = min(bound_here, waiting, self._closed, self._incumbent.value)
+        self._incumbent.prove(float(least), self._boxes)
+
+    def _explore(self, bound: float, box: Box) -> tuple[float, list[Box]]:
+        """A better bound for the box, and the parts of it that are still to be explored."""
+        program, mixture, previous = self._program, None, math.nan
+        self._stock(box)
+        for _ in range(_ROUNDS):
+            self._meter.count()
+            if (solved := program.solve(self._meter.stopped)) is None:
+                self._meter.check()
+                break
+            mixture = self._last = solved
+            proof = self._envelope.prove(box, mixture.prices, program.paths, self._incumbent.value)
+            self._report(bound := max(bound, proof.bound))
+            if bound >= self._target:
+                return bound, []
+            program.add_states(proof.states)
+            program.add_paths(proof.paths)
+            program.add_paths(shortcuts := self._router.search(mixture.cost, program.paths).new)
+            width, box = box.high - box.low, self._narrowed(box, proof)
+            near = mixture.value - proof.bound <= _NEAR * (self._target - proof.bound)
+            if (box.high - box.low < _SHRUNK * width).any():
+                self._stock(box)
+            elif (near and not len(shortcuts.flow)) or math.isclose(proof.bound, previous):
+                break
+            previous = proof.bound
+        if mixture is None:
+            return bound, []
+        self._incumbent.try_design(mixture.mean(mixture.states.added)[self._design.expansion.link])
+        return bound, self._split(box, mixture)
+
+    def _affordable(self, box: Box) -> Box | None:
+        """The box without what would break the budget, or alone cost more than the incumbent."""
+        design, expansion = self._design, self._design.expansion
+        most = design.budget
+        if design.cost_weight:
+            most = min(most, self._incumbent.value / design.cost_weight)
+        spent = expansion.costs(box.low)
+        if spent.sum() > most:
+            return None
+        reach = expansion.affordable(most - spent.sum() + spent)
+        return Box(box.low, np.clip(reach, box.low, box.high))
+
+    def _narrowed(self, box: Box, proof: Proof) -> Box:
+        """The box without the spans at its sides that are proved to miss the target."""
+        hopeful = proof.span_bound < self._target
+        each = np.arange(len(hopeful))
+        first, last = hopeful.argmax(axis=1), hopeful.shape[1] - hopeful[:, ::-1].argmax(axis=1)
+        self._closed = min(self._closed, proof.span_bound[~hopeful].min(initial=math.inf))
+        return Box(proof.edges[each, first], proof.edges[each, last])
+
+    def _stock(self, box: Box) -> None:
+        """Leave the program with states within the box, and enough of them to be feasible."""
+        program, states, expansion = self._program, self._envelope.states, self._design.expansion
+        every, chosen = np.arange(len(self._flow)), expansion.link
+        low, high = (expansion.by_link(side, len(every)) for side in box)
+        program.restrict(low, high)
+        for factor in _FIRST_FLOWS if self._last is None else (1,):
+            program.add_states(states(every, factor * self._flow, low))
+            program.add_states(states(chosen, factor * self._flow[chosen], box.high))
+        if self._last is not None:
+            link, flow, added, *_ = self._last.states.only(self._last.weight > 0)
+            program.add_states(states(link, flow, np.clip(added, low[link], high[link])))
+
+    def _split(self, box: Box, mixture: Mixture) -> list[Box]:
+        """Two parts, across the link whose mixture gains most over being in its mean state."""
+        design, states, prices = self._design, mixture.states, mixture.prices
+        chosen = design.expansion.link
+        flow, added, time, investment = (mixture.mean(column)[chosen] for column in states[1:])
+        hidden = flow * time - mixture.mean(states.flow * states.time)[chosen]
+        unpaid = design.expansion.costs(added) - investment
+        gain = prices.strictness * np.maximum(hidden, 0.0)
+        gain += (design.cost_weight + prices.budget) * np.maximum(unpaid, 0.0)
+        width = (box.high - box.low) / (design.network.links.capacity[chosen] + box.low)
+        if width.max() <= _NARROWEST:
+            return []
+        telling = gain.sum() > 1e-3 * abs(self._target - mixture.value)
+        link = np.argmax(np.where(width > _NARROWEST, gain if telling else width, -1.0))
+        low, high = box.low[link], box.high[link]
+        middle = np.clip(added[link], 0.75 * low + 0.25 * high, 0.25 * low + 0.75 * high)
+        is_link = np.arange(len(width)) == link
+        return [
+            Box(box.low, np.where(is_link, middle, box.high)),
+            Box(np.where(is_link, middle, box.low), box.high),
+        ]

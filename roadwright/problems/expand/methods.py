@@ -1,0 +1,109 @@
+"""`expand`'s methods by name: their settings, and how each is run on a problem."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from roadwright.errors import InputError
+from roadwright.heuristics.parameters import Parameters, as_mapping, configure
+from roadwright.heuristics.searches import SEARCHES, OwnSearch, make_search, run_search
+from roadwright.heuristics.searches.space import Search, Space
+from roadwright.network.arrays import Floats
+from roadwright.network.settings import check_choice, whole
+from roadwright.problems.expand import gradient
+from roadwright.problems.expand.evaluator import Scorer
+from roadwright.problems.expand.iterative import Iterative
+from roadwright.problems.expand.problem import CapacityProblem
+from roadwright.problems.expand.shortcuts import design_for_flows, solve_relaxation
+from roadwright.wording import name_of
+
+METHODS = ("gradient", "exact", *SEARCHES, "iterative")
+_BOUND_SHARE = 0.1  # of a limit, which a method that does not use the relaxation spends on it
+_MOST_EXACT = 10_000  # pairs and links together
+# Maruyama's first and least steps, and the capacity of most of the roads that they were for.
+_STEP, _LEAST_STEP, _CAPACITY = 1000, 100, 3800
+
+
+class Method(NamedTuple):
+    settings: dict[str, Any]
+    run: Callable[[Scorer, np.random.Generator], None]
+
+
+def choose_method(
+    method: str | OwnSearch,
+    parameters: Parameters | None,
+    starts: int | None,
+    problem: CapacityProblem,
+    settings: dict[str, Any],
+) -> Method:
+    """`settings` are the run's others, already checked."""
+    given = as_mapping(parameters)
+    if callable(method):
+        name = name_of(method)
+    else:
+        check_choice("method", method, METHODS)
+        name = method
+    if method in ("gradient", "exact"):
+        if given:
+            raise InputError(f"--method {name} takes no --parameters. It takes --starts and --gap.")
+        return _descents(name, starts, problem, settings)
+    if starts is not None:
+        raise InputError(f"--starts has no meaning for --method {name}: only for gradient, exact.")
+    if method == "hj":
+        capacity = float(np.median(problem.network.links.capacity[problem.expansion.link]))
+        steps = {"step": _STEP, "least_step": _LEAST_STEP}
+        given = {key: size * capacity / _CAPACITY for key, size in steps.items()} | given
+    search = (
+        configure(Iterative, name, given) if method == "iterative" else make_search(method, given)
+    )
+
+    def run(scorer: Scorer, rng: np.random.Generator) -> None:
+        if scorer.engines.planner is not None:
+            for_today = design_for_flows(scorer.problem, scorer.today.traffic)
+            solve_relaxation(scorer, for_today, _BOUND_SHARE, fallback=False)
+        scorer.stage = name
+        if isinstance(search, Iterative):
+            search.run(scorer)
+        else:
+            run_search(search, _space(scorer, rng), endless=settings["evaluations"] is not None)
+
+    known = asdict(search) if isinstance(search, Search | Iterative) else None  # type: ignore[arg-type]
+    return Method({"method": name, "parameters": known, "starts": None}, run)
+
+
+def _descents(
+    name: str, starts: int | None, problem: CapacityProblem, settings: dict[str, Any]
+) -> Method:
+    plain = (settings["objective"], settings["model"]) == ("travel-time", "ue")
+    usual = gradient.default_starts(problem.network, settings["engine"], bushes=not plain)
+    count = usual if starts is None else whole("starts", starts)
+    own = {"method": name, "parameters": None, "starts": count}
+    if name == "gradient":
+        return Method(own, lambda scorer, rng: gradient.search(scorer, count, rng))
+    others = ", ".join(method for method in METHODS if method != "exact")
+    if not plain:
+        raise InputError(
+            "--method exact has a proof only for --objective travel-time with --model ue. For "
+            f"this problem choose from: {others}."
+        )
+    if (size := len(problem.network.demand) + len(problem.network.links)) > _MOST_EXACT:
+        raise InputError(
+            f"{problem.network.name} has {size:,} pairs and links, and --method exact takes up to "
+            f"{_MOST_EXACT:,}. Use --method gradient, which proves a bound too."
+        )
+    from roadwright.problems.expand.exact.method import prove  # the solvers are slow to import
+
+    return Method(own, lambda scorer, rng: prove(scorer, count, rng, settings["gap"]))
+
+
+def _space(scorer: Scorer, rng: np.random.Generator) -> Space:
+    """The added capacities. A design over the budget is scaled down to it before it is scored."""
+    problem = scorer.problem
+
+    def objective(added: Floats) -> float:
+        return scorer.score(problem.feasible_point(added)).score
+
+    most = problem.expansion.affordable(problem.budget)
+    return Space(objective, np.zeros(len(most)), most, rng)

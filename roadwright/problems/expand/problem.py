@@ -1,0 +1,110 @@
+"""The design problem, defined once for every method and engine."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from roadwright.assignment.engine import Equilibrium, Traffic
+from roadwright.heuristics.descent import Sample
+from roadwright.heuristics.region import Region
+from roadwright.network.arrays import Floats, dot
+from roadwright.network.vdf import Curves, time_curves
+from roadwright.problems.expand.design import Design
+
+
+@dataclass(frozen=True, eq=False)
+class Plan:
+    """A design, with the traffic that it draws."""
+
+    point: Floats
+    added: Floats  # one entry a candidate
+    time: Curves
+    traffic: Traffic
+    total_time: float
+    investment: float
+    objective: float
+    score: float  # what a search minimises: the objective, or its negative
+
+    @property
+    def relief(self) -> Floats:
+        """How fast each link's time falls as its capacity grows, at fixed flow."""
+        return self.time.power * self.time.delay(self.traffic.flow) / self.time.capacity
+
+
+@dataclass(frozen=True, eq=False)
+class CapacityProblem(Design):
+    """Minimise total time + `cost_weight` × investment, with investment at most `budget`.
+
+    A search's variable is the capacity added to a candidate or, where the cost is concave, that
+    capacity to the cost's power. Costs are then convex in it, with a finite slope at zero.
+    """
+
+    @cached_property
+    def _exponent(self) -> Floats:
+        return np.minimum(self.expansion.power, 1.0)
+
+    @cached_property
+    def region(self) -> Region:
+        expansion = self.expansion
+        # The margin keeps the investment within the budget however it is added up.
+        budget = self.budget * (1 - 1e-12)
+        return Region(
+            self.point(expansion.most), expansion.price, np.maximum(expansion.power, 1.0), budget
+        )
+
+    def point(self, added: Floats) -> Floats:
+        return added**self._exponent
+
+    def feasible_point(self, added: Floats) -> Floats:
+        """The point, scaled down to the budget if need be."""
+        return self.region.shrink(self.point(added))
+
+    def added(self, point: Floats) -> Floats:
+        return np.minimum(point ** (1 / self._exponent), self.expansion.most)
+
+    def capacity(self, point: Floats) -> Floats:
+        links = self.network.links
+        return links.capacity + self.expansion.by_link(self.added(point), len(links))
+
+    def plan(self, point: Floats, traffic: Traffic) -> Plan:
+        """Score a design under the given traffic."""
+        time = time_curves(self.network.links, self.capacity(point))
+        added = self.added(point)
+        total_time = dot(traffic.flow, time.value(traffic.flow))
+        investment = self.expansion.investment(added)
+        objective = total_time + self.cost_weight * investment
+        return Plan(point, added, time, traffic, total_time, investment, objective, objective)
+
+    def sample(self, plan: Plan, *, rerouting: bool = True) -> Sample:
+        """The objective's derivatives at a plan.
+
+        Without `rerouting` the flows are held fixed, which is exact at a system optimum.
+        """
+        traffic, time, link = plan.traffic, plan.time, self.expansion.link
+        weight = flow = traffic.flow
+        if rerouting:
+            marginal_time = time.marginal().value(flow)
+            if isinstance(traffic, Equilibrium):
+                # Used paths cost the same, so this changes only the solve's own error.
+                marginal_time -= traffic.load.cost
+            weight = flow - traffic.response(marginal_time)
+        gradient = -(weight * plan.relief)[link] * self.stretch(plan.point)
+        gradient += self.cost_weight * self.region.spend_slope(plan.point)
+        # The curvature is that of each link's own total time, at fixed flow.
+        curvature = (flow * (time.power + 1) / time.capacity * plan.relief)[link]
+        return self.scaled_sample(plan, gradient, curvature, self.cost_weight)
+
+    def scaled_sample(
+        self, plan: Plan, gradient: Floats, curvature: Floats, cost_weight: float
+    ) -> Sample:
+        """Turns a `curvature` in added capacity into one in the variable, and keeps it positive."""
+        curvature = curvature * self.stretch(np.maximum(plan.point, 0.1 * self.region.upper)) ** 2
+        curvature += cost_weight * self.region.spend_curvature(plan.point)
+        size = self.point(plan.time.capacity[self.expansion.link])
+        least = 1e-9 * (abs(plan.objective) or 1.0) / size**2
+        return Sample(plan.point, plan.score, gradient, np.maximum(curvature, least))
+
+    def stretch(self, point: Floats) -> Floats:
+        """The derivative of added capacity in the variable."""
+        return point ** (1 / self._exponent - 1) / self._exponent

@@ -1,0 +1,74 @@
+"""Two designs that ignore how drivers respond: for fixed flows, and for the planner's routing."""
+
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+
+from roadwright.assignment.engine import Equilibrium, Traffic
+from roadwright.heuristics.descent import Sample, descend
+from roadwright.network.arrays import Floats
+from roadwright.problems.expand.evaluator import Scorer
+from roadwright.problems.expand.problem import CapacityProblem
+from roadwright.problems.expand.relaxation import relax
+
+TOLERANCE = 1e-6  # the relative gain at which a descent ends
+
+
+class Enough(Exception):
+    """Ends one stage of a method, which has met its aim or had its share of a limit."""
+
+
+def design_for_flows(problem: CapacityProblem, traffic: Traffic) -> Floats:
+    """The capacity to add if nobody changed route, with a chord for each concave cost.
+
+    It takes no equilibrium solve.
+    """
+    convex = relax(problem)
+    return refine_for_flows(convex, traffic, np.zeros(len(problem.expansion)), TOLERANCE)
+
+
+def refine_for_flows(
+    problem: CapacityProblem, traffic: Traffic, start: Floats, tolerance: float
+) -> Floats:
+    def score(point: Floats) -> Sample:
+        return problem.sample(problem.plan(point, traffic), rerouting=False)
+
+    return descend(score, problem.region, start, tolerance).point
+
+
+def solve_relaxation(scorer: Scorer, start: Floats, share: float, *, fallback: bool) -> Floats:
+    """Raise the bound with every step, and return the relaxation's design as a feasible point.
+
+    It ends at this `share` of a limit. With `fallback`, its design is the answer if no other is
+    scored. Where the objective has no relaxation, the design is the `start`.
+    """
+    problem, convex, planner = scorer.problem, relax(scorer.problem), scorer.engines.planner
+    today = scorer.today.traffic
+    paths: Any = today.paths if isinstance(today, Equilibrium) else None
+    least, design = np.inf, start
+
+    def adopt(added: Floats) -> None:
+        nonlocal design
+        design = problem.feasible_point(added)
+        scorer.unscored = design if fallback else None
+
+    def score(added: Floats) -> Sample:
+        nonlocal paths, least
+        closed = (scorer.bound or 0.0) >= least * (1 - TOLERANCE)
+        if planner is None or closed or scorer.share_used > share:
+            raise Enough
+        traffic = scorer.solve(planner, convex.capacity(added), paths)
+        plan, paths = convex.plan(added, traffic), traffic.start
+        scorer.bound_by(plan)
+        if plan.objective < least:
+            least = plan.objective
+            adopt(added)
+        return convex.sample(plan, rerouting=False)
+
+    adopt(start)
+    scorer.stage = "relaxation"
+    with suppress(Enough):
+        # The bound lags behind the value, so the descent goes on where it would otherwise end.
+        descend(score, convex.region, start, TOLERANCE / 1000)
+    return design

@@ -1,0 +1,173 @@
+"""The designs that a budget allows, what is known of their worst cases, and the floor under all."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from roadwright.errors import InputError, SolverError
+from roadwright.models.fortification import add_cuts, keep_lanes, master_model
+from roadwright.network.arrays import Floats, dot
+from roadwright.problems.assign.flow_lp import Flows
+from roadwright.problems.fortify.strengthening import Relief
+from roadwright.problems.stress.problem import Hazard
+from roadwright.solvers.linear import LinearProgram, Outcome
+from roadwright.solvers.solving import solve_linear
+from roadwright.stop import check_deadline
+
+
+class Rules(NamedTuple):
+    """A user's own master problem, with no cuts, and the solver for it."""
+
+    model: Any
+    solver: Any
+
+
+class _Cut(NamedTuple):
+    """Any design's worst case is at least `level` − Σ `gain` × its lanes above the least."""
+
+    level: float
+    gain: Floats
+
+
+class Master:
+    def __init__(self, hazard: Hazard, budget: float, rules: Rules | None = None) -> None:
+        lanes = hazard.lanes
+        self.floor = 0.0
+        self.least = lanes.least_added
+        self._hazard, self._cost, self._rules = hazard, lanes.cost, rules
+        self._budget, self._spare = budget, lanes.spare(budget * (1 + 1e-12))
+        self._room = lanes.affordable(budget)
+        self._cuts: dict[bytes, _Cut] = {}
+
+    def first(self) -> Floats:
+        """Some design that the rules allow: today's, if they do."""
+        if self.allows(self.least):
+            return self.least
+        _, design = self._optimise(self._blank(), 1.0, insist=True)
+        if design is None:
+            check_deadline()
+            raise InputError(
+                "No design within the budget meets the side constraints. Loosen one of them."
+            )
+        return design
+
+    def allows(self, design: Floats) -> bool:
+        """Whether a design within the budget meets the side constraints."""
+        if self._rules is None:
+            return True
+        model = self._blank()
+        for variable, lanes in zip(model.added.values(), design.tolist(), strict=True):
+            low, high = (variable.value,) * 2 if variable.fixed else variable.bounds
+            if not low <= lanes <= high:
+                return False
+            variable.bounds = (lanes, lanes)
+        end = LinearProgram(model).solve().end
+        check_deadline()
+        return end == "optimal"
+
+    @property
+    def most(self) -> Floats:
+        """Every lane that the budget could buy on its own."""
+        return self.least + self._room
+
+    def learn(self, design: Floats, flows: Flows, relief: Relief | None = None) -> bool:
+        """Add the tangent to a cost that is convex in the design. False if it is known."""
+        key = design.tobytes() + flows.dual.round(9).tobytes()
+        gain = flows.dual * self._hazard.lanes.capacity
+        if relief is not None:
+            gain = np.where(design == self.least, np.minimum(gain, relief.savings(flows)), gain)
+        cut = _Cut(flows.cost + dot(gain, design - self.least), gain * (self._room > 0))
+        if key in self._cuts and self._cuts[key].level >= cut.level:
+            return False
+        self._cuts[key] = cut
+        self.floor = max(self.floor, cut.level - dot(cut.gain, self._room))
+        return True
+
+    def solve(self, gap: float, *, strengthen: bool) -> Floats:
+        """Raise the floor, and return the design that is best by the cuts, to within `gap`."""
+        model, unit = self._model(self.floor, strengthen)
+        outcome, design = self._optimise(model, gap)
+        if outcome.bound is not None:
+            self.floor = max(self.floor, outcome.bound * unit * (1 - 1e-9))
+        if design is None:
+            raise self._hazard.meter.stop()
+        return design
+
+    def nearest(self, centre: Floats, level: float) -> Floats | None:
+        """A design that keeps many of `centre`'s lanes, and that no cut puts above `level`.
+
+        Where there is none, the floor rises to `level`.
+        """
+        model, unit = self._model(level, strengthen=True)
+        keep_lanes(model, centre > self.least, level / unit)
+        outcome, design = self._optimise(model, 0.03)
+        if outcome.end == "infeasible":
+            self.floor = max(self.floor, level)
+        elif design is None:
+            raise self._hazard.meter.stop()
+        return design
+
+    def write_cuts(
+        self, model: Any, base: float = 0, unit: float = 1, *, clip: bool = False
+    ) -> None:
+        """The cuts that reach above `base`, with the worst case in multiples of `unit`."""
+        levels, gains = map(np.array, zip(*self._cuts.values(), strict=True))
+        levels, gains = levels[levels > base], gains[levels > base]
+        if clip:  # one whole lane that takes a cut down to the base need take it no further
+            gains = np.minimum(gains, levels[:, None] - base)
+        slight = gains < 1e-8 * unit
+        levels += np.where(slight, -gains * self._room, gains * self.least).sum(axis=1)
+        add_cuts(model, levels / unit, gains * ~slight / unit)
+
+    def _blank(self) -> Any:
+        if self._rules is not None:
+            return self._rules.model.clone()
+        return master_model(self._hazard.program.network, self._hazard.lanes, self._budget)
+
+    def _model(self, base: float, strengthen: bool) -> tuple[Any, float]:
+        """The master for worst cases of `base` or more, and the unit of its objective."""
+        unit = max(base, 1e-3 * max(cut.level for cut in self._cuts.values())) / 1000 or 1.0
+        model = self._blank()
+        model.worst.setlb(base / unit)
+        self.write_cuts(model, base, unit, clip=strengthen)
+        return model, unit
+
+    def _optimise(
+        self, model: Any, gap: float, *, insist: bool = False
+    ) -> tuple[Outcome, Floats | None]:
+        meter, solver = self._hazard.meter, self._rules and self._rules.solver
+        if not insist:
+            meter.count()
+        stop = (lambda: False) if insist else meter.stopped
+        outcome = solve_linear(model, solver, gap, stop, mip_feasibility_tolerance=1e-8)
+        if outcome.end != "optimal":
+            return outcome, None
+        design = np.array([variable.value for variable in model.added.values()])
+        if np.abs(design - design.round()).max() > 1e-4:
+            raise SolverError("The solver added fractions of lanes. Use a MIP solver.")
+        extra = design.round() - self.least + 0.0
+        if self.allows(self.least + extra * (useful := self._usefulness() > 0)):
+            extra *= useful
+        while dot(self._cost, extra) > self._spare:  # by the solver's tolerance
+            extra[np.argmin(np.where(extra * self._cost > 0, self._cost, np.inf))] -= 1
+        return outcome, self.least + extra
+
+    def spend(self, design: Floats, rank: Floats, *, lanes_each: float = np.inf) -> Floats:
+        """Spend what is left on the links that rank above 0, the highest first."""
+        extra = design - self.least
+        left = self._spare - dot(self._cost, extra)
+        for link in np.argsort(-rank, kind="stable")[: np.count_nonzero(rank > 0)]:
+            cost = self._cost[link]
+            lanes = min(
+                self._room[link] - extra[link], lanes_each, left // cost if cost else np.inf
+            )
+            extra[link] += max(lanes, 0)
+            left -= cost * max(lanes, 0)
+        return self.least + extra if self.allows(self.least + extra) else design
+
+    def top_up(self, design: Floats) -> Floats:
+        """Lanes never hurt in this model, so spend the rest where the cuts show most gain."""
+        return self.spend(design, self._usefulness() / np.maximum(self._cost, 1e-12))
+
+    def _usefulness(self) -> Floats:
+        return sum((cut.gain for cut in self._cuts.values()), 0 * self._room)

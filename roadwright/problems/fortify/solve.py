@@ -1,0 +1,115 @@
+"""Which added lanes best withstand the worst loss?"""
+
+import itertools
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Unpack
+
+from roadwright.errors import InputError
+from roadwright.instances.load import LoadOptions, Source, load
+from roadwright.network.arrays import dot
+from roadwright.network.doubts import data_warnings
+from roadwright.network.lanes import Lanes, find_lanes, lane_defaults
+from roadwright.network.settings import budget_amount, check_choice
+from roadwright.problems.claims import no_answer
+from roadwright.problems.engines import warm_up
+from roadwright.problems.result import Answer
+from roadwright.problems.run import Controls, Progress, Run
+from roadwright.problems.sweep import listed, sweep
+from roadwright.problems.tables import run_settings
+from roadwright.stop import Stop
+from roadwright.wording import figure
+
+
+def fortify(
+    network: Source,
+    *,
+    loss: float | str | Sequence[float],
+    budget: float | str | Sequence[float | str],
+    method: str = "exact",
+    formulation: str = "hull",
+    prices: str | Sequence[float] | None = None,
+    blocks: int | None = None,
+    solver: str | None = None,
+    gap: float = 0.01,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **inputs: Unpack[LoadOptions],
+) -> Answer:
+    """Add whole lanes within a budget, so that the worst loss of lanes costs the least.
+
+    Args:
+        network: A `Network`, or anything that `load` takes.
+        loss: The most lanes that are lost, in all. A list gives a sweep.
+        budget: The most to spend. `"1%"` is 1% of the cost of all the lanes that may be added. A
+            list gives a sweep.
+        method: `exact`, which proves a floor for any design and a ceiling for the one returned;
+            `benders`, which proves the floor alone; or `greedy`.
+        formulation: As for `stress`, and so are all the keywords below.
+        prices: The blocks' prices, as multiples of free-flow time.
+        blocks: In place of `prices`, how many blocks to fit.
+        solver: `highs`.
+        gap: The gap to prove between floor and ceiling.
+        time_limit: Seconds after which the best design so far is returned.
+        evaluations: The most linear and mixed-integer programs to solve.
+        seed: Not used.
+        threads: Not used.
+        progress: Called often with a `Progress`, whose `bound` is the floor.
+        **inputs: The keywords of `load`.
+    """
+    # These bring in Pyomo, which is slow to import.
+    from roadwright.models.interdiction import FORMULATIONS
+    from roadwright.problems.assign.flow_lp import FlowProgram
+    from roadwright.problems.fortify.methods import Fortifying
+    from roadwright.problems.stress import result as setup
+
+    check_choice("method", method, ("exact", "benders", "greedy"))
+    check_choice("formulation", formulation, FORMULATIONS)
+    gap = setup.proof_gap(gap)
+    controls = Controls.checked(time_limit, evaluations, seed, threads)
+    network = load(network, **inputs)
+    lanes, pricing = find_lanes(network.links), setup.price_blocks(network, prices, blocks, solver)
+    cases = list(
+        itertools.product(
+            setup.loss_limits(loss, lanes), lane_budgets(listed("budget", budget), lanes)
+        )
+    )
+    warnings = (*data_warnings(network), *lane_defaults(network.links, losing=True, adding=True))
+
+    def solve(case: tuple[float, float]) -> Answer:
+        settings = run_settings(
+            network,
+            loss=case[0],
+            budget=case[1],
+            method=method,
+            formulation=formulation,
+            **pricing.settings,
+            gap=gap,
+            **controls._asdict(),
+        )
+        run.start_clock()
+        try:
+            search = Fortifying(program(), lanes, settings, run)
+        except Stop:
+            return no_answer("fortify", network, settings, run)
+        return search.solve(warnings)
+
+    FlowProgram.check_size(network)
+    program = cache(lambda: FlowProgram(network, pricing.blocks))
+    with Run(controls.time_limit, progress) as run:
+        warm_up()
+        return sweep(cases, solve)
+
+
+def lane_budgets(amounts: Sequence[object], lanes: Lanes) -> list[float]:
+    everything, least = dot(lanes.cost, lanes.most_added), dot(lanes.cost, lanes.least_added)
+    budgets = [budget_amount(given, everything) for given in amounts]
+    if min(budgets) < least * (1 - 1e-12):
+        raise InputError(
+            f"--budget is {figure(min(budgets))}, but min_lanes_added costs {figure(least)}. "
+            "Raise the first, or lower the second."
+        )
+    return budgets

@@ -1,0 +1,65 @@
+"""The most that added lanes can save on each link, for cuts far tighter than a tangent.
+
+A tangent credits a lane with the link's rent for each unit of its capacity, though only a few trips
+may be waiting for it. Instead, take the link's surcharge off altogether. The flow LP's dual stays
+feasible if each pair is given back what that lets it save, and the link's rent is no longer owed.
+"""
+
+import numpy as np
+
+from roadwright.assignment.shortest_paths.graph import (
+    Graph,
+    backwards,
+    build_graph,
+    grow_tree,
+    new_tree,
+)
+from roadwright.network.arrays import Floats, Integers
+from roadwright.network.model import Network
+from roadwright.problems.assign.flow_lp import Flows
+
+
+class Relief:
+    """`price` is that of each link's first block."""
+
+    def __init__(self, network: Network, price: Floats) -> None:
+        demand = network.demand
+        self._network, self._price, self._graph = network, price.copy(), build_graph(network)
+        self._origins, self._origin = np.unique(demand.origin, return_inverse=True)
+        destinations, self._destination = np.unique(demand.destination, return_inverse=True)
+        self._out = _distances(self._graph, self._price, self._origins)
+        self._home = _distances(backwards(self._graph), self._price, destinations)
+
+    def savings(self, flows: Flows) -> Floats:
+        """With any set of links widened, the cost falls by no more than the sum of theirs."""
+        links, demand, through = (
+            self._network.links,
+            self._network.demand,
+            self._network.nodes.through,
+        )
+        charged = np.flatnonzero(flows.surcharge > 0)
+        tail, head = links.tail[charged], links.head[charged]
+        today = _distances(self._graph, self._price + flows.surcharge, self._origins)
+        trip = today[self._origin, demand.destination][:, None]
+
+        def potential(nodes: Integers) -> Floats:
+            """For each pair. It outruns a link's price only where the pair could gain."""
+            early, late = self._out[:, nodes][self._origin], self._home[:, nodes][self._destination]
+            return np.maximum(early, np.minimum(today[:, nodes][self._origin], trip - late))
+
+        usable = through[tail] | (tail == demand.origin[:, None])
+        usable &= through[head] | (head == demand.destination[:, None])
+        with np.errstate(invalid="ignore"):  # at nodes that the pair cannot reach
+            rise = potential(head) - potential(tail) - self._price[charged]
+        given_back = np.where(usable & (rise > 0), np.minimum(rise, flows.surcharge[charged]), 0.0)
+        savings = np.zeros(len(links))
+        savings[charged] = (demand.trips[:, None] * given_back).sum(axis=0)
+        return np.maximum(savings - flows.capacity * flows.dual, 0.0)
+
+
+def _distances(graph: Graph, cost: Floats, roots: Integers) -> Floats:
+    tree, distances = new_tree(graph), np.empty((len(roots), len(graph.through)))
+    for row, root in enumerate(roots.tolist()):
+        grow_tree(graph, cost, root, tree)
+        distances[row] = tree.distance
+    return distances

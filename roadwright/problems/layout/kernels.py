@@ -1,0 +1,133 @@
+"""Street layouts in compiled code: which are connected, and their three objectives.
+
+A batch has a row for each layout, with the lanes of each arc. Arcs 2s and 2s + 1 are the two
+directions of street s. Each layout is solved from cold, so its score depends on nothing else.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwright.assignment.compiler import allocating_kernel, inline, kernel
+from roadwright.assignment.path_based.compact import Desk, at_free_flow, equilibrate
+from roadwright.assignment.path_based.paths import Paths
+from roadwright.assignment.shortest_paths.graph import Graph, Pairs, grow_tree
+from roadwright.network.arrays import Flags, Floats, Integers
+from roadwright.network.vdf import Curves
+from roadwright.problems.reserve.bracket import OPEN, narrowed, next_multiplier
+
+GAP, TOLERANCE = 1e-10, 1e-7  # of each equilibrium, and of the reserve multiplier
+TIMES_GAP = 1e-12  # at today's demand: imbalance is a small difference between two times
+
+
+class Plat(NamedTuple):
+    """What all layouts share."""
+
+    graph: Graph  # with every arc
+    pairs: Pairs
+    returns: Pairs  # the same pairs the other way round
+    pair_of_return: Integers
+    lane: Curves  # with the capacity of one lane
+    hubs: Integers
+    no_paths: Paths
+
+
+@allocating_kernel
+def find_connected(graph: Graph, hubs: Integers, batch: Integers, connected: Flags) -> None:
+    nodes = len(graph.through)
+    seen, stack = np.zeros(nodes, np.bool_), np.empty(nodes, np.int64)
+    for row in range(len(batch)):
+        lanes = batch[row]
+        joined = _every_node_has_a_way_in_and_out(graph, lanes)
+        for hub in hubs:
+            for backwards in range(2):
+                joined = joined and _reaches_all(graph, lanes, hub, backwards, seen, stack)
+        connected[row] = joined
+
+
+@inline
+def _every_node_has_a_way_in_and_out(graph: Graph, lanes: Integers) -> bool:
+    for node in range(len(graph.through)):
+        leaving = entering = 0
+        for slot in range(graph.first_out[node], graph.first_out[node + 1]):
+            leaving += lanes[graph.out_link[slot]]
+            entering += lanes[graph.out_link[slot] ^ 1]
+        if graph.first_out[node] < graph.first_out[node + 1] and min(leaving, entering) == 0:
+            return False
+    return True
+
+
+@kernel
+def _reaches_all(
+    graph: Graph, lanes: Integers, hub: int, backwards: int, seen: Flags, stack: Integers
+) -> bool:
+    seen[:] = False
+    seen[hub], stack[0], depth = True, hub, 1
+    while depth:
+        depth -= 1
+        node = stack[depth]
+        for slot in range(graph.first_out[node], graph.first_out[node + 1]):
+            head = graph.out_head[slot]
+            if lanes[np.int64(graph.out_link[slot]) ^ backwards] and not seen[head]:
+                seen[head] = True
+                if graph.through[head]:
+                    stack[depth] = head
+                    depth += 1
+    for node in range(len(seen)):
+        if not seen[node] and graph.first_out[node] < graph.first_out[node + 1]:
+            return False
+    return True
+
+
+@allocating_kernel
+def score_layouts(plat: Plat, batch: Integers, desk: Desk, scores: Floats) -> None:
+    """Reserve, delay ratio and imbalance of connected layouts, or NaN where a solve falls short."""
+    lane = plat.lane
+    curves = Curves(lane.base.copy(), lane.rise, lane.capacity.copy(), lane.power)
+    for row in range(len(batch)):
+        _open_lanes(lane, batch[row], 1.0, curves)
+        paths = at_free_flow(plat.graph, plat.pairs, curves, plat.no_paths, desk)
+        free = desk.found.least.copy()
+        bracket, multiplier, solved, has_times = OPEN, next_multiplier(OPEN, TOLERANCE), True, False
+        while solved and (multiplier or not has_times):
+            # More trips on the same lanes fill them as the same trips on narrower lanes do.
+            _open_lanes(lane, batch[row], multiplier or 1.0, curves)
+            is_today = multiplier == 1.0 or not multiplier
+            gap = TIMES_GAP if is_today else GAP
+            paths, solved = equilibrate(plat.graph, plat.pairs, curves, paths, gap, desk)
+            if is_today:
+                scores[row, 1], scores[row, 2] = time_objectives(plat, free, desk)
+                has_times = True
+            if multiplier:
+                bracket = narrowed(bracket, multiplier, _greatest_load(desk.load.flow, curves))
+                multiplier = next_multiplier(bracket, TOLERANCE)
+        scores[row, 0] = bracket.low if solved else np.nan
+
+
+@kernel
+def time_objectives(plat: Plat, free: Floats, desk: Desk) -> tuple[float, float]:
+    """The delay ratio and the imbalance, from the desk's link costs and least costs."""
+    least, returns, tree = desk.found.least, plat.returns, desk.retracer.tree
+    ratios = imbalance = 0.0
+    for rank in range(len(returns.origins)):
+        grow_tree(plat.graph, desk.load.cost, returns.origins[rank], tree)
+        for back in range(returns.first[rank], returns.first[rank + 1]):
+            pair = plat.pair_of_return[back]
+            ratios += least[pair] / free[pair] if free[pair] > 0.0 else 1.0
+            imbalance = max(imbalance, least[pair] - tree.distance[returns.destination[back]])
+    return ratios / len(least), imbalance
+
+
+@inline
+def _open_lanes(lane: Curves, lanes: Integers, multiplier: float, curves: Curves) -> None:
+    for arc in range(len(lanes)):
+        curves.base[arc] = lane.base[arc] if lanes[arc] else np.inf
+        curves.capacity[arc] = lane.capacity[arc] * max(lanes[arc], 1) / multiplier
+
+
+@inline
+def _greatest_load(flow: Floats, curves: Curves) -> float:
+    greatest = 0.0
+    for arc in range(len(flow)):
+        greatest = max(greatest, flow[arc] / curves.capacity[arc])
+    return greatest

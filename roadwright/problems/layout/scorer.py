@@ -1,0 +1,131 @@
+"""Scores batches of layouts: in compiled code on all threads, or one by one on another engine."""
+
+import math
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from roadwright.assignment.compiler import announce_compiling
+from roadwright.assignment.engine import Traffic
+from roadwright.assignment.path_based.compact import new_desk
+from roadwright.assignment.path_based.paths import no_paths
+from roadwright.assignment.shortest_paths.graph import build_graph, build_pairs
+from roadwright.instances.load import load
+from roadwright.instances.sources import BUILT_IN
+from roadwright.network.arrays import Flags, Floats, Integers
+from roadwright.network.model import Network, Streets
+from roadwright.network.streets import find_streets, hubs, laid_out
+from roadwright.network.vdf import cost_curves
+from roadwright.problems.engines import SEARCH_GAP, cores, make_engine
+from roadwright.problems.layout import kernels as layouts
+from roadwright.problems.reserve.multiplier import trials
+from roadwright.stop import Stop, overdue, seconds_left
+
+# In origins × arcs × layouts: about a quarter of a second, and about half a millisecond.
+_WORK_PER_SLICE, _WORK_PER_THREAD = 300_000, 600
+
+
+class LayoutScorer:
+    def __init__(
+        self,
+        network: Network,
+        streets: Streets,
+        engine: str = "native",
+        solver: str | None = None,
+        threads: int | None = None,
+    ) -> None:
+        self._network, self._streets = network, streets
+        self.stopped: Callable[[], object] = overdue  # cuts short a layout that an engine scores
+        self._engine, self._solver, self._threads = engine, solver, threads or cores()
+        make_engine(engine, network, "ue", 1, solver)  # refuses a bad choice at once
+        arcs = replace(streets.arcs, build_cost=np.full(len(streets.arcs), np.nan))
+        every, demand = replace(network, links=arcs), network.demand
+        order = np.lexsort((demand.origin, demand.destination))
+        back = replace(demand, origin=demand.destination[order], destination=demand.origin[order])
+        self._plat = layouts.Plat(
+            build_graph(every),
+            build_pairs(every),
+            build_pairs(replace(every, demand=back)),
+            order,
+            cost_curves(every, "ue"),
+            hubs(network, streets),
+            no_paths(len(demand)),
+        )
+        self._work = len(self._plat.pairs.origins) * len(arcs)
+
+    def connected(self, batch: Integers) -> Flags:
+        found = np.empty(len(batch), np.bool_)
+        layouts.find_connected(self._plat.graph, self._plat.hubs, self._rows(batch), found)
+        return found
+
+    def slices(self, batch: Integers) -> Iterator[Integers]:
+        """Parts that are scored soon enough for a time limit or Ctrl-C to be heeded."""
+        size = self._threads * max(_WORK_PER_SLICE // self._work, 1)
+        size = size if self._engine == "native" else 1
+        return (batch[start : start + size] for start in range(0, len(batch), size))
+
+    def score(self, batch: Integers) -> Floats:
+        """A row of reserve, delay ratio and imbalance for each connected layout."""
+        if self._engine != "native":
+            return np.array([self._by_engine(lanes, self._engine) for lanes in batch])
+        return self.judge(batch)
+
+    def judge(self, batch: Integers) -> Floats:
+        """The same, always at full accuracy."""
+        if self._work > _WORK_PER_SLICE and seconds_left() < math.inf:  # a kernel cannot be stopped
+            return np.array([self._by_engine(lanes, "native") for lanes in batch])
+        threads = min(self._threads, len(batch), len(batch) * self._work // _WORK_PER_THREAD)
+        if threads <= 1:
+            scores = self._compiled(batch)
+        else:
+            scores = np.empty((len(batch), 3))
+            with ThreadPoolExecutor(threads) as pool:
+                shares = pool.map(self._compiled, (batch[k::threads] for k in range(threads)))
+                for k, share in enumerate(shares):
+                    scores[k::threads] = share
+        for row in np.flatnonzero(np.isnan(scores[:, 0])):  # sweeps alone were not enough
+            scores[row] = self._by_engine(batch[row], "native")
+        return scores
+
+    def _rows(self, batch: Integers) -> Integers:
+        return np.array(batch, np.int64, order="C").reshape(-1, len(self._streets.arcs))
+
+    def _compiled(self, batch: Integers) -> Floats:
+        scores, plat = np.empty((len(batch), 3)), self._plat
+        layouts.score_layouts(plat, self._rows(batch), new_desk(plat.graph, plat.pairs), scores)
+        return scores
+
+    def _by_engine(self, lanes: Integers, name: str) -> tuple[float, float, float]:
+        network = laid_out(self._network, self._streets, lanes)
+        threads, solver = self._threads, self._solver if name == "pyomo" else None
+        engine = make_engine(name, network, "ue", threads, solver)
+        gap = layouts.TIMES_GAP if name == "native" else SEARCH_GAP[name]
+
+        def solve(capacity: Floats | None, start: Any) -> Traffic:
+            traffic = engine.solve(gap, capacity, start, lambda *_: bool(self.stopped()))
+            if self.stopped():
+                raise Stop("limit")
+            return traffic
+
+        *_, last = trials(solve, network.links.capacity, max(layouts.TOLERANCE, gap))
+        traffic = solve(None, last.traffic.start)
+        desk = new_desk(self._plat.graph, self._plat.pairs)
+        desk.load.cost[:] = np.inf
+        desk.load.cost[lanes.ravel() > 0] = traffic.load.cost[network.links.open]
+        desk.found.least[:] = engine.router.search(traffic.load.cost).least
+        free = engine.router.search(traffic.curves.base).least
+        return last.bracket.low, *layouts.time_objectives(self._plat, free, desk)
+
+
+@cache
+def warm_up_layouts() -> None:
+    network = load(BUILT_IN / "five-corners")
+    streets, _ = find_streets(network)
+    scorer, today = LayoutScorer(network, streets), streets.today[None]
+    with announce_compiling():
+        scorer.connected(today)
+        scorer.judge(today)

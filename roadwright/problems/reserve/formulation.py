@@ -1,0 +1,77 @@
+"""The models of reserve capacity, with drivers or the planner choosing the routes."""
+
+from typing import Any
+
+import numpy as np
+
+from roadwright.assignment.shortest_paths.router import Router
+from roadwright.models import reserve
+from roadwright.models.blocks import NATURAL
+from roadwright.models.concurrent import concurrent_model, scarcity
+from roadwright.models.naming import link_values
+from roadwright.models.routing import check_size
+from roadwright.network.arrays import dot
+from roadwright.network.vdf import time_curves
+from roadwright.problems.assign.flow_lp import FlowProgram
+from roadwright.problems.claims import checked
+from roadwright.problems.engines import warm_up
+from roadwright.problems.formulation import Recipe, Request, scale
+from roadwright.problems.reserve.solve import multiplier_bound
+from roadwright.problems.result import Answer
+from roadwright.problems.tables import link_table
+
+
+class _Reserve(Recipe):
+    def _multiplied(
+        self, request: Request, multiplier: float, bound: float | None, *notes: str
+    ) -> Answer:
+        network, capacity = self.network, self.network.links.capacity
+        flow = multiplier * np.maximum(link_values(network, request.model.flow), 0.0)
+        time = time_curves(network.links).value(flow)
+        answer = self.answer(
+            request,
+            request.proved(multiplier, bound),
+            *notes,
+            study="reserve",
+            objective=multiplier,
+            bound=bound,
+            total_time=dot(flow, time),
+            bottleneck=network.links.id[int((flow / capacity).argmax())],
+            _tables={"links": link_table(network, flow, time, capacity)},
+        )
+        return checked(answer, upper=True)
+
+
+class AtEquilibrium(_Reserve):
+    def build(self) -> Any:
+        check_size(self.network, reserve.MOST_VARIABLES, "Use reserve.")
+        warm_up()
+        typical = reserve.typical_trip(self.network)
+        model = reserve.reserve_model(self.network, typical, NATURAL)
+        flows = dict.fromkeys(("flow", "flow_of", "total_flow", "conservation"), typical.flow)
+        costs = ("cost", "least", "delay", "no_shortcut", "equilibrium")
+        scale(model, **flows, **dict.fromkeys(costs, typical.time))
+        return model
+
+    def solve(self, request: Request) -> Answer:
+        network, model = self.network, request.model
+        for model.slack in reserve.SLACKS:
+            request.nonlinear()
+        bound = multiplier_bound(network, Router(network), scarcity(network, request.stopped))
+        note = "This factor fits. A smaller one may not: reserve looks for the first overload."
+        return self._multiplied(request, float(model.multiplier.value), bound, note)
+
+
+class Concurrent(_Reserve):
+    def build(self) -> Any:
+        FlowProgram.check_size(self.network)
+        return concurrent_model(self.network, 1.0)
+
+    def solve(self, request: Request) -> Answer:
+        least_load = request.linear().bound
+        return self._multiplied(
+            request,
+            1 / request.model.greatest_load.value,
+            1 / least_load if least_load else None,
+            "The planner routes the traffic in this model. Drivers fill a link sooner.",
+        )

@@ -1,0 +1,104 @@
+"""Branch and bound over projects. Only a complete choice is ever scored at user equilibrium."""
+
+import heapq
+import itertools
+import math
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from roadwright.assignment.path_based.paths import Paths
+from roadwright.network.arrays import Flags
+from roadwright.network.projects import Projects
+from roadwright.problems.select.lagrangian import Estimate, Partial, Rents
+from roadwright.stop import Meter
+
+_STORED_LINKS = 30_000_000  # in the paths of all waiting nodes; past it they start from the latest
+_GUESS_EVERY = 100  # nodes
+
+
+class Choices(Protocol):
+    """The search's view of the problem, and of what has been scored."""
+
+    projects: Projects
+    budget: float
+    rents: Rents
+    meter: Meter
+    paths: Paths
+    least: float
+
+    def value(self, choice: Flags, start: Paths | None = None) -> float: ...
+
+    def floor(self, choice: Flags, start: Paths, target: float) -> float: ...
+
+    def raise_bound(self, bound: float) -> None: ...
+
+
+class _Node(NamedTuple):
+    bound: float
+    order: int
+    partial: Partial
+    paths: Paths | None
+
+
+def choose(choices: Choices, gap: float) -> None:
+    """Until the best choice is proved within `gap`. The bound is reported at each node."""
+    projects, paths = choices.projects, choices.paths
+    none, order = np.zeros(len(projects), np.bool_), itertools.count()
+    waiting = [_Node(0.0, next(order), Partial(none, ~none), paths)]
+    closed = math.inf  # the least bound of all that has been set aside
+    for number in itertools.count():
+        target = choices.least * (1 - 0.99 * gap)
+        if not waiting or waiting[0].bound >= target:
+            return
+        node = heapq.heappop(waiting)
+        built, free = node.partial
+        free = free & (projects.cost <= choices.budget - projects.investment(built))
+        choices.meter.count()
+        found = choices.rents.estimate(Partial(built, free), node.paths or paths, target)
+        bound, paths = max(found.bound, node.bound), found.paths
+        if bound >= target:
+            closed = min(closed, bound)
+        elif not free.any():
+            closed = min(closed, choices.floor(built, paths, target))
+        else:
+            stored = paths if len(waiting) * len(paths.links) < _STORED_LINKS else None
+            for least, child in _children(Partial(built, free), found, target):
+                if child is None or least >= target:
+                    closed = min(closed, least)
+                elif projects.investment(child.built) <= choices.budget:
+                    heapq.heappush(waiting, _Node(max(least, bound), next(order), child, stored))
+        choices.raise_bound(min(closed, choices.least, waiting[0].bound if waiting else math.inf))
+        if number % _GUESS_EVERY == 0 and bound < target:
+            choices.value(guess(projects, choices.budget, Partial(built, free), found), paths)
+
+
+def _children(
+    partial: Partial, found: Estimate, target: float
+) -> list[tuple[float, Partial | None]]:
+    """The parts of a node with their bounds, and None for what is set aside."""
+    built, free = partial
+    # Where one way for a project misses the target, the other is taken at once.
+    if_changed = found.bound + np.abs(found.margin)
+    settled = free & (if_changed >= target)
+    aside = (float(if_changed[settled].min(initial=math.inf)), None)
+    built, free = built | (settled & (found.margin > 0)), free & ~settled
+    if not free.any():
+        return [aside, (found.bound, Partial(built, free))]
+    pick = np.arange(len(free)) == np.argmax(np.where(free, found.rent, -1.0))
+    margin = float(found.margin[pick][0])
+    return [
+        aside,
+        (found.bound + max(-margin, 0.0), Partial(built | pick, free & ~pick)),
+        (found.bound + max(margin, 0.0), Partial(built, free & ~pick)),
+    ]
+
+
+def guess(projects: Projects, budget: float, partial: Partial, found: Estimate) -> Flags:
+    """The free projects by their rents for their costs, as far as they fit."""
+    choice = partial.built.copy()
+    for project in np.argsort(projects.cost / (found.rent + 1e-100), kind="stable").tolist():
+        if partial.free[project]:
+            choice[project] = True
+            choice[project] = projects.investment(choice) <= budget
+    return choice

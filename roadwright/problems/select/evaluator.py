@@ -1,0 +1,133 @@
+"""Scores choices of projects at user equilibrium, each once, and keeps the best and the bound."""
+
+import math
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+
+from roadwright.assignment.engine import Equilibrium, Traffic
+from roadwright.assignment.path_based.engine import NativeEngine
+from roadwright.assignment.path_based.paths import Paths
+from roadwright.network.arrays import Flags, Floats, dot
+from roadwright.network.model import Network
+from roadwright.network.projects import Projects
+from roadwright.network.vdf import time_curves
+from roadwright.problems.engines import cores, counted_solve, make_engine
+from roadwright.problems.run import Controls, Run
+from roadwright.problems.select.lagrangian import Rents
+from roadwright.stop import Meter, Stop, overdue
+
+TIGHT = 1e-10
+_GOOD = 1e-8  # which will do where there is no time for that
+_ROUGH = (1e-4, 1e-6)
+
+
+class FlowSource(NamedTuple):
+    """How a choice gets its flows."""
+
+    engine: str
+    solver: str | None
+    gap: float
+
+
+class ChoiceScorer:
+    """Starts from today's network. That solve and the last one run until the deadline."""
+
+    def __init__(
+        self,
+        network: Network,
+        projects: Projects,
+        budget: float,
+        flows: FlowSource,
+        run: Run,
+        controls: Controls,
+    ) -> None:
+        self.network, self.projects = network, projects
+        self.budget = budget * (1 + 1e-12)  # costs that add up to it on paper must fit
+        self._flows, self._threads = flows, controls.threads or cores()
+        self._most = controls.evaluations or math.inf
+        self.meter = Meter(lambda: run.stopped, controls.evaluations, reserved=1)
+        self.meter.on_solve = lambda: run.report(
+            "choosing", evaluations=self.meter.evaluations, objective=self.least, bound=self.bound
+        )
+        self.best: Flags = np.zeros(len(projects), np.bool_)
+        self._native = NativeEngine(projects.built(network, ~self.best), "ue", self._threads)
+        self._time = time_curves(network.links)
+        self.rents = Rents(self._native.router, self._time, projects, self.budget)
+        self.today = self._judged(self.best)
+        self.paths = self.today.paths
+        self.least, self.bound = self.total_time(self.today), 0.0
+        self._values = {self.best.tobytes(): self.least}
+        self._kept: tuple[Flags, Traffic] = self.best, self.today  # the best with tight flows
+        self.history = {1: (self.least, self.bound)}
+
+    def total_time(self, traffic: Traffic) -> float:
+        return self.time_of(traffic.flow)
+
+    def time_of(self, flow: Floats) -> float:
+        return dot(flow, self._time.value(flow))
+
+    def value(self, choice: Flags, start: Paths | None = None) -> float:
+        if (key := choice.tobytes()) not in self._values:
+            traffic = self._solve(choice, start)
+            value = self._values[key] = self.total_time(traffic)
+            if value < self.least * (1 - 1e-10):
+                self.best, self.least = choice.copy(), value
+                if traffic.relative_gap <= _GOOD:
+                    self._kept = self.best, traffic
+                self.history[self.meter.evaluations] = (self.least, self.bound)
+        return self._values[key]
+
+    def flows(self, choice: Flags) -> Floats:
+        """At equilibrium, without taking the choice for the best."""
+        return self._solve(choice, None).flow
+
+    def floor(self, choice: Flags, start: Paths, target: float) -> float:
+        """The choice's value, or a floor of `target` or more if a rough solve proves one."""
+        if choice.tobytes() not in self._values and not self.network.fixed_cost.any():
+            self.meter.count()
+            self._native.closed = self.projects.by_link(~choice)
+            for gap in _ROUGH:
+                rough = self._native.solve(gap, None, start, lambda *_: bool(self.meter.stopped()))
+                if (floor := rough.least_total_cost) >= target:
+                    return floor
+                start = rough.paths
+        return self.value(choice, start)
+
+    def raise_bound(self, bound: float) -> None:
+        if bound > self.bound:
+            self.bound = bound
+            self.history[self.meter.evaluations] = (self.least, self.bound)
+
+    def finish(self) -> tuple[Flags, Traffic]:
+        """The best choice without any project that nobody uses, scored afresh."""
+        choice, traffic = self._kept
+        if self.best.any() and self.meter.evaluations < self._most:
+            with suppress(Stop):
+                choice, traffic = self.best, self._judged(self.best)
+        if self.total_time(traffic) >= self.total_time(self.today):
+            choice, traffic = np.zeros_like(choice), self.today
+        total = self.total_time(traffic)
+        self.history[self.meter.evaluations] = (total, min(self.bound, total))
+        return choice & (self.projects.totals(traffic.flow) > 0), traffic
+
+    def _solve(self, choice: Flags, start: Paths | None) -> Traffic:
+        name, solver, gap = self._flows
+        if name != "native":
+            network = self.projects.built(self.network, choice)
+            engine = make_engine(name, network, "ue", self._threads, solver)
+            return counted_solve(engine, gap, None, None, self.meter)
+        self._native.closed = self.projects.by_link(~choice)
+        traffic = counted_solve(self._native, gap, None, start or self.paths, self.meter)
+        assert isinstance(traffic, Equilibrium)
+        self.paths = traffic.paths
+        return traffic
+
+    def _judged(self, choice: Flags) -> Equilibrium:
+        self.meter.evaluations += 1
+        network = self.projects.built(self.network, choice)
+        traffic = NativeEngine(network, "ue", self._threads).solve(TIGHT, watch=overdue)
+        if traffic.relative_gap > _GOOD and overdue():
+            raise Stop("limit")
+        return traffic

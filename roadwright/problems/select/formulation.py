@@ -1,0 +1,64 @@
+"""The MILP of projects to build."""
+
+import math
+from typing import Any
+
+import numpy as np
+
+from roadwright.assignment.path_based.engine import NativeEngine
+from roadwright.models import selection
+from roadwright.models.blocks import NATURAL
+from roadwright.models.routing import check_size
+from roadwright.network.projects import find_projects
+from roadwright.network.settings import budget_amount
+from roadwright.problems.claims import checked
+from roadwright.problems.engines import warm_up
+from roadwright.problems.formulation import Recipe, Request, scale
+from roadwright.problems.result import Answer
+from roadwright.problems.run import Controls, Run
+from roadwright.problems.select.evaluator import TIGHT, ChoiceScorer, FlowSource
+from roadwright.problems.select.methods import good_flows
+from roadwright.problems.select.result import choice_figures
+from roadwright.stop import check_deadline, overdue
+
+
+class Selection(Recipe):
+    takes = ("budget",)
+    design = frozenset({"build"})
+
+    def build(self, budget: Any = None) -> Any:
+        network = self.network
+        check_size(network, selection.MOST_VARIABLES, "Use select.")
+        self._projects = find_projects(network)
+        everything = float(self._projects.cost.sum())
+        limit = math.inf if budget is None else budget_amount(budget, everything)
+        self.settings["budget"] = None if budget is None else limit
+        warm_up()
+        controls, run = Controls(None, None, 0, None), Run(None, None)
+        flows = FlowSource("native", None, TIGHT)
+        scorer = ChoiceScorer(network, self._projects, limit, flows, run, controls)
+        self._today, flow = scorer.today, good_flows(scorer)
+        self._noise = selection.TOLERANCE * scorer.time_of(flow)
+        model = selection.selection_model(network, self._projects, limit, [flow], NATURAL)
+        typical = selection.typical_link(network, flow)
+        in_trips = ("flow", "flow_of", "total_flow", "conservation", "only_if_built")
+        in_time = ("time", "tangent", "total_time")
+        scale(
+            model, **dict.fromkeys(in_trips, typical.flow), **dict.fromkeys(in_time, typical.cost)
+        )
+        return model
+
+    def solve(self, request: Request) -> Answer:
+        """The design is scored at user equilibrium."""
+        bound, notes = request.linear(**selection.OPTIONS).bound, self.unproved(request)
+        choice = np.array([(built.value or 0) > 0.5 for built in request.model.build.values()])
+        engine = NativeEngine(self._projects.built(self.network, choice))
+        traffic = engine.solve(TIGHT, watch=overdue)
+        if traffic.relative_gap > TIGHT:
+            check_deadline()
+        figures, links = choice_figures(self.network, self._projects, choice, traffic, self._today)
+        bound = None if notes or bound is None else max(bound - self._noise, 0.0)
+        status = request.proved(figures["objective"], bound)
+        return checked(
+            self.answer(request, status, *notes, bound=bound, _tables={"links": links}, **figures)
+        )

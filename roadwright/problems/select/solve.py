@@ -1,0 +1,135 @@
+"""Which candidate links to build?"""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import asdict
+from typing import Any, Unpack
+
+from roadwright.errors import InputError
+from roadwright.heuristics.parameters import Parameters, as_mapping, configure
+from roadwright.heuristics.subsets import SUBSET_SEARCHES, SubsetSearch
+from roadwright.instances.load import LoadOptions, Source, load
+from roadwright.network.doubts import data_warnings
+from roadwright.network.projects import find_projects
+from roadwright.network.settings import amount, budget_amount, check_choice
+from roadwright.problems.claims import checked, no_answer
+from roadwright.problems.engines import SEARCH_GAP, make_engine, warm_up
+from roadwright.problems.result import Answer, Status, relative_distance
+from roadwright.problems.run import Controls, Progress, Run
+from roadwright.problems.select import methods
+from roadwright.problems.select.branch_and_bound import choose
+from roadwright.problems.select.evaluator import TIGHT, ChoiceScorer, FlowSource
+from roadwright.problems.select.result import choice_figures
+from roadwright.problems.sweep import listed, sweep
+from roadwright.problems.tables import history_table, run_settings
+from roadwright.stop import Stop
+
+_LEAST_GAP = 1e-9  # about what an equilibrium's total time is known to
+
+
+def select(
+    network: Source,
+    *,
+    budget: float | str | Sequence[float | str] | None = None,
+    method: str = "exact",
+    parameters: Parameters | None = None,
+    gap: float = 1e-6,
+    engine: str = "native",
+    solver: str | None = None,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **inputs: Unpack[LoadOptions],
+) -> Answer:
+    """Choose the candidate links to build, for the least total time at user equilibrium.
+
+    Args:
+        network: A `Network`, or anything that `load` takes.
+        budget: The most to spend. `"25%"` is that share of the cost of all candidates. A list gives
+            a sweep. By default there is no limit.
+        method: `exact`, the heuristics `greedy`, `ga` and `sa`, or `milp` for the design that is
+            best if the planner routes the traffic.
+        parameters: The method's parameters by name, such as `{"population": 50}`.
+        gap: The gap to prove.
+        engine: What a heuristic asks for flows: `native`, `fw`, `fw-plain` or `pyomo`.
+        solver: For the `pyomo` engine, a solver that Pyomo knows. By default Ipopt.
+        time_limit: Seconds after which the best choice so far is returned.
+        evaluations: The most solves to make. For `ga` and `sa` it replaces the stop rule.
+        seed: One seed gives one result.
+        threads: For shortest paths. By default all cores; the result does not depend on it.
+        progress: Called often with a `Progress`.
+        **inputs: The keywords of `load`.
+    """
+    check_choice("method", method, ("exact", *SUBSET_SEARCHES, "milp"))
+    gap = max(amount("gap", gap), _LEAST_GAP)
+    controls = Controls.checked(time_limit, evaluations, seed, threads)
+    search = _search(method, as_mapping(parameters), engine)
+    network = load(network, **inputs)
+    projects = find_projects(network)
+    make_engine(engine, network, "ue", 1, solver)  # refuses a bad choice at once
+    flow_gap = TIGHT if search is None else SEARCH_GAP[engine]
+    full_cost = float(projects.cost.sum())
+    given = [] if budget is None else listed("budget", budget)
+    budgets = [budget_amount(each, full_cost) for each in given] or [math.inf]
+    settings = {
+        "method": method,
+        "parameters": None if search is None else asdict(search),  # type: ignore[call-overload]
+        "gap": gap,
+        "engine": engine,
+        "solver": solver,
+        **controls._asdict(),
+    }
+
+    def solve(limit: float) -> Answer:
+        run.start_clock()
+        used = run_settings(network, budget=limit if given else None, **settings)
+        flows = FlowSource(engine, solver, flow_gap)
+        try:
+            scorer = ChoiceScorer(network, projects, limit, flows, run, controls)
+        except Stop:
+            return no_answer("select", network, used, run)
+        status: Status = "converged"
+        try:
+            if search is not None:
+                methods.search(scorer, search, controls.seed, endless=evaluations is not None)
+            else:
+                (choose if method == "exact" else methods.system_optimal)(scorer, gap)
+        except Stop as stop:
+            status = stop.status
+        return checked(_answer(scorer, status, run, used))
+
+    with Run(controls.time_limit, progress) as run:
+        warm_up()
+        return sweep(budgets, solve)
+
+
+def _search(method: str, parameters: dict[str, Any], engine: str) -> SubsetSearch | None:
+    if method in SUBSET_SEARCHES:
+        return configure(SUBSET_SEARCHES[method], method, parameters)
+    if parameters or engine != "native":
+        raise InputError(
+            f"--method {method} takes no --parameters and no --engine. They are for "
+            f"{', '.join(SUBSET_SEARCHES)}."
+        )
+    return None
+
+
+def _answer(scorer: ChoiceScorer, status: Status, run: Run, settings: dict[str, Any]) -> Answer:
+    network, (choice, traffic) = scorer.network, scorer.finish()
+    figures, links = choice_figures(network, scorer.projects, choice, traffic, scorer.today)
+    proved = relative_distance(figures["objective"], scorer.bound) <= settings["gap"]
+    if status == "converged" and proved:
+        status = "optimal"
+    return Answer(
+        network=network,
+        status="interrupted" if run.interrupted else status,
+        bound=scorer.bound,
+        seconds=run.seconds,
+        evaluations=scorer.meter.evaluations,
+        settings=settings,
+        warnings=tuple(data_warnings(network)),
+        _tables={"links": links, "history": history_table(scorer.history)},
+        **figures,
+    )

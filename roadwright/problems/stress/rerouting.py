@@ -1,0 +1,72 @@
+"""Finds the reroutings that the relaxation overcharges.
+
+The relaxation can lose a sliver of a link and still price it as if it were gone. A bypass caps
+that: between two nodes, trips go over the link while it is kept, and around it once it is lost.
+"""
+
+from functools import cache
+
+import numpy as np
+
+from roadwright.assignment.shortest_paths.graph import (
+    Graph,
+    Tree,
+    backwards,
+    build_graph,
+    grow_tree,
+    new_tree,
+    path_to,
+)
+from roadwright.network.arrays import Floats
+from roadwright.network.model import Network
+from roadwright.problems.stress.rows import Bypass
+from roadwright.stop import check_deadline
+
+_NEAR = 12  # nodes before a link, and after it, at which a bypass may begin and end
+
+
+class BypassFinder:
+    def __init__(self, network: Network, price: Floats) -> None:
+        links = network.links
+        self._links, self._price = links, price
+        self._forwards = build_graph(network)
+        self._backwards = backwards(self._forwards)
+        # A way over a link must be able to pass both its ends.
+        self._passable = network.nodes.through[links.tail] & network.nodes.through[links.head]
+
+    def find(self, lost: Floats, surcharge: Floats, if_kept: Floats) -> dict[Bypass, float]:
+        """For each two nodes, the cheapest bypass that beats every plain path, with its cost."""
+        price, best = self._price, dict[tuple[int, int], tuple[float, int, Tree, Tree, Tree]]()
+        plain = cache(lambda node: _tree(self._forwards, price + surcharge, node).distance)
+        doubtful = (lost > 1e-4) & (lost < 1 - 1e-4) & (surcharge > if_kept * 1.0001 + 1e-6 * price)
+        for link in np.flatnonzero(doubtful & self._passable).tolist():
+            check_deadline()
+            over, around = (1 - lost[link]) * price + surcharge, lost[link] * price + surcharge
+            before = _tree(self._backwards, over, self._links.tail[link])
+            after = _tree(self._forwards, over, self._links.head[link])
+            ends = np.argsort(after.distance, kind="stable")[:_NEAR]
+            own = (1 - lost[link]) * price[link] + if_kept[link]
+            for start in np.argsort(before.distance, kind="stable")[:_NEAR].tolist():
+                other = _tree(self._forwards, around, start)
+                cost = before.distance[start] + own + (after.distance + other.distance)[ends]
+                for k in np.flatnonzero(cost < plain(start)[ends] * (1 - 1e-6)).tolist():
+                    key = (start, int(ends[k]))
+                    if key not in best or cost[k] < best[key][0]:
+                        best[key] = (cost[k], link, before, after, other)
+        return {
+            Bypass(
+                start,
+                end,
+                link,
+                path_to(self._backwards, before, self._links.tail[link], start)
+                + path_to(self._forwards, after, self._links.head[link], end),
+                path_to(self._forwards, other, start, end),
+            ): cost
+            for (start, end), (cost, link, before, after, other) in best.items()
+        }
+
+
+def _tree(graph: Graph, cost: Floats, root: int) -> Tree:
+    tree = new_tree(graph)
+    grow_tree(graph, cost, root, tree)
+    return tree

@@ -1,0 +1,132 @@
+"""Which loss of lanes hurts most?"""
+
+from collections.abc import Callable, Sequence
+from functools import cache
+from typing import Unpack
+
+from roadwright.instances.load import LoadOptions, Source, load
+from roadwright.network.doubts import data_warnings
+from roadwright.network.lanes import find_lanes, lane_defaults
+from roadwright.network.settings import check_choice
+from roadwright.problems.claims import checked, no_answer
+from roadwright.problems.engines import warm_up
+from roadwright.problems.result import Answer, Status, relative_distance
+from roadwright.problems.run import Controls, Progress, Run
+from roadwright.problems.sweep import sweep
+from roadwright.problems.tables import run_settings
+
+
+def stress(
+    network: Source,
+    *,
+    loss: float | str | Sequence[float],
+    method: str = "exact",
+    formulation: str = "hull",
+    prices: str | Sequence[float] | None = None,
+    blocks: int | None = None,
+    solver: str | None = None,
+    gap: float = 0.01,
+    time_limit: float | None = None,
+    evaluations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    progress: Callable[[Progress], None] | None = None,
+    **inputs: Unpack[LoadOptions],
+) -> Answer:
+    """Find the loss of lanes that raises the flow LP's cost most.
+
+    Args:
+        network: A `Network`, or anything that `load` takes.
+        loss: The most lanes that are lost, in all. A list gives a sweep.
+        method: `exact`, which also proves a ceiling over all losses, or the heuristics `swap`,
+            `vc` and `congestion`.
+        formulation: For `exact`: `hull`, or the textbook's weaker `big-m`.
+        prices: The blocks' prices, as multiples of free-flow time. By default 1, 5 and 32.8.
+        blocks: In place of `prices`, fit this many blocks to each link's BPR curve.
+        solver: `highs`.
+        gap: The gap to prove.
+        time_limit: Seconds after which the worst loss so far is returned.
+        evaluations: The most linear programs to solve.
+        seed: Taken by every study. This one draws no random numbers.
+        threads: Taken by every study. This one uses one thread.
+        progress: Called often with a `Progress`.
+        **inputs: The keywords of `load`.
+    """
+    # These bring in Pyomo, which is slow to import.
+    from roadwright.models.interdiction import FORMULATIONS
+    from roadwright.problems.assign.flow_lp import FlowProgram
+    from roadwright.problems.stress import heuristics as losses
+    from roadwright.problems.stress import result as setup
+    from roadwright.problems.stress.branch_and_bound import find_and_prove
+    from roadwright.problems.stress.problem import Hazard, Threat
+    from roadwright.stop import Meter, Stop
+
+    searches: dict[str, Callable[[Threat], None]] = {
+        "exact": lambda threat: find_and_prove(threat, formulation, gap),
+        "swap": losses.by_swaps,
+        "vc": losses.by_volume,
+        "congestion": losses.by_congestion,
+    }
+    check_choice("method", method, searches)
+    check_choice("formulation", formulation, FORMULATIONS)
+    gap, is_exact = setup.proof_gap(gap), method == "exact"
+    controls = Controls.checked(time_limit, evaluations, seed, threads)
+    network = load(network, **inputs)
+    lanes, pricing = find_lanes(network.links), setup.price_blocks(network, prices, blocks, solver)
+    limits = setup.loss_limits(loss, lanes)
+
+    def solve(limit: float) -> Answer:
+        settings = run_settings(
+            network,
+            loss=limit,
+            method=method,
+            formulation=formulation,
+            **pricing.settings,
+            gap=gap,
+            **controls._asdict(),
+        )
+        run.start_clock()
+        meter = Meter(lambda: run.stopped, controls.evaluations)
+        try:
+            threat = Threat(Hazard(program(), lanes, limit, meter), 0 * lanes.count)
+            intact = threat.score(0 * lanes.count, insist=True)
+        except Stop:
+            return no_answer("stress", network, settings, run)
+        meter.on_solve = lambda: run.report(
+            f"loss {limit:g}",
+            evaluations=meter.evaluations,
+            objective=threat.worst.cost,
+            bound=threat.ceiling if is_exact else None,
+        )
+        status: Status = "converged"
+        try:
+            searches[method](threat)
+        except Stop as stop:
+            status = stop.status
+        if run.interrupted:
+            status = "interrupted"
+        elif is_exact:
+            proved = relative_distance(threat.worst.cost, threat.ceiling) <= gap
+            status = "optimal" if proved else "limit"
+        links, figures, unscored = setup.under_worst_loss(threat, intact.flows)
+        answer = Answer(
+            study="stress",
+            network=network,
+            status=status,
+            bound=threat.proved if is_exact else None,
+            seconds=run.seconds,
+            evaluations=meter.evaluations,
+            objective_before=intact.cost,
+            settings=settings,
+            warnings=(*warnings, *unscored),
+            _tables={"links": links},
+            **figures,
+        )
+        return checked(answer, upper=True)
+
+    FlowProgram.check_size(network)
+    program = cache(lambda: FlowProgram(network, pricing.blocks))
+    warnings = (*data_warnings(network), *lane_defaults(network.links, losing=True))
+    with Run(controls.time_limit, progress) as run:
+        warm_up()
+        return sweep(limits, solve)
