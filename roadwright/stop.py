@@ -37,7 +37,7 @@ def check_deadline() -> None:
         raise Stop("limit")
 
 
-class Meter:
+class SolveCounter:
     def __init__(
         self, stopped: Callable[[], Reason | None], most_evaluations: int | None, reserved: int = 0
     ) -> None:

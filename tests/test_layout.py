@@ -9,7 +9,7 @@ from synthetic import streets_case
 
 import roadwright as rw
 from roadwright.heuristics.pareto import Archive, hypervolume
-from roadwright.problems.layout.layouts import Plans
+from roadwright.problems.layout.layouts import Layouts
 from roadwright.problems.layout.scorer import LayoutScorer
 
 OBJECTIVES = ["reserve", "delay_ratio", "imbalance"]
@@ -34,7 +34,7 @@ def test_todays_objectives(name, known):
 )
 def test_five_corners_in_full(symmetric, counts):
     result = rw.layout("five-corners", budget=7, method="exact", symmetric=symmetric)
-    plans, front = Plans(result.network.streets, 7, symmetric=symmetric), result.front
+    plans, front = Layouts(result.network.streets, 7, symmetric=symmetric), result.front
     assert (plans.count_all(), plans.count_affordable()[0], result.feasible) == counts
     best = front["reserve"].max(), front["delay_ratio"].min(), front["imbalance"].min()
     assert best == pytest.approx((1.4766825, 1.0165656, 0.0091537), abs=1e-6)

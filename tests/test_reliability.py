@@ -30,8 +30,8 @@ def shared_fork(order):
 @pytest.mark.parametrize("order", [1, -1])
 def test_pairs_that_share_a_choice_split_alike(folder, order):
     today = reliable(folder(**shared_fork(order)), budget=0)
-    first, second, *fork = today.links.iloc[::order].itertuples()
-    on_fork = sum(link.flow * link.reliability for link in fork) / 8
+    first, second, *pair = today.links.iloc[::order].itertuples()
+    on_fork = sum(link.flow * link.reliability for link in pair) / 8
     assert second.reliability == 0.5
     assert today.pairs.set_index("origin")["reliability"].to_dict() == pytest.approx(
         {"a": first.reliability * on_fork, "b": 0.5 * on_fork}

@@ -11,7 +11,7 @@ from synthetic import grid_case, lanes_case
 import roadwright as rw
 from roadwright.network.blocks import make_blocks
 from roadwright.problems.assign.flow_lp import FlowProgram
-from roadwright.problems.fortify.strengthening import Relief
+from roadwright.problems.fortify.strengthening import CutStrengthener
 
 
 def assert_is_attained(oracle, result, loss):
@@ -104,7 +104,7 @@ def test_no_set_of_added_lanes_saves_more_than_its_links_are_credited(folder, se
     )
     lost = oracle.column("max_lanes_lost") * (rng.random(12) < 0.5)
     flows = FlowProgram(network, blocks).solve(np.maximum(network.links.capacity - lane * lost, 0))
-    savings = Relief(network, blocks.price[0]).savings(flows)
+    savings = CutStrengthener(network, blocks.price[0]).savings(flows)
     for added in [*np.eye(12), *(rng.integers(1, 4, (15, 12)) * (rng.random((15, 12)) < 0.4))]:
         credit = np.minimum(savings, flows.dual * lane) @ added
         assert oracle.least_time(added - lost) >= (flows.cost - credit) - 1e-7 * flows.cost

@@ -78,26 +78,26 @@ def export(
         check_place(path, [], folder=False)
 
     # These bring in Pyomo, which is slow to import.
-    from roadwright.problems.formulation import is_model, recipe_of
+    from roadwright.problems.formulation import formulation_of, is_model
     from roadwright.report.model_files import check_format, model_files, model_paths
     from roadwright.solvers.solving import integers_of
 
     if is_model(network) and keywords:
         raise InputError(f"The model is built, so {flag(next(iter(keywords)))} comes too late.")
     model = network if is_model(network) else formulate(network, **keywords)
-    recipe = recipe_of(model)[0]
-    name, source = recipe.settings["model"], recipe.network
-    scenarios = [scenario_path(file, source) for file in recipe.settings.get("scenario") or []]
+    formulated = formulation_of(model)[0]
+    name, source = formulated.settings["model"], formulated.network
+    scenarios = [scenario_path(file, source) for file in formulated.settings.get("scenario") or []]
     for path in paths:
         check_format(model, path)
         for file in model_paths(path):
             check_file(file, source, scenarios)
     with Run(amount("time_limit", time_limit), progress) as run:
-        recipe, asked = request(model, None, gap, run)
-        model, notes = recipe.completed(asked)
+        formulated, asked = request(model, None, gap, run)
+        model, notes = formulated.completed(asked)
     if run.interrupted:
         raise KeyboardInterrupt
     contents = {file: text for path in paths for file, text in model_files(model, name, path)}
     write_whole(contents)
     sizes = model.nvariables(), len(integers_of(model)), model.nconstraints()
-    return Export(name, tuple(map(str, contents)), *sizes, (*recipe.warnings, *notes))
+    return Export(name, tuple(map(str, contents)), *sizes, (*formulated.warnings, *notes))

@@ -12,10 +12,10 @@ from roadwright.problems.run import Progress, Run
 from roadwright.stop import Stop
 
 if TYPE_CHECKING:
-    from roadwright.problems.formulation import Recipe, Request
+    from roadwright.problems.formulation import Formulation, Request
 
 
-def _recipes() -> dict[str, type["Recipe"]]:
+def _formulations() -> dict[str, type["Formulation"]]:
     # These bring in Pyomo, which is slow to import.
     from roadwright.problems.assign import formulation as flows
     from roadwright.problems.reserve import formulation as reserves
@@ -64,20 +64,20 @@ def formulate(
         scenario: For `blocks`, `ue`, `so` and `sue`, files of lanes lost and added.
         **inputs: The keywords of `load`.
     """
-    recipes = _recipes()
-    check_choice("model", model, recipes)
+    kinds = _formulations()
+    check_choice("model", model, kinds)
     given = {"loss": loss, "budget": budget, "formulation": formulation, "prices": prices}
     given |= {"blocks": blocks, "theta": theta}
     keywords = {k: v for k, v in {**given, "scenario": scenario}.items() if v is not None}
     for keyword in keywords:
-        if keyword not in recipes[model].takes:
-            others = ", ".join(name for name, kind in recipes.items() if keyword in kind.takes)
+        if keyword not in kinds[model].takes:
+            others = ", ".join(name for name, kind in kinds.items() if keyword in kind.takes)
             raise InputError(
                 f"{flag(keyword)} has no meaning for --model {model}. It is for: {others}."
             )
-    recipe = recipes[model](model, load(network, **inputs))
-    built = recipe.build(**keywords)
-    recipe.attach(built)
+    formulated = kinds[model](model, load(network, **inputs))
+    built = formulated.build(**keywords)
+    formulated.attach(built)
     return built
 
 
@@ -103,18 +103,20 @@ def solve(
         progress: Called often with a `Progress`.
     """
     with Run(None if time_limit is None else amount("time_limit", time_limit), progress) as run:
-        recipe, asked = request(model, solver, gap, run)
+        formulated, asked = request(model, solver, gap, run)
         run.start_clock()
         try:
-            return recipe.solve(asked)
+            return formulated.solve(asked)
         except Stop:
             raise asked.cut_short() from None
 
 
-def request(model: Any, solver: Any, gap: float | None, run: Run) -> tuple["Recipe", "Request"]:
-    from roadwright.problems.formulation import Request, recipe_of
+def request(
+    model: Any, solver: Any, gap: float | None, run: Run
+) -> tuple["Formulation", "Request"]:
+    from roadwright.problems.formulation import Request, formulation_of
     from roadwright.problems.stress.result import proof_gap
 
-    recipe, snapshot = recipe_of(model)
-    gap = recipe.gap if gap is None else proof_gap(gap)
-    return recipe, Request(model, snapshot.changes(model), solver, gap, run)
+    formulated, snapshot = formulation_of(model)
+    gap = formulated.gap if gap is None else proof_gap(gap)
+    return formulated, Request(model, snapshot.changes(model), solver, gap, run)

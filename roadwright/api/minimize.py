@@ -14,7 +14,7 @@ from roadwright.network.arrays import Floats
 from roadwright.network.settings import check_choice
 from roadwright.problems.result import Status
 from roadwright.problems.run import Controls, Run
-from roadwright.stop import Meter, Stop
+from roadwright.stop import SolveCounter, Stop
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -59,16 +59,16 @@ def minimize(
 
     def objective(point: Floats) -> float:
         nonlocal best, least
-        meter.count()
+        counter.count()
         value = float(function(point.copy()))
         if value < least:
             best, least = point, value
-            history.append((meter.evaluations, value))
+            history.append((counter.evaluations, value))
         return value
 
     status: Status = "converged"
     with Run(controls.time_limit, None) as run:
-        meter = Meter(lambda: run.stopped, controls.evaluations)
+        counter = SolveCounter(lambda: run.stopped, controls.evaluations)
         space = Space(objective, lower, upper, np.random.default_rng(controls.seed))
         try:
             run_search(search, space, endless=evaluations is not None)
@@ -78,7 +78,7 @@ def minimize(
         point=best,
         objective=least,
         status=status,
-        evaluations=meter.evaluations,
+        evaluations=counter.evaluations,
         history=tuple(history),
     )
 

@@ -11,14 +11,14 @@ from roadwright.assignment.path_based.paths import Paths, link_flows
 from roadwright.assignment.sensitivity import adjoint_flows
 from roadwright.assignment.shortest_paths.router import Round, Router
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.vdf import Curves
+from roadwright.network.vdf import Vdf
 
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
     """Flows that carry every trip, and how far they are from equilibrium on these curves."""
 
-    curves: Curves
+    vdf: Vdf
     load: Load
     total_cost: float  # Σ flow × cost
     excess: float  # `total_cost` − Σ trips × least cost
@@ -35,7 +35,7 @@ class Loaded:
     @property
     def objective(self) -> float:
         """Beckmann's."""
-        return self.curves.integral(self.flow)
+        return self.vdf.integral(self.flow)
 
     @property
     def bound(self) -> float:
@@ -49,10 +49,10 @@ class Loaded:
         With δ the way there, Σ δ² × delay / flow ≤ `excess` on convex curves. Cauchy and Schwarz
         then limit how far the total's tangent can fall along δ.
         """
-        power = self.curves.power
+        power = self.vdf.power
         if power.min() < 1:
             return 0.0
-        steepness = dot(power**2 * self.curves.delay(self.flow), self.flow)
+        steepness = dot(power**2 * self.vdf.delay(self.flow), self.flow)
         excess = self.excess + 1e-14 * self.total_cost
         return self.total_cost - excess - math.sqrt(steepness * excess)
 
@@ -104,12 +104,10 @@ class Engine(Protocol):
         ...
 
 
-def measure(
-    router: Router, curves: Curves, paths: Paths, iterations: int
-) -> tuple[Equilibrium, Round]:
+def measure(router: Router, vdf: Vdf, paths: Paths, iterations: int) -> tuple[Equilibrium, Round]:
     """Score path flows from scratch, so that no rounding carries over from earlier steps."""
-    load = load_at(curves, link_flows(paths, len(curves.base)))
+    load = load_at(vdf, link_flows(paths, len(vdf.base)))
     found = router.search(load.cost, paths)
     total = dot(load.flow, load.cost)
     excess = max(total - dot(router.pairs.trips, found.least), 0.0)
-    return Equilibrium(curves, load, total, excess, iterations, paths), found
+    return Equilibrium(vdf, load, total, excess, iterations, paths), found

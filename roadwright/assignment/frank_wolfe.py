@@ -14,7 +14,7 @@ from roadwright.assignment.path_based.paths import Paths, link_flows, merge
 from roadwright.assignment.shortest_paths.router import Round, Router
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.model import Network
-from roadwright.network.vdf import Model, cost_curves
+from roadwright.network.vdf import Model, cost_vdf
 
 # The method's tail is so slow that it may never reach a tight gap. It gives up after this many
 # origins × links × iterations, within the limits below: the same point on any machine.
@@ -41,11 +41,11 @@ class FrankWolfeEngine:
         start: Paths | None = None,
         watch: Watch = never,
     ) -> Equilibrium:
-        curves = cost_curves(self._network, self._model, capacity)
-        paths = self.router.all_or_nothing(curves.base) if start is None else start
+        vdf = cost_vdf(self._network, self._model, capacity)
+        paths = self.router.all_or_nothing(vdf.base) if start is None else start
         target = paths.flow
         for iteration in itertools.count():
-            state, found = measure(self.router, curves, paths, iteration)
+            state, found = measure(self.router, vdf, paths, iteration)
             spent = iteration >= self._most_iterations
             if state.relative_gap <= gap or watch(iteration, state.relative_gap) or spent:
                 break
@@ -56,7 +56,7 @@ class FrankWolfeEngine:
                 memory = _conjugate_share(state.load, last, direction)
                 target = memory * previous + (1 - memory) * target
                 direction = memory * last + (1 - memory) * direction
-            step = line_search(curves, state.flow, direction)
+            step = line_search(vdf, state.flow, direction)
             paths = paths._replace(flow=(1 - step) * paths.flow + step * target)
         return state
 

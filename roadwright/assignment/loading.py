@@ -7,7 +7,7 @@ import numpy as np
 from roadwright.assignment.compiler import inline, kernel
 from roadwright.assignment.shortest_paths.graph import Indices
 from roadwright.network.arrays import Floats
-from roadwright.network.vdf import Curves
+from roadwright.network.vdf import Vdf
 
 # A power below 1 has no finite slope at zero flow. Below this load, the curve is taken as a line.
 _LEAST_LOAD = 1e-12
@@ -21,20 +21,20 @@ class Load(NamedTuple):
     slope: Floats
 
 
-def load_at(curves: Curves, flow: Floats) -> Load:
+def load_at(vdf: Vdf, flow: Floats) -> Load:
     load = Load(flow.copy(), np.empty(len(flow)), np.empty(len(flow)))
-    price_all(curves, load)
+    price_all(vdf, load)
     return load
 
 
-def line_search(curves: Curves, flow: Floats, direction: Floats) -> float:
+def line_search(vdf: Vdf, flow: Floats, direction: Floats) -> float:
     """The step from 0 to 1 at which Beckmann's objective stops falling."""
-    return _bisect(curves, flow, direction, load_at(curves, flow))
+    return _bisect(vdf, flow, direction, load_at(vdf, flow))
 
 
 @inline
-def set_flow(curves: Curves, load: Load, link: int, flow: float) -> None:
-    power, inverse = curves.power[link], 1.0 / curves.capacity[link]
+def set_flow(vdf: Vdf, load: Load, link: int, flow: float) -> None:
+    power, inverse = vdf.power[link], 1.0 / vdf.capacity[link]
     ratio = flow * inverse
     if power == 4.0:
         lower = ratio * ratio * ratio
@@ -44,15 +44,15 @@ def set_flow(curves: Curves, load: Load, link: int, flow: float) -> None:
         lower = ratio
     else:
         lower = max(ratio, _LEAST_LOAD) ** (power - 1.0)
-    lower *= curves.rise[link]
+    lower *= vdf.rise[link]
     load.flow[link] = flow
-    load.cost[link] = curves.base[link] + lower * ratio
+    load.cost[link] = vdf.base[link] + lower * ratio
     load.slope[link] = lower * power * inverse
 
 
 @inline
 def move_flow(
-    curves: Curves, load: Load, off: Indices, onto: Indices, step: float, saving: float
+    vdf: Vdf, load: Load, off: Indices, onto: Indices, step: float, saving: float
 ) -> float:
     """Move up to `step` from some links to others that cost `saving` less, and return how much.
 
@@ -63,10 +63,10 @@ def move_flow(
     for _ in range(60):
         left = 0.0
         for link in off:
-            set_flow(curves, load, link, max(load.flow[link] - (step - moved), 0.0))
+            set_flow(vdf, load, link, max(load.flow[link] - (step - moved), 0.0))
             left += load.cost[link]
         for link in onto:
-            set_flow(curves, load, link, max(load.flow[link] + (step - moved), 0.0))
+            set_flow(vdf, load, link, max(load.flow[link] + (step - moved), 0.0))
             left -= load.cost[link]
         moved = step
         if left >= -0.9 * saving:
@@ -84,18 +84,18 @@ def total(by_link: Floats, links: Indices) -> float:
 
 
 @kernel
-def price_all(curves: Curves, load: Load) -> None:
+def price_all(vdf: Vdf, load: Load) -> None:
     for link in range(len(load.flow)):
-        set_flow(curves, load, link, load.flow[link])
+        set_flow(vdf, load, link, load.flow[link])
 
 
 @kernel
-def _bisect(curves: Curves, flow: Floats, direction: Floats, scratch: Load) -> float:
+def _bisect(vdf: Vdf, flow: Floats, direction: Floats, scratch: Load) -> float:
     low, high, step = 0.0, 1.0, 1.0
     for _ in range(60):
         derivative = 0.0
         for link in range(len(flow)):
-            set_flow(curves, scratch, link, max(flow[link] + step * direction[link], 0.0))
+            set_flow(vdf, scratch, link, max(flow[link] + step * direction[link], 0.0))
             derivative += scratch.cost[link] * direction[link]
         if derivative <= 0.0:
             low = step

@@ -18,7 +18,7 @@ from roadwright.network.settings import check_choice, flag, whole
 from roadwright.network.streets import find_streets
 from roadwright.problems.claims import NO_ANSWER, checked, no_answer
 from roadwright.problems.engines import cores
-from roadwright.problems.layout.layouts import Plans
+from roadwright.problems.layout.layouts import Layouts
 from roadwright.problems.result import Answer
 from roadwright.problems.run import Controls, Progress, Run
 from roadwright.problems.sweep import listed
@@ -195,7 +195,7 @@ def _true_front(network: Network, study: str, rehearsed: list[Answer | None]) ->
     problem = {
         name: next(filter(None, rehearsed)).settings[name] for name in ("budget", "symmetric")
     }
-    count, exact = Plans(find_streets(network)[0], **problem).count_affordable()
+    count, exact = Layouts(find_streets(network)[0], **problem).count_affordable()
     if not exact or count > _MOST_FOR_TRUE_FRONT:
         return []
     return [Trial(study, network, TRUE_FRONT, "exact", 0, problem)]

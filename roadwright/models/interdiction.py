@@ -28,7 +28,7 @@ from roadwright.network.model import Network
 FORMULATIONS = ("hull", "big-m")
 
 
-def disruption_model(
+def interdiction_model(
     network: Network,
     blocks: Blocks,
     units: Units,
@@ -83,7 +83,7 @@ def disruption_model(
     return model
 
 
-def most_rent(model: Any, link: str) -> float:
+def big_m(model: Any, link: str) -> float:
     """The least M that is valid."""
     return float(sum(k * model.surcharge[link, k].ub for k in model.breaks))
 
@@ -97,7 +97,7 @@ def _add_big_m(model: Any) -> None:
 
     @model.Constraint(model.links)
     def saved_only_if_lost(model: Any, link: str) -> Any:
-        return model.rent_saved[link] <= most_rent(model, link) * model.lost[link]
+        return model.rent_saved[link] <= big_m(model, link) * model.lost[link]
 
 
 def _add_hull(model: Any) -> None:

@@ -13,7 +13,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from roadwright.models.blocks import NATURAL
-from roadwright.models.interdiction import disruption_model, most_rent
+from roadwright.models.interdiction import big_m, interdiction_model
 from roadwright.models.naming import by_link, link_ends
 from roadwright.models.routing import commodities, usable_links
 from roadwright.network.blocks import Blocks
@@ -25,7 +25,7 @@ def worst_loss_model(
     network: Network, blocks: Blocks, lanes: Lanes, loss: float, formulation: str
 ) -> Any:
     limit = lanes.loss_above_least(loss)
-    model = disruption_model(network, blocks, NATURAL, lanes, limit, formulation)
+    model = interdiction_model(network, blocks, NATURAL, lanes, limit, formulation)
     model.lost.domain = pyo.Binary
     price, (tail, head) = by_link(network, blocks.price[0]), link_ends(network)
     goods = commodities(network)
@@ -51,8 +51,8 @@ def worst_loss_model(
 def _add_partial_link(model: Any, network: Network, lanes: Lanes, limit: float) -> None:
     losable = by_link(network, lanes.most_lost - lanes.least_lost)
     lane, least = by_link(network, lanes.capacity), by_link(network, lanes.least_lost)
-    dearest = {link: lane[link] * most_rent(model, link) for link in model.links}
-    big = max(dearest[link] * (losable[link] > 0) for link in model.links)
+    lane_big_m = {link: lane[link] * big_m(model, link) for link in model.links}
+    big = max(lane_big_m[link] * (losable[link] > 0) for link in model.links)
 
     model.partial = pyo.Var(model.links, domain=pyo.Binary, initialize=0)
     model.part_lost = pyo.Var(model.links, bounds=(0, None), initialize=0)
@@ -83,7 +83,7 @@ def _add_partial_link(model: Any, network: Network, lanes: Lanes, limit: float) 
 
     @model.Constraint(model.links)
     def rent_only_if_partial(model: Any, link: str) -> Any:
-        return model.partial_rent[link] <= most_rent(model, link) * model.partial[link]
+        return model.partial_rent[link] <= big_m(model, link) * model.partial[link]
 
     @model.Constraint()
     def rent_of_a_lane(model: Any) -> Any:
@@ -107,4 +107,4 @@ def _add_partial_link(model: Any, network: Network, lanes: Lanes, limit: float) 
 
     @model.Constraint()
     def part_saved_by_lanes(model: Any) -> Any:
-        return model.part_saved <= sum(dearest[a] * model.part_lost[a] for a in model.links)
+        return model.part_saved <= sum(lane_big_m[a] * model.part_lost[a] for a in model.links)

@@ -20,14 +20,14 @@ from roadwright.assignment.logit.dial import load_logit
 from roadwright.models.assignment import beckmann
 from roadwright.models.naming import by_link, link_ends
 from roadwright.network.model import Network
-from roadwright.network.vdf import Curves
+from roadwright.network.vdf import Vdf
 from roadwright.stop import check_deadline
 
 
 def logit_model(
     network: Network,
     bushes: Bushes,
-    curves: Curves,
+    vdf: Vdf,
     theta: float,
     flow_unit: float,
     cost_unit: float,
@@ -48,7 +48,7 @@ def logit_model(
     model.arcs = pyo.Set(initialize=arcs)
     model.vertices = pyo.Set(initialize=list(entering))
 
-    even = load_logit(bushes, 0 * curves.base)[0]
+    even = load_logit(bushes, 0 * vdf.base)[0]
     flow = by_link(network, even.flow / flow_unit)
     carried = dict(zip(arcs, (even.carried / flow_unit).tolist(), strict=True))
     passing = {vertex: sum(carried[arc] for arc in into) for vertex, into in entering.items()}
@@ -82,7 +82,7 @@ def logit_model(
         for arc in into
         if len(into) > 1
     )
-    model.fisk = pyo.Objective(expr=beckmann(model, network, curves, flow_unit, cost_unit) + order)
+    model.fisk = pyo.Objective(expr=beckmann(model, network, vdf, flow_unit, cost_unit) + order)
     return model
 
 

@@ -24,7 +24,7 @@ from roadwright.models.blocks import Units
 from roadwright.models.naming import by_link, link_ends
 from roadwright.models.routing import commodities, routing_model, starting_trips
 from roadwright.network.model import Network
-from roadwright.network.vdf import cost_curves
+from roadwright.network.vdf import cost_vdf
 from roadwright.solvers.nonlinear import Solve
 
 MOST_VARIABLES = 10_000
@@ -34,14 +34,14 @@ SLACKS = (1e-2, 1e-4, 1e-6, 1e-8)  # as shares of the total cost at free flow
 def typical_trip(network: Network) -> Units:
     """The trips of a mean pair, and their cost at free flow."""
     trips = network.demand.trips
-    free_flow = Router(network).search(cost_curves(network, "ue").base).least
+    free_flow = Router(network).search(cost_vdf(network, "ue").base).least
     return Units(float(trips.mean()), float(np.average(free_flow, weights=trips)) or 1.0)
 
 
 def reserve_model(network: Network, typical: Units, units: Units) -> Any:
     """Flows and costs are in multiples of the `units`, and start at `typical` sizes."""
     goods, trips = commodities(network), float(network.demand.trips.sum())
-    base, rise, capacity, power = (by_link(network, c) for c in cost_curves(network, "ue"))
+    base, rise, capacity, power = (by_link(network, c) for c in cost_vdf(network, "ue"))
     (tail, head), trip_cost = link_ends(network), typical.time / units.time
 
     model = routing_model(network, goods, units.flow)

@@ -26,7 +26,7 @@ from roadwright.models.routing import commodities, routing_model
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.model import Network
 from roadwright.network.projects import Projects
-from roadwright.network.vdf import time_curves
+from roadwright.network.vdf import time_vdf
 
 MOST_VARIABLES = 50_000
 # How far HiGHS's tolerances may lift its bound, as a share of the total that sets its scale.
@@ -40,7 +40,7 @@ _SMALLEST, _STEEPEST = 1e-7, 1e7  # in typical units; any change to fit them onl
 
 def typical_link(network: Network, flow: Floats) -> Units:
     """The mean flow of a link in use, and a hundredth of its time: tolerances are absolute."""
-    time = float(np.average(time_curves(network.links).value(flow), weights=flow))
+    time = float(np.average(time_vdf(network.links).value(flow), weights=flow))
     return Units(float(flow[flow > 0].mean()), time / 100 or 1.0)
 
 
@@ -49,7 +49,9 @@ def selection_model(
 ) -> Any:
     """`known` holds the flows of some choices, the best first. It should be near the optimum."""
     everything = projects.built(network, np.ones(len(projects), np.bool_))
-    slope, rent, usable = (by_link(network, table) for table in _tangents(network, known, units))
+    slope, dual_value, usable = (
+        by_link(network, table) for table in _tangents(network, known, units)
+    )
     trips, names = float(network.demand.trips.sum()), _project_names(network, projects)
     candidates = zip(projects.link, projects.project, strict=True)
     project_of = {network.links.id[link]: names[project] for link, project in candidates}
@@ -67,7 +69,7 @@ def selection_model(
     def tangent(model: Any, link: str, k: int) -> Any:
         """Tying the rent to the project is what makes the LP relaxation tight."""
         is_open = model.build[project_of[link]] if link in project_of else 1
-        return model.time[link] >= slope[link][k] * model.flow[link] - rent[link][k] * is_open
+        return model.time[link] >= slope[link][k] * model.flow[link] - dual_value[link][k] * is_open
 
     @model.Constraint(model.candidates)
     def only_if_built(model: Any, link: str) -> Any:
@@ -87,18 +89,20 @@ def _tangents(network: Network, known: list[Floats], units: Units) -> tuple[Any,
     They touch at the known flows, and in even steps to a little past the best one's greatest V/C.
     None is needed where one link alone would take more time than the whole of that choice.
     """
-    curves, typical = time_curves(network.links), typical_link(network, known[0])
-    total = 2 * dot(known[0], curves.value(known[0])) / curves.capacity
+    vdf, typical = time_vdf(network.links), typical_link(network, known[0])
+    total = 2 * dot(known[0], vdf.value(known[0])) / vdf.capacity
     with np.errstate(divide="ignore", invalid="ignore"):
-        most = np.fmin(total / curves.base, (total / curves.rise) ** (1 / (curves.power + 1)))
-    top = np.fmin(most, 1.1 * max((known[0] / curves.capacity).max(), 1.0))
-    ratios = [*np.linspace(0, top, _TANGENTS), *(np.fmin(x / curves.capacity, most) for x in known)]
-    flows = np.array(ratios) * curves.capacity
-    slope, rent = curves.marginal().value(flows), curves.power * curves.delay(flows) * flows
-    usable = (slope < _STEEPEST * typical.time) & (rent < _STEEPEST * typical.cost)
+        most = np.fmin(total / vdf.base, (total / vdf.rise) ** (1 / (vdf.power + 1)))
+    top = np.fmin(most, 1.1 * max((known[0] / vdf.capacity).max(), 1.0))
+    ratios = [*np.linspace(0, top, _TANGENTS), *(np.fmin(x / vdf.capacity, most) for x in known)]
+    flows = np.array(ratios) * vdf.capacity
+    slope, dual_value = vdf.marginal().value(flows), vdf.power * vdf.delay(flows) * flows
+    usable = (slope < _STEEPEST * typical.time) & (dual_value < _STEEPEST * typical.cost)
     slope = slope * (slope > _SMALLEST * typical.time)
-    rent = np.maximum(rent, _SMALLEST * max(typical.cost, units.cost) * (rent > 0))
-    return slope / units.time, rent / units.cost, usable
+    dual_value = np.maximum(
+        dual_value, _SMALLEST * max(typical.cost, units.cost) * (dual_value > 0)
+    )
+    return slope / units.time, dual_value / units.cost, usable
 
 
 def _project_names(network: Network, projects: Projects) -> list[str]:

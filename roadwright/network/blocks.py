@@ -8,7 +8,7 @@ from roadwright.errors import InputError
 from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
 from roadwright.network.settings import amount, whole
-from roadwright.network.vdf import time_curves
+from roadwright.network.vdf import time_vdf
 
 PRICES = (1.0, 5.0, 32.8)  # Rahdar and others', as multiples of the free-flow time
 MOST_FLOW_VARIABLES = 500_000  # of the flow LP; each takes about 2.5 kB in Pyomo and HiGHS together
@@ -53,7 +53,7 @@ def make_blocks(network: Network, prices: list[float] | None, count: int | None)
             raise InputError(f"--blocks is {count}. Give at most {_MOST_BLOCKS}.")
         # These prices give the curve's own total time at every multiple of the capacity.
         multiples = np.arange(count + 1.0)[:, None]
-        totals = multiples * time_curves(links).value(multiples * links.capacity)
+        totals = multiples * time_vdf(links).value(multiples * links.capacity)
         price = np.maximum.accumulate(np.diff(totals, axis=0))
     else:
         factors = [amount("prices", price, positive=True) for price in prices or PRICES]

@@ -7,8 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from roadwright.network.arrays import Flags
-from roadwright.network.model import Network
-from roadwright.problems.expand.expansion import folded_capacity_warning
+from roadwright.network.model import Links, Network
 from roadwright.wording import closest, count, figure, some
 
 _FULLEST, _EMPTIEST = 3.0, 0.005  # trips over the capacity that leaves their zones
@@ -127,3 +126,12 @@ def _units(network: Network) -> Iterator[str]:
 
 def _named(network: Network, links: Flags) -> str:
     return some(network.links.id[link] for link in np.flatnonzero(links))
+
+
+def folded_capacity_warning(links: Links, subject: str) -> list[str]:
+    if not (links.capacity == 1).all():
+        return []
+    return [
+        f"Every capacity is 1, so the real ones are probably folded into b. {subject} then have "
+        "no physical meaning: supply real capacities before you use this result."
+    ]

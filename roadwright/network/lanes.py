@@ -5,8 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadwright.network.arrays import Floats, FrozenArrays, dot
+from roadwright.network.doubts import folded_capacity_warning
+from roadwright.network.lengths import measure_links
 from roadwright.network.model import Links
-from roadwright.problems.expand.expansion import folded_capacity_warning, measure_links
 
 LANE_CAPACITY = 2000.0
 _LANES_LEFT = 0.4  # after the worst loss: local roads still carry something

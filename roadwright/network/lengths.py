@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadwright.network.arrays import Floats
-from roadwright.network.model import Network
+from roadwright.network.model import Links, Network
 from roadwright.network.units import METRES, SECONDS
 from roadwright.wording import figure
 
@@ -77,3 +77,10 @@ def _remedy(likely: list[str]) -> str:
     plural = {"foot": "feet", "km": "km"}
     names = " or ".join(plural.get(unit, f"{unit}s") for unit in likely)
     return f"They look like {names}: pass --length-unit {likely[0]}."
+
+
+def measure_links(links: Links) -> tuple[Floats, str]:
+    """How long each link is, for a default price, and what that is measured by."""
+    if (links.length > 0).any():
+        return links.length, "length"
+    return links.free_flow_time, "free-flow time (there are no lengths)"

@@ -20,7 +20,7 @@ from roadwright.network.model import Network
 from roadwright.network.settings import amount, check_choice
 from roadwright.network.vdf import Model
 from roadwright.problems.reserve.bracket import OPEN, narrowed, next_multiplier
-from roadwright.stop import Meter
+from roadwright.stop import SolveCounter
 
 ENGINES = ("native", "fw", "fw-plain", "pyomo")
 # The relative gap of the equilibria within a search. Frank-Wolfe cannot afford a tight one.
@@ -70,21 +70,21 @@ def make_engine(
 
 
 def counted_solve(
-    engine: Engine, gap: float, capacity: Floats | None, start: Any, meter: Meter
+    engine: Engine, gap: float, capacity: Floats | None, start: Any, counter: SolveCounter
 ) -> Traffic:
     """Raises `Stop` rather than return flows that were cut short."""
-    meter.count()
+    counter.count()
     cut_short = False
 
     def watch(iteration: int, relative_gap: float | None) -> bool:
         nonlocal cut_short
-        meter.on_solve()
-        cut_short = meter.stopped() is not None
+        counter.on_solve()
+        cut_short = counter.stopped() is not None
         return cut_short
 
     traffic = engine.solve(gap, capacity, start, watch)
     if cut_short:
-        raise meter.stop()
+        raise counter.stop()
     return traffic
 
 

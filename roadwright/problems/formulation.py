@@ -71,7 +71,7 @@ class Request:
         return SolverError("The time was up before the solver had a solution. Raise time_limit.")
 
 
-class Recipe:
+class Formulation:
     """A subclass builds its `model` from the network and the keywords that it `takes`."""
 
     takes: ClassVar[tuple[str, ...]] = ()
@@ -83,7 +83,7 @@ class Recipe:
         self.settings: dict[str, Any] = {"model": name}
         self.warnings = data_warnings(network)
 
-    def __deepcopy__(self, _: object) -> "Recipe":
+    def __deepcopy__(self, _: object) -> "Formulation":
         return self  # a model's clones share it
 
     def build(self) -> Any:
@@ -132,10 +132,10 @@ def is_model(source: object) -> bool:
     return isinstance(source, pyo.Block)
 
 
-def recipe_of(model: Any) -> tuple[Recipe, Snapshot]:
+def formulation_of(model: Any) -> tuple[Formulation, Snapshot]:
     if not hasattr(model, _ATTRIBUTE):
         raise InputError(f"This is a {type(model).__name__}. Give a model that formulate built.")
-    found: tuple[Recipe, Snapshot] = getattr(model, _ATTRIBUTE)
+    found: tuple[Formulation, Snapshot] = getattr(model, _ATTRIBUTE)
     return found
 
 

@@ -20,7 +20,7 @@ from roadwright.models.logit import logit_model
 from roadwright.models.routing import check_size, commodities, flows_by_destination
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.model import Network
-from roadwright.network.vdf import Curves, Model, cost_curves
+from roadwright.network.vdf import Model, Vdf, cost_vdf
 from roadwright.solvers.nonlinear import nonlinear_solver
 
 MOST_VARIABLES = 150_000
@@ -44,9 +44,9 @@ class PyomoEngine:
         start: Paths | None = None,
         watch: Watch = never,
     ) -> Equilibrium:
-        curves = cost_curves(self._network, self._model, capacity)
-        flow_unit, cost_unit = typical_sizes(self.router, curves)
-        model = assignment_model(self._network, self._goods, curves, flow_unit, cost_unit)
+        vdf = cost_vdf(self._network, self._model, capacity)
+        flow_unit, cost_unit = typical_sizes(self.router, vdf)
+        model = assignment_model(self._network, self._goods, vdf, flow_unit, cost_unit)
         iterations = 0
 
         def stop(iteration: int) -> bool:
@@ -57,9 +57,9 @@ class PyomoEngine:
         self._solve(model, stop)
         amounts = flow_unit * np.array([variable.value for variable in model.flow_of.values()])
         flow_to = flows_by_destination(model, self._network, self._goods, amounts)
-        cost = curves.value(np.sum(list(flow_to.values()), axis=0))
+        cost = vdf.value(np.sum(list(flow_to.values()), axis=0))
         paths = split_into_paths(self.router, cost, flow_to)
-        return measure(self.router, curves, paths, iterations)[0]
+        return measure(self.router, vdf, paths, iterations)[0]
 
 
 class PyomoLogitEngine:
@@ -67,7 +67,7 @@ class PyomoLogitEngine:
         check_size(network, MOST_VARIABLES, "Use --engine native.")
         self.router = Router(network)
         self._network, self._theta = network, theta
-        self._bushes = find_bushes(self.router, cost_curves(network, "ue").base)
+        self._bushes = find_bushes(self.router, cost_vdf(network, "ue").base)
         self._solve = nonlinear_solver(solver)
 
     def solve(
@@ -77,24 +77,24 @@ class PyomoLogitEngine:
         start: Floats | None = None,
         watch: Watch = never,
     ) -> LogitEquilibrium:
-        curves, bushes = cost_curves(self._network, "ue", capacity), self._bushes
-        units = typical_sizes(self.router, curves)
-        model = logit_model(self._network, bushes, curves, self._theta, *units)
+        vdf, bushes = cost_vdf(self._network, "ue", capacity), self._bushes
+        units = typical_sizes(self.router, vdf)
+        model = logit_model(self._network, bushes, vdf, self._theta, *units)
         self._solve(model, lambda iteration: watch(iteration, None))
-        return logit_traffic(model, bushes, curves, self._theta)
+        return logit_traffic(model, bushes, vdf, self._theta)
 
 
-def logit_traffic(model: Any, bushes: Bushes, curves: Curves, theta: float) -> LogitEquilibrium:
+def logit_traffic(model: Any, bushes: Bushes, vdf: Vdf, theta: float) -> LogitEquilibrium:
     """All trips, split at each vertex as the solved model splits them."""
     carried = np.maximum([variable.value for variable in model.carried.values()], 1e-200)
     head = np.repeat(np.arange(len(bushes.first_in) - 1), np.diff(bushes.first_in))
-    split = split_by(bushes, carried / np.bincount(head, carried)[head], len(curves.base))
-    return replace(measure_logit(bushes, curves, theta, split.flow), split=split)
+    split = split_by(bushes, carried / np.bincount(head, carried)[head], len(vdf.base))
+    return replace(measure_logit(bushes, vdf, theta, split.flow), split=split)
 
 
-def typical_sizes(router: Router, curves: Curves) -> tuple[float, float]:
+def typical_sizes(router: Router, vdf: Vdf) -> tuple[float, float]:
     """A link's typical flow, and its typical part of the objective."""
-    links = len(curves.base)
-    rough = link_flows(router.all_or_nothing(curves.base), links)
-    cost = dot(rough, curves.base + np.minimum(curves.rise, curves.delay(rough))) / links
+    links = len(vdf.base)
+    rough = link_flows(router.all_or_nothing(vdf.base), links)
+    cost = dot(rough, vdf.base + np.minimum(vdf.rise, vdf.delay(rough))) / links
     return float(rough[rough > 0].mean()), cost or 1.0

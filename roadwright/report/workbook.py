@@ -13,7 +13,7 @@ from roadwright.assignment.logit.listing import list_paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
-from roadwright.network.vdf import cost_curves
+from roadwright.network.vdf import cost_vdf
 from roadwright.problems.designed import as_driven
 from roadwright.problems.result import Answer, Columns
 from roadwright.problems.tables import pair_table, path_table
@@ -42,7 +42,7 @@ def as_workbook(answer: Answer) -> bytes:
     router, cost = Router(network), time + network.fixed_cost
     split = None
     if theta is not None:
-        bushes = find_bushes(router, cost_curves(network, "ue").base)
+        bushes = find_bushes(router, cost_vdf(network, "ue").base)
         split = load_logit(bushes, min(theta, LARGEST_THETA) * cost)[0]
     pairs = others.pop("pairs", None) or pair_table(
         network, split or router.all_or_nothing(cost), time

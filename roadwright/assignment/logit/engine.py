@@ -13,7 +13,7 @@ from roadwright.assignment.logit.equilibrium import LogitEquilibrium, measure_lo
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.model import Network
-from roadwright.network.vdf import Curves, cost_curves
+from roadwright.network.vdf import Vdf, cost_vdf
 
 _MILD, _SHARPEST = 10.0, 1e8  # θ × the cost of a trip; past the second, rounding decides shares
 _GROWTH = 4.0  # of θ, from one stage of a cold start to the next
@@ -31,7 +31,7 @@ class LogitEngine:
     def __init__(self, network: Network, theta: float, *, newton: bool = True) -> None:
         self.router = Router(network)
         self._network, self._theta, self._newton = network, theta, newton
-        self._bushes = find_bushes(self.router, cost_curves(network, "ue").base)
+        self._bushes = find_bushes(self.router, cost_vdf(network, "ue").base)
 
     def solve(
         self,
@@ -40,7 +40,7 @@ class LogitEngine:
         start: Floats | None = None,
         watch: Watch = never,
     ) -> LogitEquilibrium:
-        curves, iterations = cost_curves(self._network, "ue", capacity), itertools.count()
+        vdf, iterations = cost_vdf(self._network, "ue", capacity), itertools.count()
         stopped = False
 
         def halt(state: LogitEquilibrium) -> bool:
@@ -50,9 +50,9 @@ class LogitEngine:
             return stopped
 
         def measure(flow: Floats) -> LogitEquilibrium:
-            return measure_logit(self._bushes, curves, self._theta, flow)
+            return measure_logit(self._bushes, vdf, self._theta, flow)
 
-        state = measure(np.zeros(len(curves.base)) if start is None else start)
+        state = measure(np.zeros(len(vdf.base)) if start is None else start)
         if not self._newton:
             state = self._converge(measure(state.split.flow), gap, _PLAIN_STEPS, halt)
         else:
@@ -60,17 +60,17 @@ class LogitEngine:
             if start is not None and state.sharpness <= _SHARPEST:
                 state = self._converge(state, gap, _WARM_STEPS, halt)
             if state.relative_gap > gap:
-                state = self._by_stages(curves, gap, halt)
+                state = self._by_stages(vdf, gap, halt)
         near = state.relative_gap <= max(gap, _FEASIBLE)
         return replace(measure(state.unclipped if near else state.split.flow), split=state.split)
 
-    def _by_stages(self, curves: Curves, gap: float, halt: Halt) -> LogitEquilibrium:
+    def _by_stages(self, vdf: Vdf, gap: float, halt: Halt) -> LogitEquilibrium:
         """Sharp choices make Newton's method crawl, so θ rises to its value from a mild one."""
 
         def measure(theta: float, flow: Floats) -> LogitEquilibrium:
-            return measure_logit(self._bushes, curves, min(theta, self._theta), flow)
+            return measure_logit(self._bushes, vdf, min(theta, self._theta), flow)
 
-        state = measure(1.0, measure(self._theta, np.zeros(len(curves.base))).split.flow)
+        state = measure(1.0, measure(self._theta, np.zeros(len(vdf.base))).split.flow)
         theta = state.theta * _MILD / state.sharpness if state.sharpness else self._theta
         state = self._converge(measure(theta, state.flow), _STAGE_GAP, _NEWTON_STEPS, halt)
         while state.theta < self._theta and state.sharpness * _GROWTH <= _SHARPEST:
@@ -104,7 +104,7 @@ class LogitEngine:
 
         def trial(step: float) -> tuple[LogitEquilibrium, float]:
             flow = state.unclipped + step * direction
-            there = measure_logit(self._bushes, state.curves, state.theta, flow)
+            there = measure_logit(self._bushes, state.vdf, state.theta, flow)
             return there, slope(there)
 
         return damp(trial, slope(state))

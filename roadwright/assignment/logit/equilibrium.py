@@ -12,7 +12,7 @@ from roadwright.assignment.logit.bushes import Bushes
 from roadwright.assignment.logit.dial import Split, load_logit
 from roadwright.assignment.shortest_paths.router import overflow
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.vdf import Curves
+from roadwright.network.vdf import Vdf
 
 LARGEST_THETA = 1e150  # a larger one chooses no differently, and could overflow
 
@@ -21,7 +21,7 @@ LARGEST_THETA = 1e150  # a larger one chooses no differently, and could overflow
 class LogitEquilibrium:
     """Link flows, with a split of the trips that makes them to within the flow residual."""
 
-    curves: Curves
+    vdf: Vdf
     theta: float
     unclipped: Floats  # the flows as Newton's steps leave them: a tiny one may be below zero
     load: Load
@@ -40,14 +40,14 @@ class LogitEquilibrium:
     @property
     def objective(self) -> float:
         """Fisk's: Beckmann's integral, less the entropy of the split over θ."""
-        return self.curves.integral(self.split.flow) - self.split.entropy / self.theta
+        return self.vdf.integral(self.split.flow) - self.split.entropy / self.theta
 
     @property
     def bound(self) -> float:
         """The dual of Fisk's objective at these costs."""
         paid = dot(self.flow, self.load.cost)
         rounding = 1e-13 * (paid + abs(self.expected_cost))
-        return self.expected_cost + self.curves.integral(self.flow) - paid - rounding
+        return self.expected_cost + self.vdf.integral(self.flow) - paid - rounding
 
     @property
     def sharpness(self) -> float:
@@ -66,10 +66,10 @@ class LogitEquilibrium:
         return push - self.split.shed(scale * answer)
 
 
-def measure_logit(bushes: Bushes, curves: Curves, theta: float, flow: Floats) -> LogitEquilibrium:
-    theta, load = min(theta, LARGEST_THETA), load_at(curves, np.maximum(flow, 0.0))
+def measure_logit(bushes: Bushes, vdf: Vdf, theta: float, flow: Floats) -> LogitEquilibrium:
+    theta, load = min(theta, LARGEST_THETA), load_at(vdf, np.maximum(flow, 0.0))
     if not load.cost.max() < LARGEST_THETA:
         raise overflow()
     split, expected = load_logit(bushes, theta * load.cost)
     residual = float(np.abs(split.flow - flow).max() / split.flow.mean())
-    return LogitEquilibrium(curves, theta, flow, load, split, expected / theta, residual)
+    return LogitEquilibrium(vdf, theta, flow, load, split, expected / theta, residual)

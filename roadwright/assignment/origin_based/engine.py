@@ -15,21 +15,26 @@ import numpy as np
 from roadwright.assignment.engine import Watch, never
 from roadwright.assignment.loading import Load, load_at, price_all
 from roadwright.assignment.origin_based.flows import OriginEquilibrium, send_trips
-from roadwright.assignment.origin_based.segments import Forks, Walker, find_forks, new_walker
-from roadwright.assignment.origin_based.shifting import of_one_origin, share, shift_at_forks
+from roadwright.assignment.origin_based.segments import (
+    SegmentPairs,
+    Walker,
+    find_segment_pairs,
+    new_walker,
+)
+from roadwright.assignment.origin_based.shifting import of_one_origin, share, shift_flows
 from roadwright.assignment.shortest_paths.graph import build_graph, build_pairs
 from roadwright.assignment.shortest_paths.retracing import new_orders, retrace
 from roadwright.assignment.shortest_paths.router import overflow
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.model import Network
-from roadwright.network.vdf import Model, cost_curves
+from roadwright.network.vdf import Model, cost_vdf
 
 Found = TypeVar("Found")
 
 _LEAST_SIZE, _MOST_SIZE = 5_000_000, 250_000_000  # origins × links
 _BATCH = 8  # origins that search at the same costs; fixed, so that threads cannot change the result
-_SWEEPS, _LIVE_SWEEPS = 4, 4  # over all forks in a round; and after each, over the live ones
-_STRIDE = 1.4  # of Newton's step in a sweep: forks that share links hold each other back
+_SWEEPS, _LIVE_SWEEPS = 4, 4  # over all segment pairs in a round; after each, over the live ones
+_STRIDE = 1.4  # of Newton's step in a sweep: pairs that share links hold each other back
 _SHRINK = 0.02  # sweeps aim at this share of the round's gap
 _PATIENCE = 50  # rounds with no new best gap
 
@@ -44,7 +49,7 @@ def suits(network: Network) -> bool:
 class OriginEngine:
     def __init__(self, network: Network, model: Model = "ue", threads: int = 1) -> None:
         self._graph, self._pairs = build_graph(network), build_pairs(network)
-        self._curves, self._threads = cost_curves(network, model), threads
+        self._vdf, self._threads = cost_vdf(network, model), threads
         origins = len(self._pairs.origins)
         self._orders = new_orders(self._graph, origins)
         self._flows = np.zeros((origins, len(network.links)))
@@ -55,10 +60,10 @@ class OriginEngine:
         self._local = threading.local()
 
     def solve(self, gap: float, watch: Watch = never) -> OriginEquilibrium:
-        load = load_at(self._curves, np.zeros(self._flows.shape[1]))
+        load = load_at(self._vdf, np.zeros(self._flows.shape[1]))
         for rank, _ in self._each_origin(load, self._send_trips):
             load.flow[:] += self._flows[rank]
-            price_all(self._curves, load)
+            price_all(self._vdf, load)
         best_gap, best_round, stopped = math.inf, 0, watch(0, None)
         for iteration in itertools.count(1):
             # A round's own figure is from before its shifts, at costs that moved as it went.
@@ -73,36 +78,38 @@ class OriginEngine:
         return state
 
     def _round(self, load: Load) -> float:
-        """Find each origin's forks and shift at them, then sweep over all of them."""
+        """Find each origin's segment pairs and shift flow at them, then sweep over all of them."""
 
-        def forks_of(rank: int, cost: Floats, room: Walker) -> tuple[Forks, float]:
-            return find_forks(self._graph, cost, self._pairs.origins[rank], self._flows[rank], room)
+        def segments_of(rank: int, cost: Floats, room: Walker) -> tuple[SegmentPairs, float]:
+            return find_segment_pairs(
+                self._graph, cost, self._pairs.origins[rank], self._flows[rank], room
+            )
 
-        state, found, excess = (self._flows, self._curves, load), {}, 0.0
-        for rank, (forks, paid) in self._each_origin(load, forks_of):
-            found[rank], excess = forks, excess + paid
-            every = np.arange(len(forks.key))
-            shift_at_forks(of_one_origin(forks, rank), every, *state, 0.0, 1.0, self._rooms)
+        state, found, excess = (self._flows, self._vdf, load), {}, 0.0
+        for rank, (segments, paid) in self._each_origin(load, segments_of):
+            found[rank], excess = segments, excess + paid
+            every = np.arange(len(segments.key))
+            shift_flows(of_one_origin(segments, rank), every, *state, 0.0, 1.0, self._rooms)
         shared = share(found)
         count = len(shared.first) - 1
         settings = (1e-3 * excess / max(count, 1), _STRIDE, self._rooms)
         for _ in range(_SWEEPS):
             chosen = np.arange(count)
-            left, live = shift_at_forks(shared, chosen, *state, *settings)
+            left, live = shift_flows(shared, chosen, *state, *settings)
             if left <= _SHRINK * excess:
                 break
             for _ in range(_LIVE_SWEEPS):
-                live = shift_at_forks(shared, chosen[:live], *state, *settings)[1]
+                live = shift_flows(shared, chosen[:live], *state, *settings)[1]
         return excess / (dot(load.flow, load.cost) or 1.0)
 
     def _measure(self, iterations: int) -> OriginEquilibrium:
         """From scratch, so that no rounding carries over from the shifts."""
-        load = load_at(self._curves, self._flows.sum(axis=0))
+        load = load_at(self._vdf, self._flows.sum(axis=0))
         least = math.fsum(paid for _, paid in self._each_origin(load, self._least_cost))
         total = dot(load.flow, load.cost)
         excess = max(total - least, 0.0)
         parts = (self._graph, self._pairs, self._orders, self._flows)
-        return OriginEquilibrium(self._curves, load, total, excess, iterations, *parts)
+        return OriginEquilibrium(self._vdf, load, total, excess, iterations, *parts)
 
     def _each_origin(
         self, load: Load, work: Callable[[int, Floats, Walker], Found]

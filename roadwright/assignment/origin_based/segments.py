@@ -1,7 +1,7 @@
 """Where one origin's trips take a dearer way between two nodes than they need to.
 
-A fork is such a way and the cheapest one, which share only their ends: Bar-Gera's "pair of
-alternative segments". Hundreds of pairs may pass it, and one shift serves them all.
+Such a way and the cheapest one, which share only their ends, are Bar-Gera's pair of alternative
+segments. The trips of hundreds of origins and destinations may pass it, and one shift serves all.
 """
 
 from typing import NamedTuple
@@ -16,10 +16,10 @@ from roadwright.network.arrays import Floats, Integers
 _MIXER = 6364136223846793005  # any large odd number
 
 
-class Forks(NamedTuple):
-    """Fork k's two ways are the pieces of `links` between `ends[2k]`, `ends[2k + 1]` and the next.
+class SegmentPairs(NamedTuple):
+    """Pair k's segments are the pieces of `links` between `ends[2k]`, `ends[2k + 1]` and the next.
 
-    Each runs backwards from the node at which they join. A circle is a fork with one empty way.
+    Each runs backwards from the node at which they join. A cycle has one empty segment.
     """
 
     ends: Integers
@@ -51,12 +51,12 @@ def new_walker(graph: Graph) -> Walker:
     )
 
 
-def find_forks(
+def find_segment_pairs(
     graph: Graph, cost: Floats, origin: int, flow: Floats, room: Walker
-) -> tuple[Forks, float]:
+) -> tuple[SegmentPairs, float]:
     """From the origin's link flows, after `retrace`. Also what its trips pay above the least.
 
-    The furthest come first: a shift near the origin empties ways that later forks begin with, and
+    The furthest come first: a shift near the origin empties ways that later pairs begin with, and
     the other order takes several times the rounds.
     """
     count, excess = _find_suspects(graph, cost, flow, room)
@@ -65,7 +65,7 @@ def find_forks(
     room.suspects[:count] = room.suspects[order]
     ends, key = np.zeros(2 * count + 1, np.int64), np.empty(count, np.int64)
     links = _follow_suspects(graph, cost, origin, room, ends, key)
-    return Forks(ends, links, key, reach[order]), excess
+    return SegmentPairs(ends, links, key, reach[order]), excess
 
 
 @kernel
@@ -90,11 +90,11 @@ def _follow_suspects(
     graph: Graph, cost: Floats, origin: int, room: Walker, ends: Integers, key: Integers
 ) -> Indices:
     links = np.empty(32 * len(key), np.uint32)
-    for fork in range(len(key)):
-        first, dear, cheap = _walk_back(graph, cost, origin, fork, room)
-        start = ends[2 * fork]
-        middle = ends[2 * fork + 1] = start + dear - first
-        end = ends[2 * fork + 2] = middle + cheap
+    for pair in range(len(key)):
+        first, dear, cheap = _walk_back(graph, cost, origin, pair, room)
+        start = ends[2 * pair]
+        middle = ends[2 * pair + 1] = start + dear - first
+        end = ends[2 * pair + 2] = middle + cheap
         while end > len(links):
             links = doubled(links)
         mixed = middle - start
@@ -103,7 +103,7 @@ def _follow_suspects(
             links[slot] = room.ways[way, step]
             mixed = (mixed + links[slot]) * _MIXER
             mixed ^= mixed >> 32
-        key[fork] = mixed
+        key[pair] = mixed
     return links[: ends[-1]].copy()
 
 

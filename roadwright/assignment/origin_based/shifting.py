@@ -1,4 +1,4 @@
-"""Shifts at forks, for all the origins that share each."""
+"""Shifts of flow at pairs of alternative segments, for all the origins that share each."""
 
 from typing import NamedTuple
 
@@ -6,16 +6,16 @@ import numpy as np
 
 from roadwright.assignment.compiler import inline, kernel
 from roadwright.assignment.loading import Load, move_flow, total
-from roadwright.assignment.origin_based.segments import Forks
+from roadwright.assignment.origin_based.segments import SegmentPairs
 from roadwright.assignment.shortest_paths.graph import Indices
 from roadwright.network.arrays import Floats, Integers
-from roadwright.network.vdf import Curves
+from roadwright.network.vdf import Vdf
 
 _DUST = 1e-12  # a shift that leaves this share of itself on a link has emptied it
 
 
-class SharedForks(NamedTuple):
-    """Fork k is as in `Forks`, and is passed by the origins `owners[first[k]:first[k + 1]]`."""
+class SharedSegmentPairs(NamedTuple):
+    """Pair k is as in `SegmentPairs`. The origins `owners[first[k]:first[k + 1]]` pass it."""
 
     ends: Integers
     links: Indices
@@ -23,17 +23,19 @@ class SharedForks(NamedTuple):
     owners: Integers
 
 
-def of_one_origin(forks: Forks, rank: int) -> SharedForks:
-    count = len(forks.key)
-    return SharedForks(forks.ends, forks.links, np.arange(count + 1), np.full(count, rank))
+def of_one_origin(segments: SegmentPairs, rank: int) -> SharedSegmentPairs:
+    count = len(segments.key)
+    return SharedSegmentPairs(
+        segments.ends, segments.links, np.arange(count + 1), np.full(count, rank)
+    )
 
 
-def share(found: dict[int, Forks]) -> SharedForks:
-    """Each distinct fork once, the furthest first. It empties `found`, to save memory."""
-    counts = [len(forks.key) for forks in found.values()]
+def share(found: dict[int, SegmentPairs]) -> SharedSegmentPairs:
+    """Each distinct pair once, the furthest first. It empties `found`, to save memory."""
+    counts = [len(segments.key) for segments in found.values()]
     owner = np.repeat(list(found), counts)
-    key = np.concatenate([forks.key for forks in found.values()])
-    reach = np.concatenate([forks.reach for forks in found.values()])
+    key = np.concatenate([segments.key for segments in found.values()])
+    reach = np.concatenate([segments.reach for segments in found.values()])
     _, sample, kind = np.unique(key, return_index=True, return_inverse=True)
     order = np.argsort(-reach[sample], kind="stable")
     place = np.empty_like(order)
@@ -41,66 +43,68 @@ def share(found: dict[int, Forks]) -> SharedForks:
     origins = max(found) + 1
     passes, owners = np.divmod(np.unique(place[kind] * origins + owner), origins)
 
-    sizes = np.concatenate([np.diff(forks.ends) for forks in found.values()]).reshape(-1, 2)
+    sizes = np.concatenate([np.diff(segments.ends) for segments in found.values()]).reshape(-1, 2)
     ends = np.append(0, np.cumsum(sizes[sample[order]]))
     target = np.full(len(key), -1)
     target[sample] = ends[2 * place]
     links = np.empty(ends[-1], np.uint32)
     for rank, starts in zip(list(found), np.split(target, np.cumsum(counts)), strict=False):
         _copy_ways(found.pop(rank), starts, links)
-    return SharedForks(ends, links, np.searchsorted(passes, np.arange(len(order) + 1)), owners)
+    return SharedSegmentPairs(
+        ends, links, np.searchsorted(passes, np.arange(len(order) + 1)), owners
+    )
 
 
 @kernel
-def _copy_ways(forks: Forks, starts: Integers, links: Indices) -> None:
-    for fork in range(len(starts)):
-        if starts[fork] >= 0:
-            for step in range(forks.ends[2 * fork + 2] - forks.ends[2 * fork]):
-                links[starts[fork] + step] = forks.links[forks.ends[2 * fork] + step]
+def _copy_ways(segments: SegmentPairs, starts: Integers, links: Indices) -> None:
+    for pair in range(len(starts)):
+        if starts[pair] >= 0:
+            for step in range(segments.ends[2 * pair + 2] - segments.ends[2 * pair]):
+                links[starts[pair] + step] = segments.links[segments.ends[2 * pair] + step]
 
 
 @kernel
-def shift_at_forks(
-    forks: SharedForks,
+def shift_flows(
+    segments: SharedSegmentPairs,
     chosen: Integers,
     flows: Floats,
-    curves: Curves,
+    vdf: Vdf,
     load: Load,
     slight: float,
     stride: float,
     rooms: Floats,
 ) -> tuple[float, int]:
-    """Take `stride` times Newton's step at each chosen fork where it could save more than `slight`.
+    """Take `stride` times Newton's step at each chosen pair where it could save more than `slight`.
 
     Returns what they could save in all, and how many had flow on their dearer way: those are moved
     to the front of `chosen`. `flows` has a row for each origin.
     """
     excess, live = 0.0, 0
-    for fork in chosen:
+    for pair in chosen:
         start, middle, end = (
-            forks.ends[2 * fork],
-            forks.ends[2 * fork + 1],
-            forks.ends[2 * fork + 2],
+            segments.ends[2 * pair],
+            segments.ends[2 * pair + 1],
+            segments.ends[2 * pair + 2],
         )
-        off, onto = forks.links[start:middle], forks.links[middle:end]
+        off, onto = segments.links[start:middle], segments.links[middle:end]
         saving = total(load.cost, off) - total(load.cost, onto)
         if saving < 0.0:
             off, onto, saving = onto, off, -saving
         if not saving > 0.0:
             continue
-        owners, wanted = forks.owners[forks.first[fork] : forks.first[fork + 1]], np.inf
+        owners, wanted = segments.owners[segments.first[pair] : segments.first[pair + 1]], np.inf
         room, count = 0.0, 0
         while count < len(owners) and room < wanted:
             rooms[count] = _least(flows[owners[count]], off)
             if rooms[count] > 0.0 and room == 0.0 and len(onto):
-                wanted = stride * saving / total(load.slope, forks.links[start:end])
+                wanted = stride * saving / total(load.slope, segments.links[start:end])
             room += rooms[count]
             count += 1
         if room == 0.0:
             continue
-        chosen[live], live, excess = fork, live + 1, excess + saving * room
+        chosen[live], live, excess = pair, live + 1, excess + saving * room
         if saving * room > slight:
-            left = moved = move_flow(curves, load, off, onto, min(room, wanted), saving)
+            left = moved = move_flow(vdf, load, off, onto, min(room, wanted), saving)
             for k in range(count):
                 amount = rooms[k] if moved == room else min(rooms[k], left)
                 if amount > 0.0:

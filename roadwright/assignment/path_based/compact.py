@@ -20,13 +20,13 @@ from roadwright.assignment.shortest_paths.router import (
     with_new_paths,
 )
 from roadwright.network.arrays import Flags, Floats
-from roadwright.network.vdf import Curves
+from roadwright.network.vdf import Vdf
 
 _ROUNDS, _SWEEPS = 60, 100
 _SHRINK = 1e-3  # sweeps aim at this share of the last round's gap
 
 
-class Desk(NamedTuple):
+class Workspace(NamedTuple):
     """Room for one thread's solves. After one, it holds the loads and each pair's least cost."""
 
     retracer: Retracer
@@ -37,9 +37,9 @@ class Desk(NamedTuple):
     differing: Indices
 
 
-def new_desk(graph: Graph, pairs: Pairs) -> Desk:
+def new_workspace(graph: Graph, pairs: Pairs) -> Workspace:
     links = len(graph.tail)
-    return Desk(
+    return Workspace(
         new_retracer(graph),
         new_orders(graph, len(pairs.origins)),
         Load(*np.zeros((3, links))),
@@ -50,11 +50,11 @@ def new_desk(graph: Graph, pairs: Pairs) -> Desk:
 
 
 @allocating_kernel
-def at_free_flow(graph: Graph, pairs: Pairs, curves: Curves, empty: Paths, desk: Desk) -> Paths:
+def at_free_flow(graph: Graph, pairs: Pairs, vdf: Vdf, empty: Paths, workspace: Workspace) -> Paths:
     """Every trip on its shortest path."""
-    desk.orders[:, 0] = 0  # so that ties are broken in the same way after any other solve
-    new = _search(graph, pairs, curves.base, empty, desk)
-    paths = with_new_paths(empty, desk.found, new)
+    workspace.orders[:, 0] = 0  # so that ties are broken in the same way after any other solve
+    new = _search(graph, pairs, vdf.base, empty, workspace)
+    paths = with_new_paths(empty, workspace.found, new)
     for pair in range(len(pairs.trips)):
         paths.flow[pair] = pairs.trips[pair]
     return paths
@@ -62,15 +62,15 @@ def at_free_flow(graph: Graph, pairs: Pairs, curves: Curves, empty: Paths, desk:
 
 @allocating_kernel
 def equilibrate(
-    graph: Graph, pairs: Pairs, curves: Curves, paths: Paths, gap: float, desk: Desk
+    graph: Graph, pairs: Pairs, vdf: Vdf, paths: Paths, gap: float, workspace: Workspace
 ) -> tuple[Paths, bool]:
     """From these paths, whose flows it changes. Also whether it reached the relative gap."""
-    load, found = desk.load, desk.found
+    load, found = workspace.load, workspace.found
     load.flow[:] = 0.0
     add_flows(paths, load.flow)
-    price_all(curves, load)
+    price_all(vdf, load)
     for _ in range(_ROUNDS):
-        new = _search(graph, pairs, load.cost, paths, desk)
+        new = _search(graph, pairs, load.cost, paths, workspace)
         total = least = 0.0
         for link in range(len(load.flow)):
             total += load.flow[link] * load.cost[link] if load.flow[link] > 0.0 else 0.0
@@ -82,11 +82,15 @@ def equilibrate(
         if len(new):
             paths = with_new_paths(paths, found, new)
             target = max(target, _SHRINK * (total - least))
-        sweep_pairs(paths, curves, load, target, _SWEEPS, desk.marks, desk.differing)
+        sweep_pairs(paths, vdf, load, target, _SWEEPS, workspace.marks, workspace.differing)
     return paths, False
 
 
 @inline
-def _search(graph: Graph, pairs: Pairs, cost: Floats, paths: Paths, desk: Desk) -> Indices:
+def _search(
+    graph: Graph, pairs: Pairs, cost: Floats, paths: Paths, workspace: Workspace
+) -> Indices:
     block = (int(np.int64(0)), len(pairs.origins))  # a bare 0 would be compiled for anew
-    return search_origins(graph, pairs, cost, paths, block, desk.orders, desk.retracer, desk.found)
+    return search_origins(
+        graph, pairs, cost, paths, block, workspace.orders, workspace.retracer, workspace.found
+    )

@@ -15,7 +15,7 @@ from roadwright.assignment.path_based.projection import sweep, sweep_pairs
 from roadwright.assignment.shortest_paths.router import Round, Router, with_new_paths
 from roadwright.network.arrays import Flags, Floats
 from roadwright.network.model import Network
-from roadwright.network.vdf import Curves, Model, cost_curves
+from roadwright.network.vdf import Model, Vdf, cost_vdf
 from roadwright.stop import overdue
 
 _SHRINK = 0.02  # sweeps aim at this share of the last round's gap
@@ -40,12 +40,12 @@ class NativeEngine:
         start: Paths | None = None,
         watch: Watch = never,
     ) -> Equilibrium:
-        curves = cost_curves(self._network, self._model, capacity)
-        curves = curves if self.closed is None else curves.closing(self.closed)
-        paths = self.router.all_or_nothing(curves.base) if start is None else start
+        vdf = cost_vdf(self._network, self._model, capacity)
+        vdf = vdf if self.closed is None else vdf.closing(self.closed)
+        paths = self.router.all_or_nothing(vdf.base) if start is None else start
         best_gap, best_round = math.inf, 0
         for iteration in itertools.count():
-            state, found = measure(self.router, curves, paths, iteration)
+            state, found = measure(self.router, vdf, paths, iteration)
             if state.relative_gap < best_gap:
                 best_gap, best_round = state.relative_gap, iteration
             stuck = iteration - best_round > _PATIENCE
@@ -57,14 +57,14 @@ class NativeEngine:
 
 def advance(state: Equilibrium, found: Round, gap: float) -> Paths:
     """Take in a round's new paths, and bring all near equilibrium. It uses up `state.load`."""
-    curves, load = state.curves, state.load
+    vdf, load = state.vdf, state.load
     target = max(_SHRINK * state.excess, 0.2 * gap * state.total_cost)
-    paths, met = _take_in_and_sweep(state.paths, found, curves, load, target, _SWEEPS)
+    paths, met = _take_in_and_sweep(state.paths, found, vdf, load, target, _SWEEPS)
     if not met:
         choices, chosen = find_choices(paths, len(state.flow))
         for _ in range(_BATCHES):
-            choices, load = newton_step(choices, curves, load)
-            if sweep(choices, curves, load, target, _SWEEPS) or overdue():
+            choices, load = newton_step(choices, vdf, load)
+            if sweep(choices, vdf, load, target, _SWEEPS) or overdue():
                 break
         paths.flow[chosen] = choices.flow
     return paths
@@ -72,13 +72,13 @@ def advance(state: Equilibrium, found: Round, gap: float) -> Paths:
 
 @allocating_kernel
 def _take_in_and_sweep(
-    old: Paths, found: Round, curves: Curves, load: Load, target: float, sweeps: int
+    old: Paths, found: Round, vdf: Vdf, load: Load, target: float, sweeps: int
 ) -> tuple[Paths, bool]:
     """Most rounds need no more. One call does it: on a small network, calls outweigh the work."""
     paths, links = with_new_paths(old, found, found.links), len(load.flow)
     choices, chosen = find_choices(paths, links)
     marks, differing = np.zeros(links, np.bool_), np.empty(links, np.uint32)
-    met = sweep_pairs(choices, curves, load, target, sweeps, marks, differing)
+    met = sweep_pairs(choices, vdf, load, target, sweeps, marks, differing)
     for choice in range(len(chosen)):
         paths.flow[chosen[choice]] = choices.flow[choice]
     return paths, met

@@ -10,20 +10,20 @@ from roadwright.assignment.loading import Load, line_search, load_at
 from roadwright.assignment.path_based.detours import find_detours
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.path_based.quadratic import minimise
-from roadwright.network.vdf import Curves
+from roadwright.network.vdf import Vdf
 
 _TOLERANCE = 1e-4
 _ITERATIONS = 60
 
 
-def newton_step(choices: Paths, curves: Curves, load: Load) -> tuple[Paths, Load]:
+def newton_step(choices: Paths, vdf: Vdf, load: Load) -> tuple[Paths, Load]:
     detours = find_detours(choices, len(load.flow))
     detours = detours.only(choices.flow[detours.target] > 0)  # sweeps bring empty paths into use
     amounts, direction = minimise(
         detours, load.slope, -load.cost, choices.flow, _TOLERANCE, _ITERATIONS
     )
-    step = line_search(curves, load.flow, direction)
+    step = line_search(vdf, load.flow, direction)
     flow = choices.flow - step * np.bincount(detours.source, amounts, len(choices.flow))
     flow[detours.target] += step * amounts
     moved = np.maximum(load.flow + step * direction, 0.0)
-    return choices._replace(flow=np.maximum(flow, 0.0)), load_at(curves, moved)
+    return choices._replace(flow=np.maximum(flow, 0.0)), load_at(vdf, moved)

@@ -8,22 +8,22 @@ from roadwright.assignment.path_based.choices import links_only_in
 from roadwright.assignment.path_based.paths import Paths, path_cost
 from roadwright.assignment.shortest_paths.graph import Indices
 from roadwright.network.arrays import Flags
-from roadwright.network.vdf import Curves
+from roadwright.network.vdf import Vdf
 
 
-def sweep(choices: Paths, curves: Curves, load: Load, target: float, sweeps: int) -> bool:
+def sweep(choices: Paths, vdf: Vdf, load: Load, target: float, sweeps: int) -> bool:
     """Go over the pairs until the cost paid above their cheapest paths is `target` or less.
 
     Changes the flows of `choices` and `load`, and returns whether the target was met.
     """
     marks, differing = np.zeros(len(load.flow), np.bool_), np.empty(len(load.flow), np.uint32)
-    return sweep_pairs(choices, curves, load, target, sweeps, marks, differing)
+    return sweep_pairs(choices, vdf, load, target, sweeps, marks, differing)
 
 
 @kernel
 def sweep_pairs(
     choices: Paths,
-    curves: Curves,
+    vdf: Vdf,
     load: Load,
     target: float,
     sweeps: int,
@@ -51,7 +51,7 @@ def sweep_pairs(
                 if path != best and choices.flow[path] > 0.0:
                     middle = links_only_in(choices, path, best, marks, differing, 0)
                     end = links_only_in(choices, best, path, marks, differing, middle)
-                    moved = _shift(curves, load, differing, middle, end, choices.flow[path])
+                    moved = _shift(vdf, load, differing, middle, end, choices.flow[path])
                     choices.flow[path] -= moved
                     choices.flow[best] += moved
         if excess <= target:
@@ -60,11 +60,11 @@ def sweep_pairs(
 
 
 @inline
-def _shift(curves: Curves, load: Load, links: Indices, middle: int, end: int, most: float) -> float:
+def _shift(vdf: Vdf, load: Load, links: Indices, middle: int, end: int, most: float) -> float:
     """Move flow off `links[:middle]` and onto `links[middle:end]`, and return how much."""
     off, onto = links[:middle], links[middle:end]
     saving, slope = total(load.cost, off) - total(load.cost, onto), total(load.slope, links[:end])
     if not saving > 0.0:
         return 0.0
     step = most if saving >= most * slope else saving / slope
-    return move_flow(curves, load, off, onto, step, saving)
+    return move_flow(vdf, load, off, onto, step, saving)

@@ -12,7 +12,7 @@ Model = Literal["ue", "so"]
 _PROHIBITIVE = 1e100
 
 
-class Curves(NamedTuple):
+class Vdf(NamedTuple):
     """`base + rise × (flow / capacity) ** power` for every link, with every power positive."""
 
     base: Floats
@@ -31,20 +31,20 @@ class Curves(NamedTuple):
         """The area under the curves from zero to `flow`: Beckmann's objective."""
         return float((flow * (self.base + self.delay(flow) / (self.power + 1))).sum())
 
-    def closing(self, closed: Flags) -> "Curves":
+    def closing(self, closed: Flags) -> "Vdf":
         """With links so dear that nobody takes them. Unlike absent ones, they may start in use."""
         return self._replace(base=np.where(closed, _PROHIBITIVE, self.base))
 
-    def marginal(self) -> "Curves":
+    def marginal(self) -> "Vdf":
         """The derivative of flow × value: what one more trip costs everyone together."""
         return self._replace(rise=self.rise * (self.power + 1))
 
 
-def time_curves(links: Links, capacity: Floats | None = None) -> Curves:
+def time_vdf(links: Links, capacity: Floats | None = None) -> Vdf:
     """Travel time, at the given capacities or at today's."""
     rise = links.free_flow_time * links.b
     constant = (links.power == 0) | (rise == 0)
-    return Curves(
+    return Vdf(
         base=links.free_flow_time + np.where(constant, rise, 0.0),
         rise=np.where(constant, 0.0, rise),
         capacity=np.array(links.capacity if capacity is None else capacity, dtype=np.float64),
@@ -52,8 +52,8 @@ def time_curves(links: Links, capacity: Floats | None = None) -> Curves:
     )
 
 
-def cost_curves(network: Network, model: Model, capacity: Floats | None = None) -> Curves:
+def cost_vdf(network: Network, model: Model, capacity: Floats | None = None) -> Vdf:
     """The cost that is equal on all used routes of a pair: private (ue) or marginal (so)."""
-    time = time_curves(network.links, capacity)
+    time = time_vdf(network.links, capacity)
     cost = time._replace(base=time.base + network.fixed_cost)
     return cost.marginal() if model == "so" else cost

@@ -16,19 +16,19 @@ from roadwright.network.arrays import Floats, dot
 from roadwright.network.doubts import data_warnings
 from roadwright.network.model import Network
 from roadwright.network.settings import check_choice
-from roadwright.network.vdf import cost_curves, time_curves
+from roadwright.network.vdf import cost_vdf, time_vdf
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.assign.solve import under_scenario
 from roadwright.problems.claims import checked
 from roadwright.problems.engines import checked_theta, warm_up
-from roadwright.problems.formulation import Recipe, Request, scale
+from roadwright.problems.formulation import Formulation, Request, scale
 from roadwright.problems.pyomo_engine import MOST_VARIABLES, logit_traffic, typical_sizes
 from roadwright.problems.result import Answer
 from roadwright.problems.stress.result import block_times, price_blocks
 from roadwright.problems.tables import link_table
 
 
-class _Traffic(Recipe):
+class _Traffic(Formulation):
     def _apply(self, scenario: Any) -> None:
         self._scenario = read_scenario(self.network, scenario)
         self.settings["scenario"] = self._scenario.names
@@ -87,9 +87,9 @@ class Wardrop(_Traffic):
 
     def build(self, scenario: Any = None) -> Any:
         network = self._network = self._driven(scenario)
-        self._curves = cost_curves(network, self.settings["model"])
-        model = assignment_model(network, commodities(network), self._curves, 1.0, 1.0)
-        flow, cost = typical_sizes(Router(network), self._curves)
+        self._vdf = cost_vdf(network, self.settings["model"])
+        model = assignment_model(network, commodities(network), self._vdf, 1.0, 1.0)
+        flow, cost = typical_sizes(Router(network), self._vdf)
         model.flow[:] = flow
         scale(model, flow=flow, flow_of=flow, total_flow=flow, conservation=flow, beckmann=cost)
         return model
@@ -97,7 +97,7 @@ class Wardrop(_Traffic):
     def solve(self, request: Request) -> Answer:
         request.nonlinear()
         network, flow = self._network, self._flow(request.model)
-        cost, objective = self._curves.value(flow), self._curves.integral(flow)
+        cost, objective = self._vdf.value(flow), self._vdf.integral(flow)
         total = dot(flow, cost)
         excess = max(total - dot(network.demand.trips, Router(network).search(cost).least), 0.0)
         return self.answer(
@@ -106,7 +106,7 @@ class Wardrop(_Traffic):
             objective=objective,
             bound=max(objective - excess - 1e-14 * total, 0.0),  # by the tangent at these flows
             relative_gap=excess / total if total else 0.0,
-            **self._figures(flow, time_curves(network.links).value(flow)),
+            **self._figures(flow, time_vdf(network.links).value(flow)),
         )
 
 
@@ -116,22 +116,22 @@ class Logit(_Traffic):
     def build(self, scenario: Any = None, theta: float | None = None) -> Any:
         theta = self.settings["theta"] = checked_theta("sue", theta) or 1.0
         network = self._network = self._driven(scenario)
-        router, self._curves = Router(network), cost_curves(network, "ue")
-        self._bushes = find_bushes(router, self._curves.base)
-        model = logit_model(network, self._bushes, self._curves, theta, 1.0, 1.0)
-        flow, cost = typical_sizes(router, self._curves)
+        router, self._vdf = Router(network), cost_vdf(network, "ue")
+        self._bushes = find_bushes(router, self._vdf.base)
+        model = logit_model(network, self._bushes, self._vdf, theta, 1.0, 1.0)
+        flow, cost = typical_sizes(router, self._vdf)
         families = ("flow", "carried", "passing", "total_flow", "arriving", "leaving")
         scale(model, **dict.fromkeys(families, flow), fisk=cost)
         return model
 
     def solve(self, request: Request) -> Answer:
         request.nonlinear()
-        state = logit_traffic(request.model, self._bushes, self._curves, self.settings["theta"])
+        state = logit_traffic(request.model, self._bushes, self._vdf, self.settings["theta"])
         return self.answer(
             request,
             "converged",
             objective=state.objective,
             bound=state.bound,
             relative_gap=state.relative_gap,
-            **self._figures(state.flow, time_curves(self._network.links).value(state.flow)),
+            **self._figures(state.flow, time_vdf(self._network.links).value(state.flow)),
         )

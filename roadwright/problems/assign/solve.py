@@ -18,7 +18,7 @@ from roadwright.network.doubts import data_warnings
 from roadwright.network.model import Network
 from roadwright.network.routes import check_routes
 from roadwright.network.settings import amount, check_choice
-from roadwright.network.vdf import time_curves
+from roadwright.network.vdf import time_vdf
 from roadwright.problems.claims import no_answer
 from roadwright.problems.engines import checked_theta, cores, make_engine, warm_up
 from roadwright.problems.result import Answer, Status
@@ -124,7 +124,7 @@ def _equilibrium(
     warnings = data_warnings(network)
     if not reached:
         warnings.append(_shortfall(state.relative_gap, settings, stopped=bool(run.stopped)))
-    time = time_curves(network.links).value(state.flow)
+    time = time_vdf(network.links).value(state.flow)
     routes = _routes(state)
     tables, unlisted = route_tables(network, routes, time, settings)
     links = link_table(network, state.flow, time, scenario.capacity, **scenario.changes)

@@ -10,7 +10,7 @@ from roadwright.problems.engines import counted_solve
 from roadwright.problems.expand.problem import CapacityProblem, Plan
 from roadwright.problems.expand.relaxation import lower_bound
 from roadwright.problems.run import Run
-from roadwright.stop import Meter, Stop, overdue
+from roadwright.stop import SolveCounter, Stop, overdue
 
 _FINAL_GAP = 1e-10
 _GOOD_GAP = 1e-8  # which will do where there is no time for that
@@ -23,7 +23,7 @@ class Engines(NamedTuple):
     gap: float  # for the last two
 
 
-class Scorer:
+class Evaluator:
     """Starts from today's network, so that there is always a plan.
 
     The first solve and the last are by the judge, to a tight gap, and run until the deadline.
@@ -36,8 +36,8 @@ class Scorer:
         self.problem, self.engines = problem, engines
         self.stage = "today's traffic"
         # One solve is kept for `finish`.
-        self.meter = Meter(lambda: run.stopped, most_evaluations, reserved=1)
-        self.meter.on_solve = self._report
+        self.counter = SolveCounter(lambda: run.stopped, most_evaluations, reserved=1)
+        self.counter.on_solve = self._report
         self.bound: float | None = None
         self.unscored: Floats | None = None  # the design to fall back on before any is scored
         self.history: dict[int, tuple[float, float | None]] = {}  # by count of evaluations
@@ -53,11 +53,11 @@ class Scorer:
     @property
     def share_used(self) -> float:
         """Of the time or the evaluations, whichever is running out first."""
-        solves, seconds = self.meter.evaluations, self._run.seconds
+        solves, seconds = self.counter.evaluations, self._run.seconds
         return max(solves / self._most, seconds / (self._run.time_limit or 1e-9))
 
     def solve(self, engine: Engine, capacity: Floats, start: Any) -> Traffic:
-        return counted_solve(engine, self.engines.gap, capacity, start, self.meter)
+        return counted_solve(engine, self.engines.gap, capacity, start, self.counter)
 
     def score(self, point: Floats) -> Plan:
         """A design with the traffic that it draws. The best so far is kept."""
@@ -88,7 +88,7 @@ class Scorer:
         """The best design, scored again so that a loose equilibrium cannot flatter it."""
         self.stage, plan = "final check", self.today
         untried = self.unscored is None and self.best is self.today
-        if self.meter.evaluations < self._most and not untried:
+        if self.counter.evaluations < self._most and not untried:
             point = self.best.point if self.unscored is None else self.unscored
             found = self.best if self.best.traffic.relative_gap <= _GOOD_GAP else self.today
             with suppress(Stop):
@@ -99,21 +99,21 @@ class Scorer:
 
     def _keep(self, plan: Plan) -> None:
         self.best, self._objective = plan, plan.objective
-        self.history[self.meter.evaluations] = (plan.objective, self.bound)
+        self.history[self.counter.evaluations] = (plan.objective, self.bound)
 
     def _judged(self, point: Floats, start: Any) -> Plan:
         def watch(iteration: int, relative_gap: float | None) -> bool:
             self._report()
             return overdue()
 
-        self.meter.evaluations += 1
+        self.counter.evaluations += 1
         traffic = self.engines.judge.solve(_FINAL_GAP, self.problem.capacity(point), start, watch)
         if traffic.relative_gap > _GOOD_GAP and overdue():
             raise Stop("limit")
         return self.problem.plan(point, traffic)
 
     def _report(self) -> None:
-        solves = self.meter.evaluations
+        solves = self.counter.evaluations
         self._run.report(
             self.stage, evaluations=solves, objective=self._objective, bound=self.bound
         )

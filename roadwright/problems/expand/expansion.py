@@ -6,8 +6,10 @@ import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.network.arrays import Floats, FrozenArrays, Integers
+from roadwright.network.doubts import folded_capacity_warning
+from roadwright.network.lengths import measure_links
 from roadwright.network.model import Links, Network
-from roadwright.network.vdf import time_curves
+from roadwright.network.vdf import time_vdf
 from roadwright.wording import count
 
 
@@ -68,7 +70,7 @@ def find_expansion(
     if unlimited.any():
         which = "each link" if (unlimited == priced).all() else "a link that has none"
         defaults.append(f"With no expand_max, {which} can at most double its capacity.")
-    useful = np.flatnonzero(priced & (most > 0) & ((time_curves(links).rise > 0) | (not for_time)))
+    useful = np.flatnonzero(priced & (most > 0) & ((time_vdf(links).rise > 0) | (not for_time)))
     if not len(useful):
         raise InputError(
             f"{network.provenance.network}: there is nothing to expand. A candidate link needs an "
@@ -80,22 +82,6 @@ def find_expansion(
     doubling = price * links.capacity**power
     costs = float(doubling[priced].sum()), float(doubling[priced & ~network.roads].sum())
     return Expansion(useful, price[useful], power[useful], most[useful], *costs, tuple(defaults))
-
-
-def measure_links(links: Links) -> tuple[Floats, str]:
-    """How long each link is, for a default price, and what that is measured by."""
-    if (links.length > 0).any():
-        return links.length, "length"
-    return links.free_flow_time, "free-flow time (there are no lengths)"
-
-
-def folded_capacity_warning(links: Links, subject: str) -> list[str]:
-    if not (links.capacity == 1).all():
-        return []
-    return [
-        f"Every capacity is 1, so the real ones are probably folded into b. {subject} then have "
-        "no physical meaning: supply real capacities before you use this result."
-    ]
 
 
 def _default_prices(links: Links) -> tuple[Floats, list[str]]:

@@ -7,7 +7,7 @@ import numpy as np
 from roadwright.heuristics.descent import Sample, descend
 from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
-from roadwright.problems.expand.evaluator import Scorer
+from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.shortcuts import (
     TOLERANCE,
     Enough,
@@ -25,46 +25,48 @@ def default_starts(network: Network, engine: str, *, bushes: bool) -> int:
     return 24 if engine == "native" and work <= (_SMALL_FOR_BUSHES if bushes else _SMALL) else 3
 
 
-def search(scorer: Scorer, starts: int, rng: np.random.Generator, share: float = np.inf) -> None:
+def search(
+    evaluator: Evaluator, starts: int, rng: np.random.Generator, share: float = np.inf
+) -> None:
     """The scorer keeps the best plan and the bound. Raises `Enough` at a `share` of a limit."""
-    for number, start in enumerate(_starts(scorer, rng, min(share, 1.0) / 2), start=1):
-        scorer.stage = f"start {number} of {starts}"
-        improve(scorer, start, TOLERANCE, share)
+    for number, start in enumerate(_starts(evaluator, rng, min(share, 1.0) / 2), start=1):
+        evaluator.stage = f"start {number} of {starts}"
+        improve(evaluator, start, TOLERANCE, share)
         if number == starts:
             break
-    scorer.stage = "polishing"
-    improve(scorer, scorer.best.point, TOLERANCE / 10, share)
+    evaluator.stage = "polishing"
+    improve(evaluator, evaluator.best.point, TOLERANCE / 10, share)
 
 
-def improve(scorer: Scorer, start: Floats, tolerance: float, share: float = np.inf) -> None:
+def improve(evaluator: Evaluator, start: Floats, tolerance: float, share: float = np.inf) -> None:
     def score(point: Floats) -> Sample:
-        if scorer.share_used > share:
+        if evaluator.share_used > share:
             raise Enough
-        return scorer.problem.sample(scorer.score(point))
+        return evaluator.problem.sample(evaluator.score(point))
 
-    descend(score, scorer.problem.region, start, tolerance)
+    descend(score, evaluator.problem.region, start, tolerance)
 
 
-def _starts(scorer: Scorer, rng: np.random.Generator, share: float) -> Iterator[Floats]:
+def _starts(evaluator: Evaluator, rng: np.random.Generator, share: float) -> Iterator[Floats]:
     """The relaxation's design, then the best for today's flows, nothing at all, and random ones.
 
     A local optimum is a choice of routes to invest in. Starts near the best plan try neighbouring
     choices, and starts anywhere try distant ones.
     """
-    problem, region = scorer.problem, scorer.problem.region
-    for_today = design_for_flows(problem, scorer.today.traffic)
-    yield solve_relaxation(scorer, for_today, share, fallback=True)
+    problem, region = evaluator.problem, evaluator.problem.region
+    for_today = design_for_flows(problem, evaluator.today.traffic)
+    yield solve_relaxation(evaluator, for_today, share, fallback=True)
 
     def near_best() -> Floats:
-        return region.shrink(scorer.best.point * rng.lognormal(0, _SPREAD, len(region.upper)))
+        return region.shrink(evaluator.best.point * rng.lognormal(0, _SPREAD, len(region.upper)))
 
     yield near_best()
-    if scorer.engines.planner is not None:  # or else it was the first
+    if evaluator.engines.planner is not None:  # or else it was the first
         yield problem.feasible_point(for_today)
     yield np.zeros(len(region.upper))
     # A huge expand_max would otherwise put every random start far past anything useful.
     capacity = problem.network.links.capacity[problem.expansion.link]
-    useful = np.minimum(problem.expansion.most, capacity + 2 * scorer.today.traffic.flow.max())
+    useful = np.minimum(problem.expansion.most, capacity + 2 * evaluator.today.traffic.flow.max())
     while True:
         yield problem.feasible_point(rng.uniform(0, useful))
         yield near_best()

@@ -13,7 +13,7 @@ from roadwright.heuristics.searches.space import Search, Space
 from roadwright.network.arrays import Floats
 from roadwright.network.settings import check_choice, whole
 from roadwright.problems.expand import gradient
-from roadwright.problems.expand.evaluator import Scorer
+from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.iterative import Iterative
 from roadwright.problems.expand.problem import CapacityProblem
 from roadwright.problems.expand.shortcuts import design_for_flows, solve_relaxation
@@ -28,7 +28,7 @@ _STEP, _LEAST_STEP, _CAPACITY = 1000, 100, 3800
 
 class Method(NamedTuple):
     settings: dict[str, Any]
-    run: Callable[[Scorer, np.random.Generator], None]
+    run: Callable[[Evaluator, np.random.Generator], None]
 
 
 def choose_method(
@@ -59,15 +59,15 @@ def choose_method(
         configure(Iterative, name, given) if method == "iterative" else make_search(method, given)
     )
 
-    def run(scorer: Scorer, rng: np.random.Generator) -> None:
-        if scorer.engines.planner is not None:
-            for_today = design_for_flows(scorer.problem, scorer.today.traffic)
-            solve_relaxation(scorer, for_today, _BOUND_SHARE, fallback=False)
-        scorer.stage = name
+    def run(evaluator: Evaluator, rng: np.random.Generator) -> None:
+        if evaluator.engines.planner is not None:
+            for_today = design_for_flows(evaluator.problem, evaluator.today.traffic)
+            solve_relaxation(evaluator, for_today, _BOUND_SHARE, fallback=False)
+        evaluator.stage = name
         if isinstance(search, Iterative):
-            search.run(scorer)
+            search.run(evaluator)
         else:
-            run_search(search, _space(scorer, rng), endless=settings["evaluations"] is not None)
+            run_search(search, _space(evaluator, rng), endless=settings["evaluations"] is not None)
 
     known = asdict(search) if isinstance(search, Search | Iterative) else None  # type: ignore[arg-type]
     return Method({"method": name, "parameters": known, "starts": None}, run)
@@ -81,7 +81,7 @@ def _descents(
     count = usual if starts is None else whole("starts", starts)
     own = {"method": name, "parameters": None, "starts": count}
     if name == "gradient":
-        return Method(own, lambda scorer, rng: gradient.search(scorer, count, rng))
+        return Method(own, lambda evaluator, rng: gradient.search(evaluator, count, rng))
     others = ", ".join(method for method in METHODS if method != "exact")
     if not plain:
         raise InputError(
@@ -95,15 +95,15 @@ def _descents(
         )
     from roadwright.problems.expand.exact.method import prove  # the solvers are slow to import
 
-    return Method(own, lambda scorer, rng: prove(scorer, count, rng, settings["gap"]))
+    return Method(own, lambda evaluator, rng: prove(evaluator, count, rng, settings["gap"]))
 
 
-def _space(scorer: Scorer, rng: np.random.Generator) -> Space:
+def _space(evaluator: Evaluator, rng: np.random.Generator) -> Space:
     """The added capacities. A design over the budget is scaled down to it before it is scored."""
-    problem = scorer.problem
+    problem = evaluator.problem
 
     def objective(added: Floats) -> float:
-        return scorer.score(problem.feasible_point(added)).score
+        return evaluator.score(problem.feasible_point(added)).score
 
     most = problem.expansion.affordable(problem.budget)
     return Space(objective, np.zeros(len(most)), most, rng)

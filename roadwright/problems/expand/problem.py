@@ -9,7 +9,7 @@ from roadwright.assignment.engine import Equilibrium, Traffic
 from roadwright.heuristics.descent import Sample
 from roadwright.heuristics.region import Region
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.vdf import Curves, time_curves
+from roadwright.network.vdf import Vdf, time_vdf
 from roadwright.problems.expand.design import Design
 
 
@@ -19,7 +19,7 @@ class Plan:
 
     point: Floats
     added: Floats  # one entry a candidate
-    time: Curves
+    time: Vdf
     traffic: Traffic
     total_time: float
     investment: float
@@ -27,7 +27,7 @@ class Plan:
     score: float  # what a search minimises: the objective, or its negative
 
     @property
-    def relief(self) -> Floats:
+    def capacity_gain(self) -> Floats:
         """How fast each link's time falls as its capacity grows, at fixed flow."""
         return self.time.power * self.time.delay(self.traffic.flow) / self.time.capacity
 
@@ -69,7 +69,7 @@ class CapacityProblem(Design):
 
     def plan(self, point: Floats, traffic: Traffic) -> Plan:
         """Score a design under the given traffic."""
-        time = time_curves(self.network.links, self.capacity(point))
+        time = time_vdf(self.network.links, self.capacity(point))
         added = self.added(point)
         total_time = dot(traffic.flow, time.value(traffic.flow))
         investment = self.expansion.investment(added)
@@ -89,10 +89,10 @@ class CapacityProblem(Design):
                 # Used paths cost the same, so this changes only the solve's own error.
                 marginal_time -= traffic.load.cost
             weight = flow - traffic.response(marginal_time)
-        gradient = -(weight * plan.relief)[link] * self.stretch(plan.point)
+        gradient = -(weight * plan.capacity_gain)[link] * self.stretch(plan.point)
         gradient += self.cost_weight * self.region.spend_slope(plan.point)
         # The curvature is that of each link's own total time, at fixed flow.
-        curvature = (flow * (time.power + 1) / time.capacity * plan.relief)[link]
+        curvature = (flow * (time.power + 1) / time.capacity * plan.capacity_gain)[link]
         return self.scaled_sample(plan, gradient, curvature, self.cost_weight)
 
     def scaled_sample(

@@ -35,20 +35,22 @@ def lower_bound(problem: CapacityProblem, router: Router, plan: Plan) -> float:
     """A value that no design beats, with the marginal times under any plan as the prices."""
     links, expansion = problem.network.links, problem.expansion.convex()
     flow, time = plan.traffic.flow, plan.time
-    rent = plan.relief * flow
+    dual_price = plan.capacity_gain * flow
     known = plan.traffic.paths if isinstance(plan.traffic, Equilibrium) else None
     least = router.search(time.marginal().value(flow), known).least
     routing = dot(router.pairs.trips, least)
 
     def purchase(multiplier: float) -> Floats:
-        return _best_purchase(expansion, rent[expansion.link], problem.cost_weight + multiplier)
+        return _best_purchase(
+            expansion, dual_price[expansion.link], problem.cost_weight + multiplier
+        )
 
     multiplier = least_multiplier(lambda m: expansion.investment(purchase(m)) - problem.budget)
     added = purchase(multiplier)
     terms = [
         routing,
-        -dot(rent, links.capacity),
-        -dot(rent[expansion.link], added),
+        -dot(dual_price, links.capacity),
+        -dot(dual_price[expansion.link], added),
         (problem.cost_weight + multiplier) * expansion.investment(added),
         -multiplier * problem.budget if multiplier else 0.0,
     ]
@@ -56,10 +58,12 @@ def lower_bound(problem: CapacityProblem, router: Router, plan: Plan) -> float:
     return max(bound, 0.0) if math.isfinite(bound) else 0.0
 
 
-def _best_purchase(expansion: Expansion, rent: Floats, weight: float) -> Floats:
+def _best_purchase(expansion: Expansion, dual_price: Floats, weight: float) -> Floats:
     """The y that minimises weight × cost(y) − rent × y on each candidate, for convex costs."""
     price, power = weight * expansion.price, expansion.power
-    added = np.where(rent > price * power * expansion.most ** (power - 1), expansion.most, 0.0)
-    inside = (power > 1) & (added == 0) & (rent > 0)
-    added[inside] = (rent[inside] / (price * power)[inside]) ** (1 / (power[inside] - 1))
+    added = np.where(
+        dual_price > price * power * expansion.most ** (power - 1), expansion.most, 0.0
+    )
+    inside = (power > 1) & (added == 0) & (dual_price > 0)
+    added[inside] = (dual_price[inside] / (price * power)[inside]) ** (1 / (power[inside] - 1))
     return added

@@ -15,8 +15,9 @@ from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
 from roadwright.heuristics.descent import Sample
 from roadwright.network.arrays import Floats, dot
+from roadwright.network.lengths import measure_links
 from roadwright.network.model import Network
-from roadwright.problems.expand.expansion import Expansion, measure_links
+from roadwright.problems.expand.expansion import Expansion
 from roadwright.problems.expand.link_reliability import Curve, rate, slopes
 from roadwright.problems.expand.problem import CapacityProblem, Plan
 
@@ -81,7 +82,7 @@ class ReliabilityProblem(CapacityProblem):
             else:
                 in_cost = traffic.theta * in_disutility
                 in_flow += traffic.load.slope * in_cost
-            gain = gain + plan.relief * (traffic.response(in_flow) - in_cost)
+            gain = gain + plan.capacity_gain * (traffic.response(in_flow) - in_cost)
         price = self.cost_weight * self.ratio
         gradient = (price - gain[link]) * self.stretch(plan.point)
         curvature = _BEND * np.maximum(np.abs(in_capacity[link]), price) / capacity[link]

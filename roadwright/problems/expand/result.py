@@ -10,8 +10,8 @@ from roadwright.assignment.engine import Equilibrium
 from roadwright.assignment.logit.listing import list_paths
 from roadwright.network.arrays import dot
 from roadwright.network.doubts import data_warnings
-from roadwright.problems.expand.evaluator import Scorer
-from roadwright.problems.expand.expansion import measure_links
+from roadwright.network.lengths import measure_links
+from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.link_reliability import GRADE_NAMES, grade
 from roadwright.problems.expand.problem import CapacityProblem, Plan
 from roadwright.problems.expand.reliability import ReliabilityProblem
@@ -38,9 +38,9 @@ def problem_settings(problem: CapacityProblem, others: dict[str, Any]) -> dict[s
 
 
 def as_answer(
-    scorer: Scorer, plan: Plan, status: Status, seconds: float, settings: dict[str, Any]
+    evaluator: Evaluator, plan: Plan, status: Status, seconds: float, settings: dict[str, Any]
 ) -> Answer:
-    problem, traffic = scorer.problem, plan.traffic
+    problem, traffic = evaluator.problem, plan.traffic
     network, expansion = problem.network, problem.expansion
     links = link_table(
         network,
@@ -49,32 +49,34 @@ def as_answer(
         plan.time.capacity,
         added=expansion.by_link(plan.added, len(network.links)),
         investment=expansion.by_link(expansion.costs(plan.added), len(network.links)),
-        flow_before=scorer.today.traffic.flow,
+        flow_before=evaluator.today.traffic.flow,
     )
     answer = Answer(
         study="expand",
         network=network,
         status=status,
         objective=plan.objective,
-        bound=scorer.bound,
+        bound=evaluator.bound,
         seconds=seconds,
-        evaluations=scorer.meter.evaluations,
+        evaluations=evaluator.counter.evaluations,
         total_time=plan.total_time,
         relative_gap=traffic.relative_gap,
         investment=plan.investment,
-        total_time_before=scorer.today.total_time,
+        total_time_before=evaluator.today.total_time,
         settings=settings,
-        warnings=tuple(_warnings(scorer, plan, status, settings)),
-        _tables={"links": links, "history": history_table(scorer.history)},
+        warnings=tuple(_warnings(evaluator, plan, status, settings)),
+        _tables={"links": links, "history": history_table(evaluator.history)},
         _paths=traffic.paths if isinstance(traffic, Equilibrium) else None,
     )
     if isinstance(problem, ReliabilityProblem):
-        return _with_reliability(answer, problem, scorer.today, plan)
+        return _with_reliability(answer, problem, evaluator.today, plan)
     return answer
 
 
-def _warnings(scorer: Scorer, plan: Plan, status: Status, settings: dict[str, Any]) -> list[str]:
-    problem, reached = scorer.problem, plan.traffic.relative_gap
+def _warnings(
+    evaluator: Evaluator, plan: Plan, status: Status, settings: dict[str, Any]
+) -> list[str]:
+    problem, reached = evaluator.problem, plan.traffic.relative_gap
     links = problem.network.links
     warnings = [*data_warnings(problem.network), *problem.expansion.defaults]
     if isinstance(problem, ReliabilityProblem):
@@ -95,7 +97,7 @@ def _warnings(scorer: Scorer, plan: Plan, status: Status, settings: dict[str, An
     if reached > 1e-8:
         measure = "relative gap" if settings["model"] == "ue" else "flow residual"
         warnings.append(f"The final flows reached a {measure} of only {reached:.1e}.")
-    hasty = scorer.meter.evaluations < 2 * len(problem.expansion)
+    hasty = evaluator.counter.evaluations < 2 * len(problem.expansion)
     if settings["method"] == "iterative":
         warnings.append(
             "The iterative scheme does not foresee that drivers change route. Its design is for "

@@ -8,7 +8,7 @@ import numpy as np
 from roadwright.assignment.engine import Equilibrium, Traffic
 from roadwright.heuristics.descent import Sample, descend
 from roadwright.network.arrays import Floats
-from roadwright.problems.expand.evaluator import Scorer
+from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.problem import CapacityProblem
 from roadwright.problems.expand.relaxation import relax
 
@@ -37,37 +37,43 @@ def refine_for_flows(
     return descend(score, problem.region, start, tolerance).point
 
 
-def solve_relaxation(scorer: Scorer, start: Floats, share: float, *, fallback: bool) -> Floats:
+def solve_relaxation(
+    evaluator: Evaluator, start: Floats, share: float, *, fallback: bool
+) -> Floats:
     """Raise the bound with every step, and return the relaxation's design as a feasible point.
 
     It ends at this `share` of a limit. With `fallback`, its design is the answer if no other is
     scored. Where the objective has no relaxation, the design is the `start`.
     """
-    problem, convex, planner = scorer.problem, relax(scorer.problem), scorer.engines.planner
-    today = scorer.today.traffic
+    problem, convex, planner = (
+        evaluator.problem,
+        relax(evaluator.problem),
+        evaluator.engines.planner,
+    )
+    today = evaluator.today.traffic
     paths: Any = today.paths if isinstance(today, Equilibrium) else None
     least, design = np.inf, start
 
     def adopt(added: Floats) -> None:
         nonlocal design
         design = problem.feasible_point(added)
-        scorer.unscored = design if fallback else None
+        evaluator.unscored = design if fallback else None
 
     def score(added: Floats) -> Sample:
         nonlocal paths, least
-        closed = (scorer.bound or 0.0) >= least * (1 - TOLERANCE)
-        if planner is None or closed or scorer.share_used > share:
+        closed = (evaluator.bound or 0.0) >= least * (1 - TOLERANCE)
+        if planner is None or closed or evaluator.share_used > share:
             raise Enough
-        traffic = scorer.solve(planner, convex.capacity(added), paths)
+        traffic = evaluator.solve(planner, convex.capacity(added), paths)
         plan, paths = convex.plan(added, traffic), traffic.start
-        scorer.bound_by(plan)
+        evaluator.bound_by(plan)
         if plan.objective < least:
             least = plan.objective
             adopt(added)
         return convex.sample(plan, rerouting=False)
 
     adopt(start)
-    scorer.stage = "relaxation"
+    evaluator.stage = "relaxation"
     with suppress(Enough):
         # The bound lags behind the value, so the descent goes on where it would otherwise end.
         descend(score, convex.region, start, TOLERANCE / 1000)

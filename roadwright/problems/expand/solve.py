@@ -16,7 +16,7 @@ from roadwright.network.model import Network
 from roadwright.network.settings import amount, budget_amount, check_choice
 from roadwright.problems.claims import checked, no_answer
 from roadwright.problems.engines import SEARCH_GAP, checked_theta, make_engine, warm_up
-from roadwright.problems.expand.evaluator import Engines, Scorer
+from roadwright.problems.expand.evaluator import Engines, Evaluator
 from roadwright.problems.expand.expansion import find_expansion
 from roadwright.problems.expand.link_reliability import Curve, NormalCurve
 from roadwright.problems.expand.methods import choose_method
@@ -110,20 +110,20 @@ def expand(
         run.start_clock()
         used = problem_settings(problem, chosen.settings | settings)
         try:
-            scorer = Scorer(problem, engines(), run, controls.evaluations)
+            evaluator = Evaluator(problem, engines(), run, controls.evaluations)
         except Stop:
             return no_answer("expand", problem.network, used, run)
         status: Status = "converged"
         try:
-            chosen.run(scorer, np.random.default_rng(controls.seed))
+            chosen.run(evaluator, np.random.default_rng(controls.seed))
         except Stop as stop:
             status = stop.status
-        plan, bound = scorer.finish(), scorer.bound
+        plan, bound = evaluator.finish(), evaluator.bound
         if run.interrupted:
             status = "interrupted"
         elif status == "converged" and bound is not None:
             status = "optimal" if relative_distance(plan.objective, bound) <= gap else status
-        return checked(as_answer(scorer, plan, status, run.seconds, used))
+        return checked(as_answer(evaluator, plan, status, run.seconds, used))
 
     with Run(controls.time_limit, progress) as run:
         warm_up(bushes=rating is not None or model == "sue")

@@ -8,11 +8,11 @@ import itertools
 import math
 
 from roadwright.network.arrays import Floats
-from roadwright.problems.fortify.benders import Contest
-from roadwright.problems.fortify.strengthening import Relief
+from roadwright.problems.fortify.benders import Defender
+from roadwright.problems.fortify.strengthening import CutStrengthener
 from roadwright.problems.stress.branch_and_bound import Proof, dive, round_root
 from roadwright.problems.stress.heuristics import climb, polish
-from roadwright.problems.stress.problem import Threat
+from roadwright.problems.stress.problem import Attacker
 from roadwright.problems.stress.relaxation import Relaxation
 from roadwright.stop import Stop
 
@@ -25,31 +25,35 @@ _STALE = 1.6  # the growth in its constraints after which the relaxation is buil
 
 
 class ExactSearch:
-    def __init__(self, contest: Contest, gap: float, formulation: str) -> None:
-        self._contest, self._master = contest, contest.master
+    def __init__(self, defender: Defender, gap: float, formulation: str) -> None:
+        self._defender, self._master = defender, defender.master
         self._gap, self._formulation = gap, formulation
-        self._relaxation, self._fresh_size = Relaxation(contest.hazard, formulation), 0
-        program = contest.hazard.program
-        self._relief = Relief(program.network, program.blocks.price[0])
-        self._recent: list[Floats] = [0 * contest.hazard.most]  # the latest to hurt comes first
-        self._examined: list[Threat] = []
-        self._proofs: dict[Threat, Proof] = {}
+        self._relaxation, self._fresh_size = Relaxation(defender.interdiction, formulation), 0
+        program = defender.interdiction.program
+        self._strengthener = CutStrengthener(program.network, program.blocks.price[0])
+        self._recent: list[Floats] = [
+            0 * defender.interdiction.most
+        ]  # the latest to hurt comes first
+        self._examined: list[Attacker] = []
+        self._proofs: dict[Attacker, Proof] = {}
 
     def run(self) -> None:
-        """Keeps `contest.chosen` at the design with the lowest ceiling, also when it is stopped."""
-        contest = self._contest
+        """Keeps the design with the lowest upper bound as chosen, also when it is stopped."""
+        defender = self._defender
         try:
-            self._attack(contest.today, float("inf"))
+            self._attack(defender.today, float("inf"))
             # The greedy design is a fair answer early on, in case time is short.
-            self._attack(contest.relief(), float("inf"))
-            allowed = [threat for threat in self._examined if threat in contest.threats.values()]
+            self._attack(defender.relieved(), float("inf"))
+            allowed = [
+                attacker for attacker in self._examined if attacker in defender.attackers.values()
+            ]
             # No design does better than every lane at once, which gives a first floor.
-            self._attack(Threat(contest.hazard, self._master.most), float("inf"))
+            self._attack(Attacker(defender.interdiction, self._master.most), float("inf"))
             self._examined = allowed
             for number in itertools.count(1):
                 progress = self._try_designs() | self._prove(number)
                 self._report()
-                if self._master.floor >= contest.chosen.ceiling * (1 - self._gap):
+                if self._master.lower_bound >= defender.chosen.upper_bound * (1 - self._gap):
                     return
                 if not progress:
                     raise Stop("limit")  # the solver's tolerance allows no further step
@@ -58,16 +62,16 @@ class ExactSearch:
 
     def _report(self) -> None:
         self._choose()
-        self._contest.on_round()
+        self._defender.on_round()
 
     def _choose(self) -> None:
-        scored = [threat for threat in self._contest.threats.values() if threat.found]
-        self._contest.chosen = min(scored, key=lambda threat: threat.ceiling)
+        scored = [attacker for attacker in self._defender.attackers.values() if attacker.found]
+        self._defender.chosen = min(scored, key=lambda attacker: attacker.upper_bound)
 
     @property
-    def _best(self) -> Threat:
+    def _best(self) -> Attacker:
         """By the losses found so far, among the designs that were attacked in full."""
-        return min(self._examined, key=lambda threat: threat.worst.cost)
+        return min(self._examined, key=lambda attacker: attacker.worst.cost)
 
     def _try_designs(self) -> bool:
         """The master's optimum, then designs near the best one that the cuts say are better.
@@ -75,15 +79,17 @@ class ExactSearch:
         The master alone leaps between designs that share little, and learns slowly.
         """
         master, best = self._master, self._best
-        spread = 1 - master.floor / best.worst.cost if best.worst.cost else 0.0
+        spread = 1 - master.lower_bound / best.worst.cost if best.worst.cost else 0.0
         if spread <= self._gap / 4:
             return False
         design, progress = master.solve(spread / 8, strengthen=True), False
         for _ in range(_TRIALS):
-            progress |= self._attack(self._contest.threat(master.top_up(design)), best.worst.cost)
+            progress |= self._attack(
+                self._defender.attacker(master.top_up(design)), best.worst.cost
+            )
             self._report()
             best = self._best
-            near = master.nearest(best.added, level=(master.floor + best.worst.cost) / 2)
+            near = master.nearest(best.added, level=(master.lower_bound + best.worst.cost) / 2)
             if near is None:
                 return True
             design = near
@@ -91,44 +97,52 @@ class ExactSearch:
 
     def _prove(self, number: int) -> bool:
         """Work on the best design's ceiling, once that is a fair part of the gap."""
-        threat, floor = self._best, self._master.floor
-        if threat.ceiling - threat.worst.cost < 0.25 * (threat.ceiling - floor):
+        attacker, lower_bound = self._best, self._master.lower_bound
+        if attacker.upper_bound - attacker.worst.cost < 0.25 * (attacker.upper_bound - lower_bound):
             return False
-        begun = self._proofs.pop(threat, None)
-        self._proofs[threat] = begun or Proof(threat, self._relaxation)
+        begun = self._proofs.pop(attacker, None)
+        self._proofs[attacker] = begun or Proof(attacker, self._relaxation)
         if len(self._proofs) > _PROOFS:
             del self._proofs[next(iter(self._proofs))]
-        enough = floor / (1 - self._gap * 0.999)
+        enough = lower_bound / (1 - self._gap * 0.999)
         # While no proof could close the gap, a short one still turns up losses.
-        nodes = _NODES * (number if threat.worst.cost < enough else math.isqrt(number))
-        return self._proofs[threat].advance(self._gap / 8, enough, nodes) | self._learn(threat)
+        nodes = _NODES * (number if attacker.worst.cost < enough else math.isqrt(number))
+        return self._proofs[attacker].advance(self._gap / 8, enough, nodes) | self._learn(attacker)
 
-    def _attack(self, threat: Threat, too_bad: float) -> bool:
+    def _attack(self, attacker: Attacker, too_bad: float) -> bool:
         """Look for bad losses, and look harder for as long as the design seems good."""
-        if threat in self._examined:
-            return self._learn(threat)
+        if attacker in self._examined:
+            return self._learn(attacker)
         for lanes in self._recent[:_RECALLED]:
-            if climb(threat, lanes).cost > too_bad:
+            if climb(attacker, lanes).cost > too_bad:
                 break
         else:
-            self._examine(threat, too_bad)
-        worst = threat.worst.lanes
+            self._examine(attacker, too_bad)
+        worst = attacker.worst.lanes
         self._recent = [worst, *(old for old in self._recent if (old != worst).any())]
-        return self._learn(threat) or threat in self._examined
+        return self._learn(attacker) or attacker in self._examined
 
-    def _examine(self, threat: Threat, too_bad: float) -> None:
-        polish(threat, too_bad)
-        if threat.worst.cost > too_bad:
+    def _examine(self, attacker: Attacker, too_bad: float) -> None:
+        polish(attacker, too_bad)
+        if attacker.worst.cost > too_bad:
             return
         if len(self._relaxation) > _STALE * self._fresh_size > 0:
-            self._relaxation, self._fresh_size = Relaxation(threat.hazard, self._formulation), 0
-        root = round_root(threat, self._relaxation)
+            self._relaxation, self._fresh_size = (
+                Relaxation(attacker.interdiction, self._formulation),
+                0,
+            )
+        root = round_root(attacker, self._relaxation)
         self._fresh_size = self._fresh_size or len(self._relaxation)
-        polish(threat, too_bad)
-        if threat.worst.cost <= too_bad:
-            dive(threat, self._relaxation, root)
-        self._examined.append(threat)
+        polish(attacker, too_bad)
+        if attacker.worst.cost <= too_bad:
+            dive(attacker, self._relaxation, root)
+        self._examined.append(attacker)
 
-    def _learn(self, threat: Threat) -> bool:
-        worst = sorted(threat.found, key=lambda loss: -loss.cost)[:_CUTS]
-        return sum(self._master.learn(threat.added, loss.flows, self._relief) for loss in worst) > 0
+    def _learn(self, attacker: Attacker) -> bool:
+        worst = sorted(attacker.found, key=lambda loss: -loss.cost)[:_CUTS]
+        return (
+            sum(
+                self._master.learn(attacker.added, loss.flows, self._strengthener) for loss in worst
+            )
+            > 0
+        )

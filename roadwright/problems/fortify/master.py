@@ -8,8 +8,8 @@ from roadwright.errors import InputError, SolverError
 from roadwright.models.fortification import add_cuts, keep_lanes, master_model
 from roadwright.network.arrays import Floats, dot
 from roadwright.problems.assign.flow_lp import Flows
-from roadwright.problems.fortify.strengthening import Relief
-from roadwright.problems.stress.problem import Hazard
+from roadwright.problems.fortify.strengthening import CutStrengthener
+from roadwright.problems.stress.problem import Interdiction
 from roadwright.solvers.linear import LinearProgram, Outcome
 from roadwright.solvers.solving import solve_linear
 from roadwright.stop import check_deadline
@@ -30,11 +30,13 @@ class _Cut(NamedTuple):
 
 
 class Master:
-    def __init__(self, hazard: Hazard, budget: float, rules: Rules | None = None) -> None:
-        lanes = hazard.lanes
-        self.floor = 0.0
+    def __init__(
+        self, interdiction: Interdiction, budget: float, rules: Rules | None = None
+    ) -> None:
+        lanes = interdiction.lanes
+        self.lower_bound = 0.0
         self.least = lanes.least_added
-        self._hazard, self._cost, self._rules = hazard, lanes.cost, rules
+        self._interdiction, self._cost, self._rules = interdiction, lanes.cost, rules
         self._budget, self._spare = budget, lanes.spare(budget * (1 + 1e-12))
         self._room = lanes.affordable(budget)
         self._cuts: dict[bytes, _Cut] = {}
@@ -70,27 +72,31 @@ class Master:
         """Every lane that the budget could buy on its own."""
         return self.least + self._room
 
-    def learn(self, design: Floats, flows: Flows, relief: Relief | None = None) -> bool:
+    def learn(
+        self, design: Floats, flows: Flows, strengthener: CutStrengthener | None = None
+    ) -> bool:
         """Add the tangent to a cost that is convex in the design. False if it is known."""
         key = design.tobytes() + flows.dual.round(9).tobytes()
-        gain = flows.dual * self._hazard.lanes.capacity
-        if relief is not None:
-            gain = np.where(design == self.least, np.minimum(gain, relief.savings(flows)), gain)
+        gain = flows.dual * self._interdiction.lanes.capacity
+        if strengthener is not None:
+            gain = np.where(
+                design == self.least, np.minimum(gain, strengthener.savings(flows)), gain
+            )
         cut = _Cut(flows.cost + dot(gain, design - self.least), gain * (self._room > 0))
         if key in self._cuts and self._cuts[key].level >= cut.level:
             return False
         self._cuts[key] = cut
-        self.floor = max(self.floor, cut.level - dot(cut.gain, self._room))
+        self.lower_bound = max(self.lower_bound, cut.level - dot(cut.gain, self._room))
         return True
 
     def solve(self, gap: float, *, strengthen: bool) -> Floats:
         """Raise the floor, and return the design that is best by the cuts, to within `gap`."""
-        model, unit = self._model(self.floor, strengthen)
+        model, unit = self._model(self.lower_bound, strengthen)
         outcome, design = self._optimise(model, gap)
         if outcome.bound is not None:
-            self.floor = max(self.floor, outcome.bound * unit * (1 - 1e-9))
+            self.lower_bound = max(self.lower_bound, outcome.bound * unit * (1 - 1e-9))
         if design is None:
-            raise self._hazard.meter.stop()
+            raise self._interdiction.counter.stop()
         return design
 
     def nearest(self, centre: Floats, level: float) -> Floats | None:
@@ -102,9 +108,9 @@ class Master:
         keep_lanes(model, centre > self.least, level / unit)
         outcome, design = self._optimise(model, 0.03)
         if outcome.end == "infeasible":
-            self.floor = max(self.floor, level)
+            self.lower_bound = max(self.lower_bound, level)
         elif design is None:
-            raise self._hazard.meter.stop()
+            raise self._interdiction.counter.stop()
         return design
 
     def write_cuts(
@@ -122,7 +128,9 @@ class Master:
     def _blank(self) -> Any:
         if self._rules is not None:
             return self._rules.model.clone()
-        return master_model(self._hazard.program.network, self._hazard.lanes, self._budget)
+        return master_model(
+            self._interdiction.program.network, self._interdiction.lanes, self._budget
+        )
 
     def _model(self, base: float, strengthen: bool) -> tuple[Any, float]:
         """The master for worst cases of `base` or more, and the unit of its objective."""
@@ -135,10 +143,10 @@ class Master:
     def _optimise(
         self, model: Any, gap: float, *, insist: bool = False
     ) -> tuple[Outcome, Floats | None]:
-        meter, solver = self._hazard.meter, self._rules and self._rules.solver
+        counter, solver = self._interdiction.counter, self._rules and self._rules.solver
         if not insist:
-            meter.count()
-        stop = (lambda: False) if insist else meter.stopped
+            counter.count()
+        stop = (lambda: False) if insist else counter.stopped
         outcome = solve_linear(model, solver, gap, stop, mip_feasibility_tolerance=1e-8)
         if outcome.end != "optimal":
             return outcome, None

@@ -10,7 +10,7 @@ from roadwright.network.lanes import Lanes
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.claims import ROUNDING, without_bound
 from roadwright.problems.fortify.benders import (
-    Contest,
+    Defender,
     benders,
     compare_with_today,
     greedy,
@@ -20,12 +20,12 @@ from roadwright.problems.fortify.exact import ExactSearch
 from roadwright.problems.fortify.master import Master, Rules
 from roadwright.problems.result import Answer, Status, relative_distance
 from roadwright.problems.run import Run
-from roadwright.problems.stress.problem import Hazard
+from roadwright.problems.stress.problem import Interdiction
 from roadwright.problems.stress.result import under_worst_loss
-from roadwright.stop import Meter, Stop
+from roadwright.stop import SolveCounter, Stop
 
 
-class Fortifying:
+class FortificationRun:
     def __init__(
         self,
         program: FlowProgram,
@@ -35,72 +35,80 @@ class Fortifying:
         rules: Rules | None = None,
     ) -> None:
         self._settings, self._run, self._method = settings, run, settings["method"]
-        self._meter = Meter(lambda: run.stopped, settings["evaluations"])
-        self._hazard = Hazard(program, lanes, settings["loss"], self._meter)
-        self.master = Master(self._hazard, settings["budget"], rules)
-        self._contest = Contest(self._hazard, self.master, self._record)
+        self._counter = SolveCounter(lambda: run.stopped, settings["evaluations"])
+        self._interdiction = Interdiction(program, lanes, settings["loss"], self._counter)
+        self.master = Master(self._interdiction, settings["budget"], rules)
+        self._defender = Defender(self._interdiction, self.master, self._record)
         self._history: list[dict[str, Any]] = []
-        self._meter.on_solve = self._report
+        self._counter.on_solve = self._report
 
     def solve(self, warnings: tuple[str, ...]) -> Answer:
-        contest, settings = self._contest, self._settings
+        defender, settings = self._defender, self._settings
         status: Status = "converged"
         try:
             if self._method == "exact":
-                ExactSearch(contest, settings["gap"], settings["formulation"]).run()
+                ExactSearch(defender, settings["gap"], settings["formulation"]).run()
             elif self._method == "benders":
-                benders(contest, settings["gap"])
+                benders(defender, settings["gap"])
             else:
-                greedy(contest)
+                greedy(defender)
             if self._method != "exact":
-                look_harder(contest, settings["formulation"])
+                look_harder(defender, settings["formulation"])
         except Stop as stop:
             status = stop.status
             self._record()
         # The scoring below is no part of the search, and does not count against its limits.
-        solves, self._meter.on_solve = self._meter.evaluations, lambda: None
+        solves, self._counter.on_solve = self._counter.evaluations, lambda: None
         with suppress(Stop):
-            compare_with_today(contest)
-        self._meter.evaluations = solves
-        floor, ceiling = self._bounds()
+            compare_with_today(defender)
+        self._counter.evaluations = solves
+        lower_bound, upper_bound = self._bounds()
         if self._run.interrupted:
             status = "interrupted"
-        elif floor is not None and ceiling is not None:
-            status = "optimal" if relative_distance(ceiling, floor) <= settings["gap"] else "limit"
+        elif lower_bound is not None and upper_bound is not None:
+            status = (
+                "optimal"
+                if relative_distance(upper_bound, lower_bound) <= settings["gap"]
+                else "limit"
+            )
         return self._answer(status, warnings)
 
     def _bounds(self) -> tuple[float | None, float | None]:
         """The floor and the ceiling, where the method proves them."""
-        chosen = self._contest.chosen
+        chosen = self._defender.chosen
         # A run that is cut short may not yet have met the loss that its floor rests on. Any lower
         # number is a floor too, and this one keeps the three figures in order.
-        floor = min(self.master.floor, chosen.worst.cost)
+        lower_bound = min(self.master.lower_bound, chosen.worst.cost)
         return (
-            None if self._method == "greedy" else floor,
-            chosen.ceiling if self._method == "exact" else None,
+            None if self._method == "greedy" else lower_bound,
+            chosen.upper_bound if self._method == "exact" else None,
         )
 
     def _record(self) -> None:
-        floor, ceiling = self._bounds()
-        row = {"iteration": len(self._history) + 1, "seconds": self._run.seconds, "floor": floor}
-        row |= {"objective": self._contest.chosen.worst.cost, "ceiling": ceiling}
+        lower_bound, upper_bound = self._bounds()
+        row = {
+            "iteration": len(self._history) + 1,
+            "seconds": self._run.seconds,
+            "floor": lower_bound,
+        }
+        row |= {"objective": self._defender.chosen.worst.cost, "ceiling": upper_bound}
         self._history.append(row)
         self._report(row["iteration"])
 
     def _report(self, iteration: Any = None) -> None:
-        floor, ceiling = self._bounds()
+        lower_bound, upper_bound = self._bounds()
         self._run.report(
             f"iteration {len(self._history) + (iteration is None)}",
             iteration=iteration,
-            evaluations=self._meter.evaluations,
-            objective=self._contest.chosen.worst.cost,
-            bound=floor,
-            ceiling=ceiling,
+            evaluations=self._counter.evaluations,
+            objective=self._defender.chosen.worst.cost,
+            bound=lower_bound,
+            ceiling=upper_bound,
         )
 
     def _answer(self, status: Status, warnings: tuple[str, ...]) -> Answer:
-        chosen, (floor, ceiling) = self._contest.chosen, self._bounds()
-        today = self._contest.today.worst
+        chosen, (lower_bound, upper_bound) = self._defender.chosen, self._bounds()
+        today = self._defender.today.worst
         links, figures, unscored = under_worst_loss(chosen, today.flows, lanes_added=chosen.added)
         warnings += tuple(unscored)
         if not (is_fair := today.cost >= chosen.worst.cost * (1 - ROUNDING)):
@@ -108,32 +116,32 @@ class Fortifying:
         tables = {"links": links}
         widened, names = np.flatnonzero(chosen.added), ("id", "from", "to", "lanes_added")
         tables["design"] = {name: [links[name][row] for row in widened] for name in names}
-        if self._history and floor is not None:
+        if self._history and lower_bound is not None:
             tables["history"] = {
                 key: [row[key] for row in self._history] for key in self._history[0]
             }
-        if ceiling is None:
+        if upper_bound is None:
             warnings += (
                 "The losses come from a heuristic, so a worse one for this design may exist. "
                 "--method exact proves a ceiling.",
             )
         answer = Answer(
             study="fortify",
-            network=self._hazard.program.network,
+            network=self._interdiction.program.network,
             status=status,
-            bound=floor,
-            ceiling=ceiling,
+            bound=lower_bound,
+            ceiling=upper_bound,
             seconds=self._run.seconds,
-            evaluations=self._meter.evaluations,
+            evaluations=self._counter.evaluations,
             objective_before=today.cost if is_fair else None,
-            investment=dot(self._hazard.lanes.cost, chosen.added),
+            investment=dot(self._interdiction.lanes.cost, chosen.added),
             settings=self._settings,
             warnings=warnings,
             _tables=tables,
             **figures,
         )
-        if ceiling is not None and chosen.proved < chosen.worst.cost * (1 - ROUNDING):
+        if upper_bound is not None and chosen.proved < chosen.worst.cost * (1 - ROUNDING):
             return without_bound(answer, chosen.proved, chosen.worst.cost)
-        if self.master.floor > chosen.ceiling * (1 + ROUNDING):
-            return without_bound(answer, self.master.floor, chosen.ceiling)
+        if self.master.lower_bound > chosen.upper_bound * (1 + ROUNDING):
+            return without_bound(answer, self.master.lower_bound, chosen.upper_bound)
         return answer

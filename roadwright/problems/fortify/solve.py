@@ -63,7 +63,7 @@ def fortify(
     # These bring in Pyomo, which is slow to import.
     from roadwright.models.interdiction import FORMULATIONS
     from roadwright.problems.assign.flow_lp import FlowProgram
-    from roadwright.problems.fortify.methods import Fortifying
+    from roadwright.problems.fortify.methods import FortificationRun
     from roadwright.problems.stress import result as setup
 
     check_choice("method", method, ("exact", "benders", "greedy"))
@@ -92,7 +92,7 @@ def fortify(
         )
         run.start_clock()
         try:
-            search = Fortifying(program(), lanes, settings, run)
+            search = FortificationRun(program(), lanes, settings, run)
         except Stop:
             return no_answer("fortify", network, settings, run)
         return search.solve(warnings)

@@ -19,7 +19,7 @@ from roadwright.network.model import Network
 from roadwright.problems.assign.flow_lp import Flows
 
 
-class Relief:
+class CutStrengthener:
     """`price` is that of each link's first block."""
 
     def __init__(self, network: Network, price: Floats) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from roadwright.heuristics.pareto import Archive
 from roadwright.network.arrays import Floats, Integers
-from roadwright.problems.layout.layouts import Plans
-from roadwright.stop import Meter
+from roadwright.problems.layout.layouts import Layouts
+from roadwright.stop import SolveCounter
 
 SIGNS = np.array([-1.0, 1.0, 1.0])  # turn reserve, delay ratio and imbalance into things to lower
 
@@ -19,23 +19,23 @@ class Scores(Protocol):
     def score(self, batch: Integers) -> Floats: ...
 
 
-class Ledger:
+class Evaluator:
     def __init__(
         self,
-        plans: Plans,
+        space: Layouts,
         scorer: Scores,
         archive: Archive,
-        meter: Meter,
+        counter: SolveCounter,
         report: Callable[[], None],
     ) -> None:
-        self.archive, self.meter = archive, meter
-        self._plans, self._scorer, self._report = plans, scorer, report
+        self.archive, self.counter = archive, counter
+        self._space, self._scorer, self._report = space, scorer, report
         self.on_new: Callable[[Integers, Floats], None] = lambda layouts, points: None
         self._known: dict[bytes, tuple[float, ...]] = {}
 
     def points(self, layouts: Sequence[Integers] | Integers) -> Floats:
         """Of feasible layouts."""
-        self.meter.check()
+        self.counter.check()
         keys = [key_of(layout) for layout in layouts]
         new = {key: row for row, key in enumerate(keys) if key not in self._known}
         if new:
@@ -50,12 +50,12 @@ class Ledger:
     def score(self, batch: Integers) -> Iterator[tuple[Integers, Floats]]:
         """Count the layouts and offer them to the archive, part by part, but keep no record."""
         for part in self._scorer.slices(batch):
-            allowed = part[: self.meter.take(len(part))]
+            allowed = part[: self.counter.take(len(part))]
             points = SIGNS * self._scorer.score(allowed)
-            self.archive.offer(allowed, points, self._plans.cost(allowed))
+            self.archive.offer(allowed, points, self._space.cost(allowed))
             self._report()
             if len(allowed) < len(part):
-                raise self.meter.stop()
+                raise self.counter.stop()
             yield allowed, points
 
 

@@ -9,25 +9,25 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwright.assignment.compiler import allocating_kernel, inline, kernel
-from roadwright.assignment.path_based.compact import Desk, at_free_flow, equilibrate
+from roadwright.assignment.path_based.compact import Workspace, at_free_flow, equilibrate
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.shortest_paths.graph import Graph, Pairs, grow_tree
 from roadwright.network.arrays import Flags, Floats, Integers
-from roadwright.network.vdf import Curves
+from roadwright.network.vdf import Vdf
 from roadwright.problems.reserve.bracket import OPEN, narrowed, next_multiplier
 
 GAP, TOLERANCE = 1e-10, 1e-7  # of each equilibrium, and of the reserve multiplier
 TIMES_GAP = 1e-12  # at today's demand: imbalance is a small difference between two times
 
 
-class Plat(NamedTuple):
+class StreetGraph(NamedTuple):
     """What all layouts share."""
 
     graph: Graph  # with every arc
     pairs: Pairs
     returns: Pairs  # the same pairs the other way round
     pair_of_return: Integers
-    lane: Curves  # with the capacity of one lane
+    lane: Vdf  # with the capacity of one lane
     hubs: Integers
     no_paths: Paths
 
@@ -80,54 +80,58 @@ def _reaches_all(
 
 
 @allocating_kernel
-def score_layouts(plat: Plat, batch: Integers, desk: Desk, scores: Floats) -> None:
+def score_layouts(
+    streets: StreetGraph, batch: Integers, workspace: Workspace, scores: Floats
+) -> None:
     """Reserve, delay ratio and imbalance of connected layouts, or NaN where a solve falls short."""
-    lane = plat.lane
-    curves = Curves(lane.base.copy(), lane.rise, lane.capacity.copy(), lane.power)
+    lane = streets.lane
+    vdf = Vdf(lane.base.copy(), lane.rise, lane.capacity.copy(), lane.power)
     for row in range(len(batch)):
-        _open_lanes(lane, batch[row], 1.0, curves)
-        paths = at_free_flow(plat.graph, plat.pairs, curves, plat.no_paths, desk)
-        free = desk.found.least.copy()
+        _open_lanes(lane, batch[row], 1.0, vdf)
+        paths = at_free_flow(streets.graph, streets.pairs, vdf, streets.no_paths, workspace)
+        free = workspace.found.least.copy()
         bracket, multiplier, solved, has_times = OPEN, next_multiplier(OPEN, TOLERANCE), True, False
         while solved and (multiplier or not has_times):
             # More trips on the same lanes fill them as the same trips on narrower lanes do.
-            _open_lanes(lane, batch[row], multiplier or 1.0, curves)
+            _open_lanes(lane, batch[row], multiplier or 1.0, vdf)
             is_today = multiplier == 1.0 or not multiplier
             gap = TIMES_GAP if is_today else GAP
-            paths, solved = equilibrate(plat.graph, plat.pairs, curves, paths, gap, desk)
+            paths, solved = equilibrate(streets.graph, streets.pairs, vdf, paths, gap, workspace)
             if is_today:
-                scores[row, 1], scores[row, 2] = time_objectives(plat, free, desk)
+                scores[row, 1], scores[row, 2] = time_objectives(streets, free, workspace)
                 has_times = True
             if multiplier:
-                bracket = narrowed(bracket, multiplier, _greatest_load(desk.load.flow, curves))
+                bracket = narrowed(bracket, multiplier, _greatest_vc(workspace.load.flow, vdf))
                 multiplier = next_multiplier(bracket, TOLERANCE)
         scores[row, 0] = bracket.low if solved else np.nan
 
 
 @kernel
-def time_objectives(plat: Plat, free: Floats, desk: Desk) -> tuple[float, float]:
+def time_objectives(
+    streets: StreetGraph, free: Floats, workspace: Workspace
+) -> tuple[float, float]:
     """The delay ratio and the imbalance, from the desk's link costs and least costs."""
-    least, returns, tree = desk.found.least, plat.returns, desk.retracer.tree
+    least, returns, tree = workspace.found.least, streets.returns, workspace.retracer.tree
     ratios = imbalance = 0.0
     for rank in range(len(returns.origins)):
-        grow_tree(plat.graph, desk.load.cost, returns.origins[rank], tree)
+        grow_tree(streets.graph, workspace.load.cost, returns.origins[rank], tree)
         for back in range(returns.first[rank], returns.first[rank + 1]):
-            pair = plat.pair_of_return[back]
+            pair = streets.pair_of_return[back]
             ratios += least[pair] / free[pair] if free[pair] > 0.0 else 1.0
             imbalance = max(imbalance, least[pair] - tree.distance[returns.destination[back]])
     return ratios / len(least), imbalance
 
 
 @inline
-def _open_lanes(lane: Curves, lanes: Integers, multiplier: float, curves: Curves) -> None:
+def _open_lanes(lane: Vdf, lanes: Integers, multiplier: float, vdf: Vdf) -> None:
     for arc in range(len(lanes)):
-        curves.base[arc] = lane.base[arc] if lanes[arc] else np.inf
-        curves.capacity[arc] = lane.capacity[arc] * max(lanes[arc], 1) / multiplier
+        vdf.base[arc] = lane.base[arc] if lanes[arc] else np.inf
+        vdf.capacity[arc] = lane.capacity[arc] * max(lanes[arc], 1) / multiplier
 
 
 @inline
-def _greatest_load(flow: Floats, curves: Curves) -> float:
+def _greatest_vc(flow: Floats, vdf: Vdf) -> float:
     greatest = 0.0
     for arc in range(len(flow)):
-        greatest = max(greatest, flow[arc] / curves.capacity[arc])
+        greatest = max(greatest, flow[arc] / vdf.capacity[arc])
     return greatest

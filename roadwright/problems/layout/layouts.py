@@ -14,7 +14,7 @@ _BATCH = 50_000
 _MOST_SUMS = 5_000  # distinct costs that a count keeps apart
 
 
-class Plans:
+class Layouts:
     def __init__(self, streets: Streets, budget: float, *, symmetric: bool) -> None:
         self.streets, self.sizes, self.symmetric = streets, find_sizes(streets), symmetric
         self.budget = budget * (1 + 1e-12)  # costs that add up to it on paper must fit

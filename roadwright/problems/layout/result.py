@@ -11,7 +11,7 @@ from roadwright.network.arrays import Floats, dot
 from roadwright.network.doubts import data_warnings
 from roadwright.network.model import Network, Streets
 from roadwright.network.streets import laid_out
-from roadwright.network.vdf import cost_curves, time_curves
+from roadwright.network.vdf import cost_vdf, time_vdf
 from roadwright.problems.engines import make_engine
 from roadwright.problems.layout.evaluator import SIGNS
 from roadwright.problems.result import Answer, Status
@@ -32,7 +32,7 @@ class Findings(NamedTuple):
 
 def dominance_tolerance(network: Network) -> Floats:
     """For each objective, well above the solver's noise. That of imbalance is a time."""
-    free_flow = Router(network).search(cost_curves(network, "ue").base).least
+    free_flow = Router(network).search(cost_vdf(network, "ue").base).least
     return np.array([1e-6, 1e-6, 1e-7 * free_flow.mean()])
 
 
@@ -58,7 +58,7 @@ def as_answer(
         warnings.append(
             f"The links' flows reached a relative gap of only {traffic.relative_gap:.1e}."
         )
-    time, ids = time_curves(built.links).value(traffic.flow), network.nodes.id
+    time, ids = time_vdf(built.links).value(traffic.flow), network.nodes.id
     street_table = {
         "from": [ids[node] for node in streets.arcs.tail[::2]],
         "to": [ids[node] for node in streets.arcs.head[::2]],

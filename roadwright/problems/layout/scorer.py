@@ -11,7 +11,7 @@ import numpy as np
 
 from roadwright.assignment.compiler import announce_compiling
 from roadwright.assignment.engine import Traffic
-from roadwright.assignment.path_based.compact import new_desk
+from roadwright.assignment.path_based.compact import new_workspace
 from roadwright.assignment.path_based.paths import no_paths
 from roadwright.assignment.shortest_paths.graph import build_graph, build_pairs
 from roadwright.instances.load import load
@@ -19,9 +19,9 @@ from roadwright.instances.sources import BUILT_IN
 from roadwright.network.arrays import Flags, Floats, Integers
 from roadwright.network.model import Network, Streets
 from roadwright.network.streets import find_streets, hubs, laid_out
-from roadwright.network.vdf import cost_curves
+from roadwright.network.vdf import cost_vdf
 from roadwright.problems.engines import SEARCH_GAP, cores, make_engine
-from roadwright.problems.layout import kernels as layouts
+from roadwright.problems.layout import kernels
 from roadwright.problems.reserve.multiplier import trials
 from roadwright.stop import Stop, overdue, seconds_left
 
@@ -46,20 +46,20 @@ class LayoutScorer:
         every, demand = replace(network, links=arcs), network.demand
         order = np.lexsort((demand.origin, demand.destination))
         back = replace(demand, origin=demand.destination[order], destination=demand.origin[order])
-        self._plat = layouts.Plat(
+        self._shared = kernels.StreetGraph(
             build_graph(every),
             build_pairs(every),
             build_pairs(replace(every, demand=back)),
             order,
-            cost_curves(every, "ue"),
+            cost_vdf(every, "ue"),
             hubs(network, streets),
             no_paths(len(demand)),
         )
-        self._work = len(self._plat.pairs.origins) * len(arcs)
+        self._work = len(self._shared.pairs.origins) * len(arcs)
 
     def connected(self, batch: Integers) -> Flags:
         found = np.empty(len(batch), np.bool_)
-        layouts.find_connected(self._plat.graph, self._plat.hubs, self._rows(batch), found)
+        kernels.find_connected(self._shared.graph, self._shared.hubs, self._rows(batch), found)
         return found
 
     def slices(self, batch: Integers) -> Iterator[Integers]:
@@ -95,15 +95,17 @@ class LayoutScorer:
         return np.array(batch, np.int64, order="C").reshape(-1, len(self._streets.arcs))
 
     def _compiled(self, batch: Integers) -> Floats:
-        scores, plat = np.empty((len(batch), 3)), self._plat
-        layouts.score_layouts(plat, self._rows(batch), new_desk(plat.graph, plat.pairs), scores)
+        scores, streets = np.empty((len(batch), 3)), self._shared
+        kernels.score_layouts(
+            streets, self._rows(batch), new_workspace(streets.graph, streets.pairs), scores
+        )
         return scores
 
     def _by_engine(self, lanes: Integers, name: str) -> tuple[float, float, float]:
         network = laid_out(self._network, self._streets, lanes)
         threads, solver = self._threads, self._solver if name == "pyomo" else None
         engine = make_engine(name, network, "ue", threads, solver)
-        gap = layouts.TIMES_GAP if name == "native" else SEARCH_GAP[name]
+        gap = kernels.TIMES_GAP if name == "native" else SEARCH_GAP[name]
 
         def solve(capacity: Floats | None, start: Any) -> Traffic:
             traffic = engine.solve(gap, capacity, start, lambda *_: bool(self.stopped()))
@@ -111,14 +113,14 @@ class LayoutScorer:
                 raise Stop("limit")
             return traffic
 
-        *_, last = trials(solve, network.links.capacity, max(layouts.TOLERANCE, gap))
+        *_, last = trials(solve, network.links.capacity, max(kernels.TOLERANCE, gap))
         traffic = solve(None, last.traffic.start)
-        desk = new_desk(self._plat.graph, self._plat.pairs)
-        desk.load.cost[:] = np.inf
-        desk.load.cost[lanes.ravel() > 0] = traffic.load.cost[network.links.open]
-        desk.found.least[:] = engine.router.search(traffic.load.cost).least
-        free = engine.router.search(traffic.curves.base).least
-        return last.bracket.low, *layouts.time_objectives(self._plat, free, desk)
+        workspace = new_workspace(self._shared.graph, self._shared.pairs)
+        workspace.load.cost[:] = np.inf
+        workspace.load.cost[lanes.ravel() > 0] = traffic.load.cost[network.links.open]
+        workspace.found.least[:] = engine.router.search(traffic.load.cost).least
+        free = engine.router.search(traffic.vdf.base).least
+        return last.bracket.low, *kernels.time_objectives(self._shared, free, workspace)
 
 
 @cache

@@ -24,8 +24,8 @@ from roadwright.network.streets import (
 )
 from roadwright.problems.claims import no_answer
 from roadwright.problems.engines import warm_up
-from roadwright.problems.layout.evaluator import SIGNS, Ledger
-from roadwright.problems.layout.layouts import Plans
+from roadwright.problems.layout.evaluator import SIGNS, Evaluator
+from roadwright.problems.layout.layouts import Layouts
 from roadwright.problems.layout.result import Findings, as_answer, dominance_tolerance
 from roadwright.problems.layout.scorer import LayoutScorer, warm_up_layouts
 from roadwright.problems.layout.searches import LAYOUT_SEARCHES
@@ -35,7 +35,7 @@ from roadwright.problems.result import Answer, Status
 from roadwright.problems.run import Controls, Progress, Run
 from roadwright.problems.sweep import listed, sweep
 from roadwright.problems.tables import run_settings
-from roadwright.stop import Meter, Stop, overdue
+from roadwright.stop import SolveCounter, Stop, overdue
 
 _MOST_ENUMERATED = 50_000_000
 
@@ -91,7 +91,7 @@ def layout(
     if score is not None:
         network, own = _own_layout(score, network, streets)
     elif search is None:
-        _check_size(network, Plans(streets, max(budgets), symmetric=symmetric))
+        _check_size(network, Layouts(streets, max(budgets), symmetric=symmetric))
     scorer = LayoutScorer(network, streets, engine, solver, controls.threads)
     settings: dict[str, Any] = {
         "method": method,
@@ -118,31 +118,31 @@ def layout(
             )
 
     def search_within(limit: float) -> Answer:
-        plans, archive = Plans(streets, limit, symmetric=symmetric), Archive(tolerance)
-        meter = Meter(lambda: run.stopped, controls.evaluations)
+        space, archive = Layouts(streets, limit, symmetric=symmetric), Archive(tolerance)
+        counter = SolveCounter(lambda: run.stopped, controls.evaluations)
 
         def report() -> None:
             stage, reserve = f"{len(archive.designs):,} on the front", -archive.points[:, 0].min()
-            run.report(stage, evaluations=meter.evaluations, objective=float(reserve))
+            run.report(stage, evaluations=counter.evaluations, objective=float(reserve))
 
         # Today's layout and the first may take until the deadline, so that there is a front.
-        first = (_first_layout(plans) if own is None else own)[None]
+        first = (_first_layout(space) if own is None else own)[None]
         scores = today()[None]
         first_point = SIGNS * (scores if (first == streets.today).all() else scorer.judge(first))
-        archive.offer(first, first_point, plans.cost(first))
-        ledger, meter.evaluations = Ledger(plans, scorer, archive, meter, report), 1
-        ledger.remember(first, first_point)
+        archive.offer(first, first_point, space.cost(first))
+        evaluator, counter.evaluations = Evaluator(space, scorer, archive, counter, report), 1
+        evaluator.remember(first, first_point)
         status: Status = "converged"
-        feasible, scorer.stopped = None, meter.stopped
+        feasible, scorer.stopped = None, counter.stopped
         try:
             if own is None and search is not None:
-                moves = Moves(plans, scorer.connected, np.random.default_rng(controls.seed))
+                moves = Moves(space, scorer.connected, np.random.default_rng(controls.seed))
                 search.run(
-                    Breeder(moves, ledger, first[0], search), endless=evaluations is not None
+                    Breeder(moves, evaluator, first[0], search), endless=evaluations is not None
                 )
             elif own is None:
-                _enumerate(plans, scorer, ledger, first)
-                feasible = meter.evaluations
+                _enumerate(space, scorer, evaluator, first)
+                feasible = counter.evaluations
                 # Frank-Wolfe's loose scores may have kept a layout off the front.
                 status = "converged" if engine.startswith("fw") else "optimal"
         except Stop as stop:
@@ -150,9 +150,9 @@ def layout(
         scorer.stopped = overdue
         if engine != "native":  # a loose equilibrium must not put a layout on the front
             designs, archive = np.array(archive.designs), Archive(tolerance)
-            archive.offer(designs, SIGNS * scorer.judge(designs), plans.cost(designs))
+            archive.offer(designs, SIGNS * scorer.judge(designs), space.cost(designs))
         status = "interrupted" if run.interrupted else status
-        found = Findings(archive, today(), status, meter.evaluations, feasible, run.seconds)
+        found = Findings(archive, today(), status, counter.evaluations, feasible, run.seconds)
         return as_answer(network, streets, found, {"budget": limit, **settings})
 
     with Run(controls.time_limit, progress) as run:
@@ -182,9 +182,9 @@ def _own_layout(
     return replace(network, provenance=provenance, warnings=warnings), found.lanes
 
 
-def _check_size(network: Network, plans: Plans) -> None:
-    count, exact = plans.count_affordable()
-    if count > _MOST_ENUMERATED or (not exact and plans.count_all() > _MOST_ENUMERATED):
+def _check_size(network: Network, space: Layouts) -> None:
+    count, exact = space.count_affordable()
+    if count > _MOST_ENUMERATED or (not exact and space.count_all() > _MOST_ENUMERATED):
         digits = str(count) if count < 10**4000 else "1" + "0" * 4000
         size = f"{count:,}" if count < 10**15 else f"{digits[0]}.{digits[1]}e{len(digits) - 1}"
         raise InputError(
@@ -194,18 +194,20 @@ def _check_size(network: Network, plans: Plans) -> None:
         )
 
 
-def _first_layout(plans: Plans) -> Integers:
+def _first_layout(space: Layouts) -> Integers:
     """Today's, with each two-way street evened out if it has to be."""
-    lanes = plans.streets.today
-    if plans.symmetric:
+    lanes = space.streets.today
+    if space.symmetric:
         two_way = lanes.min(axis=1) > 0
         lanes[two_way] = lanes[two_way].sum(axis=1, keepdims=True) // 2
     return lanes
 
 
-def _enumerate(plans: Plans, scorer: LayoutScorer, ledger: Ledger, scored: Integers) -> None:
-    for batch in plans.affordable():
-        ledger.meter.check()
+def _enumerate(
+    space: Layouts, scorer: LayoutScorer, evaluator: Evaluator, scored: Integers
+) -> None:
+    for batch in space.affordable():
+        evaluator.counter.check()
         wanted = scorer.connected(batch) & (batch != scored).any(axis=(1, 2))
-        for _ in ledger.score(batch[wanted]):
+        for _ in evaluator.score(batch[wanted]):
             pass

@@ -47,14 +47,14 @@ def next_multiplier(bracket: Bracket, tolerance: float) -> float:
 
 
 @kernel
-def narrowed(bracket: Bracket, multiplier: float, load: float) -> Bracket:
+def narrowed(bracket: Bracket, multiplier: float, vc: float) -> Bracket:
     """With Anderson and Björck's scaling of an end that stays, which makes it superlinear."""
     low, below, high, above, side = bracket
-    if load <= FULL:
-        miss = max(1 - load, 1e-14)
+    if vc <= FULL:
+        miss = max(1 - vc, 1e-14)
         if side < 0 and high < np.inf:
             above *= 1 - miss / below if miss < 0.9 * below else 0.5
         return Bracket(multiplier, miss, high, above, -1.0)
     if side > 0:
-        below *= 1 - (load - 1) / above if load - 1 < 0.9 * above else 0.5
-    return Bracket(low, below, multiplier, load - 1, 1.0)
+        below *= 1 - (vc - 1) / above if vc - 1 < 0.9 * above else 0.5
+    return Bracket(low, below, multiplier, vc - 1, 1.0)

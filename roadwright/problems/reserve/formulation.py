@@ -11,23 +11,23 @@ from roadwright.models.concurrent import concurrent_model, scarcity
 from roadwright.models.naming import link_values
 from roadwright.models.routing import check_size
 from roadwright.network.arrays import dot
-from roadwright.network.vdf import time_curves
+from roadwright.network.vdf import time_vdf
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.claims import checked
 from roadwright.problems.engines import warm_up
-from roadwright.problems.formulation import Recipe, Request, scale
+from roadwright.problems.formulation import Formulation, Request, scale
 from roadwright.problems.reserve.solve import multiplier_bound
 from roadwright.problems.result import Answer
 from roadwright.problems.tables import link_table
 
 
-class _Reserve(Recipe):
+class _Reserve(Formulation):
     def _multiplied(
         self, request: Request, multiplier: float, bound: float | None, *notes: str
     ) -> Answer:
         network, capacity = self.network, self.network.links.capacity
         flow = multiplier * np.maximum(link_values(network, request.model.flow), 0.0)
-        time = time_curves(network.links).value(flow)
+        time = time_vdf(network.links).value(flow)
         answer = self.answer(
             request,
             request.proved(multiplier, bound),

@@ -29,8 +29,8 @@ class Trial(NamedTuple):
     bracket: Bracket
 
     @property
-    def loads(self) -> Floats:
-        return self.traffic.flow / self.traffic.curves.capacity
+    def vc(self) -> Floats:
+        return self.traffic.flow / self.traffic.vdf.capacity
 
 
 def trials(
@@ -45,7 +45,7 @@ def trials(
     while multiplier:
         traffic = solve(capacity / multiplier, last and last.traffic.start)
         trial = Trial(multiplier, traffic, bracket)
-        bracket = narrowed(bracket, multiplier, trial.loads.max())
+        bracket = narrowed(bracket, multiplier, trial.vc.max())
         yield trial._replace(bracket=bracket)
         is_rising = first and bracket.high == math.inf
         multiplier = _step(last, trial) if is_rising else next_multiplier(bracket, tolerance)
@@ -54,10 +54,10 @@ def trials(
 
 def _step(last: Trial | None, trial: Trial) -> float:
     """No further than where any link would be full, if its V/C went on as it last did."""
-    now, loads = trial.multiplier, trial.loads
-    slope = loads / now if last is None else (loads - last.loads) / (now - last.multiplier)
-    room = np.divide(1 - loads, slope, out=np.full(len(loads), np.inf), where=slope > 1e-100)
-    most = now * (_WIDE_STEP if loads.max() < 0.5 else _STEP)
+    now, vc = trial.multiplier, trial.vc
+    slope = vc / now if last is None else (vc - last.vc) / (now - last.multiplier)
+    room = np.divide(1 - vc, slope, out=np.full(len(vc), np.inf), where=slope > 1e-100)
+    most = now * (_WIDE_STEP if vc.max() < 0.5 else _STEP)
     return min(most, (now + max(float(room.min()), 0.0)) * _LEAST_STEP)
 
 
@@ -74,7 +74,7 @@ def later_fits(
         nonlocal start
         traffic = solve(capacity / multiplier, start)
         start = traffic.start
-        return float((traffic.flow / traffic.curves.capacity).max())
+        return float((traffic.flow / traffic.vdf.capacity).max())
 
     def edge(fits: float, fails: float) -> float:
         while abs(fits - fails) > _EDGE * fits:
@@ -88,11 +88,11 @@ def later_fits(
     steps = np.geomspace(overloaded, bound * _LEAST_STEP, count + 1).tolist()
     opened = None
     for before, step in itertools.pairwise(sorted({*steps, min(max(1.0, overloaded), steps[-1])})):
-        load = greatest(step)
-        if load <= FULL and opened is None:
+        vc = greatest(step)
+        if vc <= FULL and opened is None:
             opened = edge(step, before)
-        elif load > FULL and opened is not None:
+        elif vc > FULL and opened is not None:
             yield [opened, edge(before, step)]
             opened = None
-        if load > hopeless:
+        if vc > hopeless:
             return

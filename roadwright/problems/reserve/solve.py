@@ -12,18 +12,17 @@ from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.doubts import data_warnings
+from roadwright.network.doubts import data_warnings, folded_capacity_warning
 from roadwright.network.model import Network
 from roadwright.network.settings import amount, check_choice
-from roadwright.network.vdf import cost_curves, time_curves
+from roadwright.network.vdf import cost_vdf, time_vdf
 from roadwright.problems.claims import checked
 from roadwright.problems.engines import SEARCH_GAP, counted_solve, make_engine, warm_up
-from roadwright.problems.expand.expansion import folded_capacity_warning
 from roadwright.problems.reserve.multiplier import later_fits, trials
 from roadwright.problems.result import Answer, Status, relative_distance
 from roadwright.problems.run import Controls, Progress, Run
 from roadwright.problems.tables import link_table, run_settings
-from roadwright.stop import Meter, Stop, overdue
+from roadwright.stop import SolveCounter, Stop, overdue
 from roadwright.wording import figure
 
 _TIGHT = 1e-11  # the relative gap at which loads are good to many more digits than the tolerance
@@ -77,17 +76,17 @@ def reserve(
 
         run.start_clock()
         # One solve is kept for the final flows.
-        meter = Meter(lambda: run.stopped, controls.evaluations, reserved=1)
-        meter.on_solve = lambda: run.report(
-            method, evaluations=meter.evaluations, objective=multiplier
+        counter = SolveCounter(lambda: run.stopped, controls.evaluations, reserved=1)
+        counter.on_solve = lambda: run.report(
+            method, evaluations=counter.evaluations, objective=multiplier
         )
         is_native = engine == "native" or method == "pyomo"
         drivers = (
             judge if method == "pyomo" else make_engine(engine, network, "ue", threads, solver)
         )
-        solve = _solver(drivers, _TIGHT if is_native else SEARCH_GAP[engine], meter)
+        solve = _solver(drivers, _TIGHT if is_native else SEARCH_GAP[engine], counter)
         try:
-            found = _by_program(network, solver, meter) if method == "pyomo" else None
+            found = _by_program(network, solver, counter) if method == "pyomo" else None
             for trial in trials(solve, capacity, gap, _first_multiplier(network, judge.router)):
                 if trial.bracket.low > multiplier:
                     multiplier, start = trial.bracket.low, trial.traffic.start
@@ -99,12 +98,12 @@ def reserve(
                     "objective is that of a search by equilibrium solves."
                 )
             if len(network.links) * len(np.unique(network.demand.destination)) <= _MOST_FOR_LP:
-                meter.count()
-                prices = scarcity(network, meter.stopped)
-                meter.check()
+                counter.count()
+                prices = scarcity(network, counter.stopped)
+                counter.check()
             bound = multiplier_bound(network, judge.router, prices)
             hopeless = math.inf if prices is not None else _HOPELESS
-            exact = _solver(judge, _TIGHT, meter)
+            exact = _solver(judge, _TIGHT, counter)
             overloaded = trial.bracket.high * (1 if is_native else 1 + 10 * _AGREED)
             for fitting in later_fits(exact, capacity, overloaded, bound, hopeless):
                 later.append(fitting)
@@ -114,7 +113,7 @@ def reserve(
         seconds = run.seconds
 
     flow = multiplier * traffic.flow
-    time, fullest = time_curves(network.links).value(flow), int((traffic.flow / capacity).argmax())
+    time, fullest = time_vdf(network.links).value(flow), int((traffic.flow / capacity).argmax())
     warnings += [
         f"A larger demand fits again: {figure(low, 4)} to {figure(high, 4)} times today's trips."
         for low, high in later
@@ -125,8 +124,8 @@ def reserve(
         )
     if status != "converged":
         warnings.append("The run was stopped. The objective is the largest factor seen to fit.")
-    elif abs((load_there := flow[fullest] / capacity[fullest]) - 1) > max(_AGREED, 10 * gap):
-        warnings.append(f"At a tight equilibrium the fullest link's V/C is {load_there:.4f}.")
+    elif abs((vc_there := flow[fullest] / capacity[fullest]) - 1) > max(_AGREED, 10 * gap):
+        warnings.append(f"At a tight equilibrium the fullest link's V/C is {vc_there:.4f}.")
     elif relative_distance(multiplier, bound) <= gap:
         status = "optimal"
     answer = Answer(
@@ -136,7 +135,7 @@ def reserve(
         objective=multiplier,
         bound=bound,
         seconds=seconds,
-        evaluations=meter.evaluations + 1,
+        evaluations=counter.evaluations + 1,
         total_time=dot(flow, time),
         relative_gap=traffic.relative_gap,
         bottleneck=network.links.id[fullest],
@@ -153,16 +152,16 @@ def reserve(
 def _first_multiplier(network: Network, router: Router) -> float:
     """Where no link could be full even with all the trips, or else far below where one is."""
     capacity = network.links.capacity
-    free = link_flows(router.all_or_nothing(cost_curves(network, "ue").base), len(capacity))
+    free = link_flows(router.all_or_nothing(cost_vdf(network, "ue").base), len(capacity))
     safe = capacity[network.links.open].min() / network.demand.trips.sum()
     return float(max(safe, 1 / (16 * (free / capacity).max())))
 
 
-def _solver(engine: Engine, gap: float, meter: Meter) -> Callable[[Floats, Any], Traffic]:
-    return lambda capacity, start: counted_solve(engine, gap, capacity, start, meter)
+def _solver(engine: Engine, gap: float, counter: SolveCounter) -> Callable[[Floats, Any], Traffic]:
+    return lambda capacity, start: counted_solve(engine, gap, capacity, start, counter)
 
 
-def _by_program(network: Network, solver: str | None, meter: Meter) -> float:
+def _by_program(network: Network, solver: str | None, counter: SolveCounter) -> float:
     from roadwright.models.reserve import MOST_VARIABLES, reserve_model, solve_reserve, typical_trip
     from roadwright.models.routing import check_size
     from roadwright.solvers.nonlinear import nonlinear_solver
@@ -170,8 +169,8 @@ def _by_program(network: Network, solver: str | None, meter: Meter) -> float:
     check_size(network, MOST_VARIABLES, "Use --method search.")
     typical = typical_trip(network)
     model = reserve_model(network, typical, typical)
-    multiplier = solve_reserve(model, nonlinear_solver(solver), meter.count, meter.stopped)
-    meter.check()
+    multiplier = solve_reserve(model, nonlinear_solver(solver), counter.count, counter.stopped)
+    counter.check()
     return multiplier
 
 

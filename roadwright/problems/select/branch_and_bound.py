@@ -10,8 +10,8 @@ import numpy as np
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.network.arrays import Flags
 from roadwright.network.projects import Projects
-from roadwright.problems.select.lagrangian import Estimate, Partial, Rents
-from roadwright.stop import Meter
+from roadwright.problems.select.lagrangian import Estimate, LagrangianDual, Partial
+from roadwright.stop import SolveCounter
 
 _STORED_LINKS = 30_000_000  # in the paths of all waiting nodes; past it they start from the latest
 _GUESS_EVERY = 100  # nodes
@@ -22,14 +22,14 @@ class Choices(Protocol):
 
     projects: Projects
     budget: float
-    rents: Rents
-    meter: Meter
+    dual: LagrangianDual
+    counter: SolveCounter
     paths: Paths
     least: float
 
     def value(self, choice: Flags, start: Paths | None = None) -> float: ...
 
-    def floor(self, choice: Flags, start: Paths, target: float) -> float: ...
+    def lower_bound(self, choice: Flags, start: Paths, target: float) -> float: ...
 
     def raise_bound(self, bound: float) -> None: ...
 
@@ -54,13 +54,13 @@ def choose(choices: Choices, gap: float) -> None:
         node = heapq.heappop(waiting)
         built, free = node.partial
         free = free & (projects.cost <= choices.budget - projects.investment(built))
-        choices.meter.count()
-        found = choices.rents.estimate(Partial(built, free), node.paths or paths, target)
+        choices.counter.count()
+        found = choices.dual.estimate(Partial(built, free), node.paths or paths, target)
         bound, paths = max(found.bound, node.bound), found.paths
         if bound >= target:
             closed = min(closed, bound)
         elif not free.any():
-            closed = min(closed, choices.floor(built, paths, target))
+            closed = min(closed, choices.lower_bound(built, paths, target))
         else:
             stored = paths if len(waiting) * len(paths.links) < _STORED_LINKS else None
             for least, child in _children(Partial(built, free), found, target):
@@ -85,7 +85,7 @@ def _children(
     built, free = built | (settled & (found.margin > 0)), free & ~settled
     if not free.any():
         return [aside, (found.bound, Partial(built, free))]
-    pick = np.arange(len(free)) == np.argmax(np.where(free, found.rent, -1.0))
+    pick = np.arange(len(free)) == np.argmax(np.where(free, found.dual_value, -1.0))
     margin = float(found.margin[pick][0])
     return [
         aside,
@@ -97,7 +97,7 @@ def _children(
 def guess(projects: Projects, budget: float, partial: Partial, found: Estimate) -> Flags:
     """The free projects by their rents for their costs, as far as they fit."""
     choice = partial.built.copy()
-    for project in np.argsort(projects.cost / (found.rent + 1e-100), kind="stable").tolist():
+    for project in np.argsort(projects.cost / (found.dual_value + 1e-100), kind="stable").tolist():
         if partial.free[project]:
             choice[project] = True
             choice[project] = projects.investment(choice) <= budget

@@ -12,11 +12,11 @@ from roadwright.assignment.path_based.paths import Paths
 from roadwright.network.arrays import Flags, Floats, dot
 from roadwright.network.model import Network
 from roadwright.network.projects import Projects
-from roadwright.network.vdf import time_curves
+from roadwright.network.vdf import time_vdf
 from roadwright.problems.engines import cores, counted_solve, make_engine
 from roadwright.problems.run import Controls, Run
-from roadwright.problems.select.lagrangian import Rents
-from roadwright.stop import Meter, Stop, overdue
+from roadwright.problems.select.lagrangian import LagrangianDual
+from roadwright.stop import SolveCounter, Stop, overdue
 
 TIGHT = 1e-10
 _GOOD = 1e-8  # which will do where there is no time for that
@@ -31,7 +31,7 @@ class FlowSource(NamedTuple):
     gap: float
 
 
-class ChoiceScorer:
+class Evaluator:
     """Starts from today's network. That solve and the last one run until the deadline."""
 
     def __init__(
@@ -47,14 +47,14 @@ class ChoiceScorer:
         self.budget = budget * (1 + 1e-12)  # costs that add up to it on paper must fit
         self._flows, self._threads = flows, controls.threads or cores()
         self._most = controls.evaluations or math.inf
-        self.meter = Meter(lambda: run.stopped, controls.evaluations, reserved=1)
-        self.meter.on_solve = lambda: run.report(
-            "choosing", evaluations=self.meter.evaluations, objective=self.least, bound=self.bound
+        self.counter = SolveCounter(lambda: run.stopped, controls.evaluations, reserved=1)
+        self.counter.on_solve = lambda: run.report(
+            "choosing", evaluations=self.counter.evaluations, objective=self.least, bound=self.bound
         )
         self.best: Flags = np.zeros(len(projects), np.bool_)
         self._native = NativeEngine(projects.built(network, ~self.best), "ue", self._threads)
-        self._time = time_curves(network.links)
-        self.rents = Rents(self._native.router, self._time, projects, self.budget)
+        self._time = time_vdf(network.links)
+        self.dual = LagrangianDual(self._native.router, self._time, projects, self.budget)
         self.today = self._judged(self.best)
         self.paths = self.today.paths
         self.least, self.bound = self.total_time(self.today), 0.0
@@ -76,40 +76,42 @@ class ChoiceScorer:
                 self.best, self.least = choice.copy(), value
                 if traffic.relative_gap <= _GOOD:
                     self._kept = self.best, traffic
-                self.history[self.meter.evaluations] = (self.least, self.bound)
+                self.history[self.counter.evaluations] = (self.least, self.bound)
         return self._values[key]
 
     def flows(self, choice: Flags) -> Floats:
         """At equilibrium, without taking the choice for the best."""
         return self._solve(choice, None).flow
 
-    def floor(self, choice: Flags, start: Paths, target: float) -> float:
+    def lower_bound(self, choice: Flags, start: Paths, target: float) -> float:
         """The choice's value, or a floor of `target` or more if a rough solve proves one."""
         if choice.tobytes() not in self._values and not self.network.fixed_cost.any():
-            self.meter.count()
+            self.counter.count()
             self._native.closed = self.projects.by_link(~choice)
             for gap in _ROUGH:
-                rough = self._native.solve(gap, None, start, lambda *_: bool(self.meter.stopped()))
-                if (floor := rough.least_total_cost) >= target:
-                    return floor
+                rough = self._native.solve(
+                    gap, None, start, lambda *_: bool(self.counter.stopped())
+                )
+                if (lower_bound := rough.least_total_cost) >= target:
+                    return lower_bound
                 start = rough.paths
         return self.value(choice, start)
 
     def raise_bound(self, bound: float) -> None:
         if bound > self.bound:
             self.bound = bound
-            self.history[self.meter.evaluations] = (self.least, self.bound)
+            self.history[self.counter.evaluations] = (self.least, self.bound)
 
     def finish(self) -> tuple[Flags, Traffic]:
         """The best choice without any project that nobody uses, scored afresh."""
         choice, traffic = self._kept
-        if self.best.any() and self.meter.evaluations < self._most:
+        if self.best.any() and self.counter.evaluations < self._most:
             with suppress(Stop):
                 choice, traffic = self.best, self._judged(self.best)
         if self.total_time(traffic) >= self.total_time(self.today):
             choice, traffic = np.zeros_like(choice), self.today
         total = self.total_time(traffic)
-        self.history[self.meter.evaluations] = (total, min(self.bound, total))
+        self.history[self.counter.evaluations] = (total, min(self.bound, total))
         return choice & (self.projects.totals(traffic.flow) > 0), traffic
 
     def _solve(self, choice: Flags, start: Paths | None) -> Traffic:
@@ -117,15 +119,15 @@ class ChoiceScorer:
         if name != "native":
             network = self.projects.built(self.network, choice)
             engine = make_engine(name, network, "ue", self._threads, solver)
-            return counted_solve(engine, gap, None, None, self.meter)
+            return counted_solve(engine, gap, None, None, self.counter)
         self._native.closed = self.projects.by_link(~choice)
-        traffic = counted_solve(self._native, gap, None, start or self.paths, self.meter)
+        traffic = counted_solve(self._native, gap, None, start or self.paths, self.counter)
         assert isinstance(traffic, Equilibrium)
         self.paths = traffic.paths
         return traffic
 
     def _judged(self, choice: Flags) -> Equilibrium:
-        self.meter.evaluations += 1
+        self.counter.evaluations += 1
         network = self.projects.built(self.network, choice)
         traffic = NativeEngine(network, "ue", self._threads).solve(TIGHT, watch=overdue)
         if traffic.relative_gap > _GOOD and overdue():

@@ -13,16 +13,16 @@ from roadwright.network.projects import find_projects
 from roadwright.network.settings import budget_amount
 from roadwright.problems.claims import checked
 from roadwright.problems.engines import warm_up
-from roadwright.problems.formulation import Recipe, Request, scale
+from roadwright.problems.formulation import Formulation, Request, scale
 from roadwright.problems.result import Answer
 from roadwright.problems.run import Controls, Run
-from roadwright.problems.select.evaluator import TIGHT, ChoiceScorer, FlowSource
+from roadwright.problems.select.evaluator import TIGHT, Evaluator, FlowSource
 from roadwright.problems.select.methods import good_flows
 from roadwright.problems.select.result import choice_figures
 from roadwright.stop import check_deadline, overdue
 
 
-class Selection(Recipe):
+class Selection(Formulation):
     takes = ("budget",)
     design = frozenset({"build"})
 
@@ -36,9 +36,9 @@ class Selection(Recipe):
         warm_up()
         controls, run = Controls(None, None, 0, None), Run(None, None)
         flows = FlowSource("native", None, TIGHT)
-        scorer = ChoiceScorer(network, self._projects, limit, flows, run, controls)
-        self._today, flow = scorer.today, good_flows(scorer)
-        self._noise = selection.TOLERANCE * scorer.time_of(flow)
+        evaluator = Evaluator(network, self._projects, limit, flows, run, controls)
+        self._today, flow = evaluator.today, good_flows(evaluator)
+        self._noise = selection.TOLERANCE * evaluator.time_of(flow)
         model = selection.selection_model(network, self._projects, limit, [flow], NATURAL)
         typical = selection.typical_link(network, flow)
         in_trips = ("flow", "flow_of", "total_flow", "conservation", "only_if_built")

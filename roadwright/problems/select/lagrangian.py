@@ -17,7 +17,7 @@ from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.network.arrays import Flags, Floats, dot
 from roadwright.network.projects import Projects
-from roadwright.network.vdf import Curves
+from roadwright.network.vdf import Vdf
 from roadwright.stop import overdue
 
 _ROUNDING = 1e-12
@@ -35,33 +35,33 @@ class Partial(NamedTuple):
 
 class Estimate(NamedTuple):
     bound: float
-    rent: Floats  # of each free project
+    dual_value: Floats  # of each free project
     margin: Floats  # the bound rises by this if a project is ruled out, or by minus this if built
     paths: Paths
 
 
-class Rents:
+class LagrangianDual:
     """`router` and `time` are those of the network with every project built."""
 
-    def __init__(self, router: Router, time: Curves, projects: Projects, budget: float) -> None:
+    def __init__(self, router: Router, time: Vdf, projects: Projects, budget: float) -> None:
         self._router, self._projects, self._budget = router, projects, budget
         self._marginal = time.marginal()
 
     def estimate(self, partial: Partial, paths: Paths, target: float | None = None) -> Estimate:
         """Route on the built and the free projects, until the bound is clear of the target."""
         projects, (built, free) = self._projects, partial
-        curves = self._marginal.closing(projects.by_link(~(built | free)))
+        vdf = self._marginal.closing(projects.by_link(~(built | free)))
         left, cost = self._budget - projects.investment(built), projects.cost * free
         best = Estimate(-np.inf, cost, cost, paths)
         for _ in range(_ROUNDS):
-            state, found = measure(self._router, curves, paths, 0)
-            rent = curves.power / (curves.power + 1) * curves.delay(state.flow) * state.flow
-            earned = projects.totals(rent) * free
+            state, found = measure(self._router, vdf, paths, 0)
+            dual_value = vdf.power / (vdf.power + 1) * vdf.delay(state.flow) * state.flow
+            earned = projects.totals(dual_value) * free
             price = _critical_ratio(earned, cost, left)
             margin = earned - price * cost
             knapsack = (price * left if price else 0.0) + np.maximum(margin, 0.0).sum()
             routing = dot(self._router.pairs.trips, found.least)
-            bound = routing * (1 - _ROUNDING) - (rent.sum() - earned.sum()) - knapsack
+            bound = routing * (1 - _ROUNDING) - (dual_value.sum() - earned.sum()) - knapsack
             if bound > best.bound:
                 best = Estimate(float(bound), earned, margin, paths)
             short = _SETTLED * abs(bound) if target is None else _NEAR * (target - best.bound)

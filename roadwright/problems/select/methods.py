@@ -5,7 +5,7 @@ import numpy as np
 from roadwright.heuristics.subsets import Knapsack, SubsetSearch
 from roadwright.network.arrays import Floats
 from roadwright.problems.select.branch_and_bound import guess
-from roadwright.problems.select.evaluator import ChoiceScorer
+from roadwright.problems.select.evaluator import Evaluator
 from roadwright.problems.select.lagrangian import Partial
 
 _MOST_ROUNDS = 8  # of the MILP
@@ -13,32 +13,34 @@ _FAR = 1.2  # a ratio of total times
 _IDLE = 200  # iterations with no new choice, after which an endless search ends
 
 
-def search(scorer: ChoiceScorer, method: SubsetSearch, seed: int, *, endless: bool) -> None:
+def search(evaluator: Evaluator, method: SubsetSearch, seed: int, *, endless: bool) -> None:
     """The bound is the relaxation's, before anything is decided."""
-    projects, meter = scorer.projects, scorer.meter
-    root = Partial(np.zeros(len(projects), np.bool_), projects.cost <= scorer.budget)
-    meter.count()
-    scorer.raise_bound(scorer.rents.estimate(root, scorer.paths).bound)
-    problem = Knapsack(scorer.value, projects.cost, scorer.budget, np.random.default_rng(seed))
-    idle, known = 0, meter.evaluations
+    projects, counter = evaluator.projects, evaluator.counter
+    root = Partial(np.zeros(len(projects), np.bool_), projects.cost <= evaluator.budget)
+    counter.count()
+    evaluator.raise_bound(evaluator.dual.estimate(root, evaluator.paths).bound)
+    problem = Knapsack(
+        evaluator.value, projects.cost, evaluator.budget, np.random.default_rng(seed)
+    )
+    idle, known = 0, counter.evaluations
     for finished in method.steps(problem):
-        meter.check()
-        idle, known = idle + 1 if meter.evaluations == known else 0, meter.evaluations
+        counter.check()
+        idle, known = idle + 1 if counter.evaluations == known else 0, counter.evaluations
         if idle >= _IDLE if endless else finished:
             return
 
 
-def good_flows(scorer: ChoiceScorer) -> Floats:
+def good_flows(evaluator: Evaluator) -> Floats:
     """Those of a fair choice, found in two solves, or today's if they are better."""
-    projects, today = scorer.projects, scorer.today.flow
-    root = Partial(np.zeros(len(projects), np.bool_), projects.cost <= scorer.budget)
-    scorer.meter.count()
-    found = scorer.rents.estimate(root, scorer.paths)
-    flow = scorer.flows(guess(projects, scorer.budget, root, found))
-    return min(today, flow, key=scorer.time_of)
+    projects, today = evaluator.projects, evaluator.today.flow
+    root = Partial(np.zeros(len(projects), np.bool_), projects.cost <= evaluator.budget)
+    evaluator.counter.count()
+    found = evaluator.dual.estimate(root, evaluator.paths)
+    flow = evaluator.flows(guess(projects, evaluator.budget, root, found))
+    return min(today, flow, key=evaluator.time_of)
 
 
-def system_optimal(scorer: ChoiceScorer, gap: float) -> None:
+def system_optimal(evaluator: Evaluator, gap: float) -> None:
     """The MILP's design is scored at user equilibrium, and its dual bound is the bound.
 
     Its tangents and its scale come from the flows of known choices. Where its design turns out far
@@ -48,30 +50,30 @@ def system_optimal(scorer: ChoiceScorer, gap: float) -> None:
     from roadwright.models.routing import check_size
     from roadwright.solvers.linear import LinearProgram
 
-    network, projects, meter = scorer.network, scorer.projects, scorer.meter
+    network, projects, counter = evaluator.network, evaluator.projects, evaluator.counter
     check_size(network, selection.MOST_VARIABLES, "Use --method exact.")
 
     def stop() -> object:
-        meter.on_solve()
-        return meter.stopped()
+        counter.on_solve()
+        return counter.stopped()
 
-    known, tried = [good_flows(scorer)], set()
+    known, tried = [good_flows(evaluator)], set()
     for _ in range(_MOST_ROUNDS):
-        known.sort(key=scorer.time_of)
-        units, least = selection.typical_link(network, known[0]), scorer.time_of(known[0])
-        model = selection.selection_model(network, projects, scorer.budget, known, units)
+        known.sort(key=evaluator.time_of)
+        units, least = selection.typical_link(network, known[0]), evaluator.time_of(known[0])
+        model = selection.selection_model(network, projects, evaluator.budget, known, units)
         program = LinearProgram(model, **selection.OPTIONS)
-        meter.count()
+        counter.count()
         outcome = program.solve(stop=stop, gap=gap / 2)
-        scorer.raise_bound((outcome.bound or 0.0) * units.cost - selection.TOLERANCE * least)
+        evaluator.raise_bound((outcome.bound or 0.0) * units.cost - selection.TOLERANCE * least)
         if outcome.objective is None:
             break
         choice = program.values()[program.columns(model.build.values())] > 0.5
-        if projects.investment(choice) > scorer.budget or choice.tobytes() in tried:
+        if projects.investment(choice) > evaluator.budget or choice.tobytes() in tried:
             break
-        scorer.best = choice
+        evaluator.best = choice
         tried.add(choice.tobytes())
-        known.append(scorer.flows(choice))
-        if least / _FAR <= scorer.time_of(known[-1]) <= least * _FAR:
+        known.append(evaluator.flows(choice))
+        if least / _FAR <= evaluator.time_of(known[-1]) <= least * _FAR:
             break
-    meter.check()
+    counter.check()

@@ -18,7 +18,7 @@ from roadwright.problems.result import Answer, Status, relative_distance
 from roadwright.problems.run import Controls, Progress, Run
 from roadwright.problems.select import methods
 from roadwright.problems.select.branch_and_bound import choose
-from roadwright.problems.select.evaluator import TIGHT, ChoiceScorer, FlowSource
+from roadwright.problems.select.evaluator import TIGHT, Evaluator, FlowSource
 from roadwright.problems.select.result import choice_figures
 from roadwright.problems.sweep import listed, sweep
 from roadwright.problems.tables import history_table, run_settings
@@ -87,18 +87,18 @@ def select(
         used = run_settings(network, budget=limit if given else None, **settings)
         flows = FlowSource(engine, solver, flow_gap)
         try:
-            scorer = ChoiceScorer(network, projects, limit, flows, run, controls)
+            evaluator = Evaluator(network, projects, limit, flows, run, controls)
         except Stop:
             return no_answer("select", network, used, run)
         status: Status = "converged"
         try:
             if search is not None:
-                methods.search(scorer, search, controls.seed, endless=evaluations is not None)
+                methods.search(evaluator, search, controls.seed, endless=evaluations is not None)
             else:
-                (choose if method == "exact" else methods.system_optimal)(scorer, gap)
+                (choose if method == "exact" else methods.system_optimal)(evaluator, gap)
         except Stop as stop:
             status = stop.status
-        return checked(_answer(scorer, status, run, used))
+        return checked(_answer(evaluator, status, run, used))
 
     with Run(controls.time_limit, progress) as run:
         warm_up()
@@ -116,20 +116,20 @@ def _search(method: str, parameters: dict[str, Any], engine: str) -> SubsetSearc
     return None
 
 
-def _answer(scorer: ChoiceScorer, status: Status, run: Run, settings: dict[str, Any]) -> Answer:
-    network, (choice, traffic) = scorer.network, scorer.finish()
-    figures, links = choice_figures(network, scorer.projects, choice, traffic, scorer.today)
-    proved = relative_distance(figures["objective"], scorer.bound) <= settings["gap"]
+def _answer(evaluator: Evaluator, status: Status, run: Run, settings: dict[str, Any]) -> Answer:
+    network, (choice, traffic) = evaluator.network, evaluator.finish()
+    figures, links = choice_figures(network, evaluator.projects, choice, traffic, evaluator.today)
+    proved = relative_distance(figures["objective"], evaluator.bound) <= settings["gap"]
     if status == "converged" and proved:
         status = "optimal"
     return Answer(
         network=network,
         status="interrupted" if run.interrupted else status,
-        bound=scorer.bound,
+        bound=evaluator.bound,
         seconds=run.seconds,
-        evaluations=scorer.meter.evaluations,
+        evaluations=evaluator.counter.evaluations,
         settings=settings,
         warnings=tuple(data_warnings(network)),
-        _tables={"links": links, "history": history_table(scorer.history)},
+        _tables={"links": links, "history": history_table(evaluator.history)},
         **figures,
     )

@@ -10,7 +10,7 @@ import numpy as np
 from roadwright.network.arrays import Floats
 from roadwright.problems.stress.branching import Part, Splitter
 from roadwright.problems.stress.heuristics import climb, polish
-from roadwright.problems.stress.problem import Threat
+from roadwright.problems.stress.problem import Attacker
 from roadwright.problems.stress.relaxation import Box, Relaxation, Relaxed
 from roadwright.solvers.linear import Basis
 
@@ -27,48 +27,48 @@ class _Node(NamedTuple):
     basis: Basis | None
 
 
-def find_and_prove(threat: Threat, formulation: str, gap: float) -> None:
+def find_and_prove(attacker: Attacker, formulation: str, gap: float) -> None:
     """Find a very bad loss first, since it prunes the tree, and then prove the ceiling."""
-    if threat.ceiling <= threat.worst.cost:
+    if attacker.upper_bound <= attacker.worst.cost:
         return
-    climb(threat, threat.hazard.fill(threat.harm(threat.worst.flows.flow)))
-    relaxation = Relaxation(threat.hazard, formulation)
-    dive(threat, relaxation, round_root(threat, relaxation))
-    polish(threat)
-    proof = Proof(threat, relaxation)
+    climb(attacker, attacker.interdiction.fill(attacker.harm(attacker.worst.flows.flow)))
+    relaxation = Relaxation(attacker.interdiction, formulation)
+    dive(attacker, relaxation, round_root(attacker, relaxation))
+    polish(attacker)
+    proof = Proof(attacker, relaxation)
     # Pruning at the full gap from the start would hide losses that are only a little worse.
     proof.advance(gap / 10, nodes=_CLOSE_LOOK)
     proof.advance(gap)
-    polish(threat)
+    polish(attacker)
 
 
-def round_root(threat: Threat, relaxation: Relaxation) -> Relaxed | None:
+def round_root(attacker: Attacker, relaxation: Relaxation) -> Relaxed | None:
     """Prove the relaxation's ceiling and round its loss. None where no loss can be worse."""
-    box = Splitter(threat.hazard).root().box
-    relaxed = relaxation.solve(threat, box, threat.worst.cost)
-    threat.prove(relaxed.ceiling if relaxed else threat.worst.cost)
+    box = Splitter(attacker.interdiction).root().box
+    relaxed = relaxation.solve(attacker, box, attacker.worst.cost)
+    attacker.prove(relaxed.upper_bound if relaxed else attacker.worst.cost)
     if relaxed:
-        _round(threat, box, relaxed)
+        _round(attacker, box, relaxed)
     return relaxed
 
 
-def dive(threat: Threat, relaxation: Relaxation, relaxed: Relaxed | None) -> None:
+def dive(attacker: Attacker, relaxation: Relaxation, relaxed: Relaxed | None) -> None:
     """From the root's solution, fix the most nearly lost link and solve again, until all are."""
-    hazard = threat.hazard
-    box = Splitter(hazard).root().box
+    interdiction = attacker.interdiction
+    box = Splitter(interdiction).root().box
     while relaxed:
         open_shares = relaxed.share * (box.high > box.low) * (relaxed.share < 1 - 1e-6)
         link = int(np.argmax(open_shares))
         if open_shares[link] < 1e-6:
-            _round(threat, box, relaxed)
+            _round(attacker, box, relaxed)
             return
         low = np.where(relaxed.share >= 1 - 1e-6, box.high, box.low)
-        low[link] = min(box.high[link], max(hazard.limit - low.sum(), 0.0))
-        if low.sum() > hazard.limit + 1e-9:
+        low[link] = min(box.high[link], max(interdiction.limit - low.sum(), 0.0))
+        if low.sum() > interdiction.limit + 1e-9:
             return
-        left = max(hazard.limit - low.sum(), 0.0)
+        left = max(interdiction.limit - low.sum(), 0.0)
         box = Box(low, np.where(low > 0, low, np.minimum(box.high, left)))
-        relaxed = relaxation.solve(threat, box, threat.worst.cost, relaxed.basis)
+        relaxed = relaxation.solve(attacker, box, attacker.worst.cost, relaxed.basis)
 
 
 class Proof:
@@ -77,61 +77,61 @@ class Proof:
     It lowers the threat's ceiling as it goes, so that is valid however the search ends.
     """
 
-    def __init__(self, threat: Threat, relaxation: Relaxation) -> None:
-        self._threat, self._relaxation = threat, relaxation
-        self._splitter, self._numbers = Splitter(threat.hazard), itertools.count()
+    def __init__(self, attacker: Attacker, relaxation: Relaxation) -> None:
+        self._attacker, self._relaxation = attacker, relaxation
+        self._splitter, self._numbers = Splitter(attacker.interdiction), itertools.count()
         self._nodes: list[_Node] = []
         self._closed = 0.0  # the highest ceiling of a node that was let go
         self._visits = 0
-        self._push(threat.ceiling, self._splitter.root(), None)
+        self._push(attacker.upper_bound, self._splitter.root(), None)
 
     def advance(self, gap: float, enough: float = 0.0, nodes: float = np.inf) -> bool:
         """Visit `nodes`, or until the ceiling is `enough` or within `gap` of the worst loss.
 
         False if there was nothing to do.
         """
-        threat, first = self._threat, self._visits
+        attacker, first = self._attacker, self._visits
 
         def cutoff() -> float:
-            return max(threat.worst.cost / (1 - max(gap * (1 - 1e-6), _TOLERANCE)), enough)
+            return max(attacker.worst.cost / (1 - max(gap * (1 - 1e-6), _TOLERANCE)), enough)
 
-        while self._nodes and threat.ceiling > cutoff() and self._visits - first < nodes:
+        while self._nodes and attacker.upper_bound > cutoff() and self._visits - first < nodes:
             self._visit(heapq.heappop(self._nodes), cutoff)
-            threat.prove(max(self._closed, -self._nodes[0].priority if self._nodes else 0.0))
+            attacker.prove(max(self._closed, -self._nodes[0].priority if self._nodes else 0.0))
         return self._visits > first
 
     def _visit(self, node: _Node, cutoff: Callable[[], float]) -> None:
-        threat, box, before = self._threat, node.part.box, cutoff()
+        attacker, box, before = self._attacker, node.part.box, cutoff()
         self._visits += 1
-        relaxed = self._relaxation.solve(threat, box, before, node.basis)
+        relaxed = self._relaxation.solve(attacker, box, before, node.basis)
         if relaxed is None:
             self._closed = max(self._closed, before)
             return
-        ceiling, link = min(relaxed.ceiling, -node.priority), int(np.argmax(relaxed.error))
-        if relaxed.error.sum() < 0.5 * (ceiling - before):  # its own loss beats any so far
-            climb(threat, _lanes(threat, box, relaxed))
+        upper_bound, link = min(relaxed.upper_bound, -node.priority), int(np.argmax(relaxed.error))
+        if relaxed.error.sum() < 0.5 * (upper_bound - before):  # its own loss beats any so far
+            climb(attacker, _lanes(attacker, box, relaxed))
         elif self._visits % _ROUND_EVERY == 0:
-            _round(threat, box, relaxed)
-        if before < cutoff() < ceiling:  # against the new cutoff, more constraints may close it
-            self._push(ceiling, node.part, relaxed.basis)
-        elif ceiling <= cutoff() or relaxed.error[link] <= 1e-12 * ceiling:
-            self._closed = max(self._closed, ceiling)
+            _round(attacker, box, relaxed)
+        if before < cutoff() < upper_bound:  # against the new cutoff, more constraints may close it
+            self._push(upper_bound, node.part, relaxed.basis)
+        elif upper_bound <= cutoff() or relaxed.error[link] <= 1e-12 * upper_bound:
+            self._closed = max(self._closed, upper_bound)
         else:
             basis = relaxed.basis if len(self._nodes) < _MOST_OPEN else node.basis
             for part in self._splitter.split(node.part, link, relaxed.share[link]):
-                self._push(ceiling, part, basis)
+                self._push(upper_bound, part, basis)
 
-    def _push(self, ceiling: float, part: Part, basis: Basis | None) -> None:
-        heapq.heappush(self._nodes, _Node(-ceiling, next(self._numbers), part, basis))
+    def _push(self, upper_bound: float, part: Part, basis: Basis | None) -> None:
+        heapq.heappush(self._nodes, _Node(-upper_bound, next(self._numbers), part, basis))
 
 
-def _lanes(threat: Threat, box: Box, relaxed: Relaxed) -> Floats:
+def _lanes(attacker: Attacker, box: Box, relaxed: Relaxed) -> Floats:
     """The relaxation's loss, without the solver's tolerance on the limit."""
-    lanes, limit = box.low + relaxed.share * (box.high - box.low), threat.hazard.limit
+    lanes, limit = box.low + relaxed.share * (box.high - box.low), attacker.interdiction.limit
     return lanes * (limit / lanes.sum()) if lanes.sum() > limit else lanes
 
 
-def _round(threat: Threat, box: Box, relaxed: Relaxed) -> None:
-    hazard, lanes = threat.hazard, _lanes(threat, box, relaxed)
-    share = np.divide(lanes, hazard.most, np.zeros(len(lanes)), where=hazard.most > 0)
-    climb(threat, hazard.fill(share.round(6), lanes))
+def _round(attacker: Attacker, box: Box, relaxed: Relaxed) -> None:
+    interdiction, lanes = attacker.interdiction, _lanes(attacker, box, relaxed)
+    share = np.divide(lanes, interdiction.most, np.zeros(len(lanes)), where=interdiction.most > 0)
+    climb(attacker, interdiction.fill(share.round(6), lanes))

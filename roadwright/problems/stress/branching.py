@@ -10,7 +10,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwright.problems.stress.problem import Hazard
+from roadwright.problems.stress.problem import Interdiction
 from roadwright.problems.stress.relaxation import Box
 
 _ROUNDING = 1e-9  # lanes
@@ -22,8 +22,8 @@ class Part(NamedTuple):
 
 
 class Splitter:
-    def __init__(self, hazard: Hazard) -> None:
-        self._most, self._limit = hazard.most, hazard.limit
+    def __init__(self, interdiction: Interdiction) -> None:
+        self._most, self._limit = interdiction.most, interdiction.limit
         # A partial loss is the limit less some whole losses, so it lies on any grid they share.
         thousandths = 1000 * np.append(self._most, self._limit)
         whole = np.round(thousandths).astype(np.int64)

@@ -16,19 +16,19 @@ from roadwright.network.settings import amount, check_choice
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.claims import checked
 from roadwright.problems.engines import warm_up
-from roadwright.problems.formulation import Recipe, Request, recipe_of
+from roadwright.problems.formulation import Formulation, Request, formulation_of
 from roadwright.problems.fortify.master import Rules
-from roadwright.problems.fortify.methods import Fortifying
+from roadwright.problems.fortify.methods import FortificationRun
 from roadwright.problems.fortify.solve import lane_budgets
 from roadwright.problems.result import Answer
 from roadwright.problems.stress import result as setup
-from roadwright.problems.stress.problem import Hazard, Threat
+from roadwright.problems.stress.problem import Attacker, Interdiction
 from roadwright.solvers.other import find_solver
-from roadwright.stop import Meter, Stop
+from roadwright.stop import SolveCounter, Stop
 from roadwright.wording import figure
 
 
-class _Lanes(Recipe):
+class _Lanes(Formulation):
     def _prepare(self, loss: Any, formulation: str, prices: Any, blocks: int | None) -> None:
         name, network = self.settings["model"], self.network
         if loss is None:
@@ -62,11 +62,16 @@ class WorstLoss(_Lanes):
         """The loss is scored again by the flow LP: a big M can mislead a solver."""
         network, lanes, outcome = self.network, self._lanes, request.linear()
         program = FlowProgram(network, self._blocks)
-        hazard = Hazard(program, lanes, self.settings["loss"], Meter(lambda: None, None))
+        interdiction = Interdiction(
+            program, lanes, self.settings["loss"], SolveCounter(lambda: None, None)
+        )
         lost = link_values(network, request.model.lanes_lost) - lanes.least_lost
-        lost = np.clip(lost.round(9), 0.0, hazard.most)
-        lost *= min(hazard.limit / (lost.sum() or 1.0), 1.0)
-        intact, worst = Threat(hazard, 0 * lost).score(0 * lost), Threat(hazard, 0 * lost)
+        lost = np.clip(lost.round(9), 0.0, interdiction.most)
+        lost *= min(interdiction.limit / (lost.sum() or 1.0), 1.0)
+        intact, worst = (
+            Attacker(interdiction, 0 * lost).score(0 * lost),
+            Attacker(interdiction, 0 * lost),
+        )
         cost, bound, notes = worst.score(lost).cost, outcome.bound, self.unproved(request)
         bound = None if notes else bound
         links, figures, unscored = setup.under_worst_loss(worst, intact.flows)
@@ -120,20 +125,20 @@ class Fortification(_Lanes):
         search.master.write_cuts(model)
         note = "This is the master problem, with the cuts of an exact search."
         if (found.gap or 0) > 2 * setup.LEAST_GAP:
-            floor = figure(found.bound or 0, rounding=ROUND_FLOOR)
-            ceiling = figure(found.ceiling or 0, rounding=ROUND_CEILING)
+            lower_bound = figure(found.bound or 0, rounding=ROUND_FLOOR)
+            upper_bound = figure(found.ceiling or 0, rounding=ROUND_CEILING)
             note += (
-                f" Its optimum is a floor between {floor} and {ceiling}. A longer --time-limit or "
-                "a finer --gap brings it nearer the true optimum."
+                f" Its optimum is a lower bound, between {lower_bound} and {upper_bound}. A longer "
+                "--time-limit or a finer --gap brings it nearer the true optimum."
             )
         return model, [note]
 
-    def _search(self, request: Request) -> Fortifying:
+    def _search(self, request: Request) -> FortificationRun:
         if request.solver not in (None, "highs"):
             find_solver(request.solver)
         rules = request.model.clone()
         rules.cuts.clear()  # a floor may rest only on cuts that are known to be valid
-        changes = recipe_of(rules)[1].changes(rules)
+        changes = formulation_of(rules)[1].changes(rules)
         if not changes.variables <= self.design:
             raise InputError(
                 "A side constraint of fortify may use added and variables of your own, but not "
@@ -144,4 +149,6 @@ class Fortification(_Lanes):
         warm_up()
         request.run.start_clock()
         program = FlowProgram(self.network, self._blocks)
-        return Fortifying(program, self._lanes, settings, request.run, Rules(rules, request.solver))
+        return FortificationRun(
+            program, self._lanes, settings, request.run, Rules(rules, request.solver)
+        )

@@ -7,7 +7,7 @@ import numpy as np
 from roadwright.network.arrays import Floats
 from roadwright.network.lanes import Lanes
 from roadwright.problems.assign.flow_lp import FlowProgram, Flows
-from roadwright.stop import Meter
+from roadwright.stop import SolveCounter
 
 
 class Loss(NamedTuple):
@@ -19,11 +19,13 @@ class Loss(NamedTuple):
         return self.flows.cost
 
 
-class Hazard:
+class Interdiction:
     """What is the same for every design. Losses count from each link's least, as does `limit`."""
 
-    def __init__(self, program: FlowProgram, lanes: Lanes, loss: float, meter: Meter) -> None:
-        self.program, self.lanes, self.meter = program, lanes, meter
+    def __init__(
+        self, program: FlowProgram, lanes: Lanes, loss: float, counter: SolveCounter
+    ) -> None:
+        self.program, self.lanes, self.counter = program, lanes, counter
         self.most = lanes.most_lost - lanes.least_lost
         self.limit = lanes.loss_above_least(loss)
 
@@ -46,12 +48,12 @@ def take(room: Floats, total: float, *ranks: Floats) -> Floats:
     return taken
 
 
-class Threat:
-    """Scores losses against one design. `worst` is attained; `ceiling` is proved for all losses."""
+class Attacker:
+    """Scores losses against one design. `worst` is attained, and `upper_bound` is proved."""
 
-    def __init__(self, hazard: Hazard, added: Floats) -> None:
-        self.hazard, self.added = hazard, added
-        self.capacity = hazard.capacity(added)
+    def __init__(self, interdiction: Interdiction, added: Floats) -> None:
+        self.interdiction, self.added = interdiction, added
+        self.capacity = interdiction.capacity(added)
         self.proved = np.inf  # the least ceiling of any proof, which rounding may put below `worst`
         self.found: list[Loss] = []
         self._worst: Loss
@@ -62,22 +64,22 @@ class Threat:
         return self._worst
 
     @property
-    def ceiling(self) -> float:
+    def upper_bound(self) -> float:
         """For the searches. An answer holds `proved` against `worst` instead."""
         return max(self.proved, self._worst.cost) if self.found else np.inf
 
     def score(self, lanes: Floats, *, insist: bool = False) -> Loss:
         """Solve the flow LP under a loss. With `insist`, whatever limit has been reached."""
-        key, meter = (lanes.round(9) + 0.0).tobytes(), self.hazard.meter
+        key, counter = (lanes.round(9) + 0.0).tobytes(), self.interdiction.counter
         if key not in self._known:
             if insist:
-                meter.evaluations += 1
+                counter.evaluations += 1
             else:
-                meter.count()
-            capacity = np.maximum(self.capacity - self.hazard.lanes.capacity * lanes, 0.0)
-            flows = self.hazard.program.solve(capacity, None if insist else meter.stopped)
+                counter.count()
+            capacity = np.maximum(self.capacity - self.interdiction.lanes.capacity * lanes, 0.0)
+            flows = self.interdiction.program.solve(capacity, None if insist else counter.stopped)
             if flows is None:
-                raise meter.stop()
+                raise counter.stop()
             loss = self._known[key] = Loss(lanes, flows)
             if not self.found or loss.cost > self._worst.cost * (1 + 1e-12):
                 self._worst = loss
@@ -85,23 +87,23 @@ class Threat:
             self.prove(self._cost_without_rerouting(flows.flow))
         return self._known[key]
 
-    def prove(self, ceiling: float) -> None:
-        self.proved = min(self.proved, ceiling)
+    def prove(self, upper_bound: float) -> None:
+        self.proved = min(self.proved, upper_bound)
 
     def cost_at_most(self, lanes: Floats, flow: Floats) -> float:
         """Under a loss, by any flows that carry the trips."""
-        capacity = np.maximum(self.capacity - self.hazard.lanes.capacity * lanes, 0.0)
-        return float(self.hazard.program.blocks.totals(flow, capacity).sum())
+        capacity = np.maximum(self.capacity - self.interdiction.lanes.capacity * lanes, 0.0)
+        return float(self.interdiction.program.blocks.totals(flow, capacity).sum())
 
     def harm(self, flow: Floats) -> Floats:
         """What each link's greatest loss would cost for each lane, if no trip changed its route."""
-        hazard, totals = self.hazard, self.hazard.program.blocks.totals
-        least = self.capacity - hazard.lanes.capacity * hazard.most
+        interdiction, totals = self.interdiction, self.interdiction.program.blocks.totals
+        least = self.capacity - interdiction.lanes.capacity * interdiction.most
         rise = totals(flow, least) - totals(flow, self.capacity)
-        return np.divide(rise, hazard.most, np.zeros(len(flow)), where=hazard.most > 0)
+        return np.divide(rise, interdiction.most, np.zeros(len(flow)), where=interdiction.most > 0)
 
     def _cost_without_rerouting(self, flow: Floats) -> float:
         """A ceiling: any flows stay feasible under any loss, and their cost is convex in it."""
         harm = self.harm(flow)
-        intact = self.hazard.program.blocks.totals(flow, self.capacity).sum()
-        return float(intact + (harm * self.hazard.fill(harm)).sum())
+        intact = self.interdiction.program.blocks.totals(flow, self.capacity).sum()
+        return float(intact + (harm * self.interdiction.fill(harm)).sum())

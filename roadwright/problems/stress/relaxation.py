@@ -11,11 +11,11 @@ import numpy as np
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import SolverError
-from roadwright.models.interdiction import disruption_model
+from roadwright.models.interdiction import interdiction_model
 from roadwright.network.arrays import Flags, Floats
-from roadwright.problems.stress.problem import Hazard, Threat
-from roadwright.problems.stress.rerouting import BypassFinder
-from roadwright.problems.stress.rows import Bypass, RoutingRows
+from roadwright.problems.stress.problem import Attacker, Interdiction
+from roadwright.problems.stress.rerouting import Separator
+from roadwright.problems.stress.rows import RoutingRows, ValidInequality
 from roadwright.solvers.linear import Basis, LinearProgram, Positions
 
 # Devex pricing suits many short solves from stored bases. Unperturbed costs save steps.
@@ -33,22 +33,27 @@ class Box(NamedTuple):
 
 
 class Relaxed(NamedTuple):
-    ceiling: float
+    upper_bound: float
     share: Floats  # how far each link's loss is from `low` towards `high`
     error: Floats  # how much of the ceiling is due to each link's share being fractional
     basis: Basis
 
 
 class Relaxation:
-    def __init__(self, hazard: Hazard, formulation: str) -> None:
-        flows = hazard.program
-        self._hazard, self._network, self._units = hazard, flows.network, flows.units
+    def __init__(self, interdiction: Interdiction, formulation: str) -> None:
+        flows = interdiction.program
+        self._interdiction, self._network, self._units = interdiction, flows.network, flows.units
         self._price = flows.blocks.price[0] / flows.units.time
-        model = disruption_model(
-            flows.network, flows.blocks, flows.units, hazard.lanes, hazard.limit, formulation
+        model = interdiction_model(
+            flows.network,
+            flows.blocks,
+            flows.units,
+            interdiction.lanes,
+            interdiction.limit,
+            formulation,
         )
         self._program = program = LinearProgram(model, **_OPTIONS)
-        self._lost, self._rent, self._saved, self._surcharge = (
+        self._lost, self._dual_price, self._saved, self._surcharge = (
             program.columns(variable.values())
             for variable in (model.lost, model.rent, model.rent_saved, model.surcharge)
         )
@@ -57,12 +62,12 @@ class Relaxation:
         self._distance = program.columns(model.distance[node[o], node[s]] for o, s in pairs)
         self._rows = RoutingRows(model, program, flows.network, self._price)
         self._limit = program.rows([model.loss_limit])
-        self._width = hazard.most
+        self._width = interdiction.most
         self._router = Router(flows.network)
-        self._bypasses = BypassFinder(flows.network, self._price)
+        self._separator = Separator(flows.network, self._price)
         self._is_hull = formulation == "hull"
         self._if_kept = program.columns(model.surcharge_if_kept.values() if self._is_hull else [])
-        self._allowed: set[tuple[int | Bypass, int]] = set()
+        self._allowed: set[tuple[int | ValidInequality, int]] = set()
         self._allow(self._router.search(self._price).new, np.ones(len(demand), np.bool_), [])
 
     def __len__(self) -> int:
@@ -70,55 +75,59 @@ class Relaxation:
         return len(self._allowed)
 
     def solve(
-        self, threat: Threat, box: Box, cutoff: float, start: Basis | None = None
+        self, attacker: Attacker, box: Box, cutoff: float, start: Basis | None = None
     ) -> Relaxed | None:
         """The ceiling for the box, or None where it is proved to be `cutoff` or less."""
-        meter, unit = self._hazard.meter, self._units.cost
-        width = self._move_to(threat, box)
+        counter, unit = self._interdiction.counter, self._units.cost
+        width = self._move_to(attacker, box)
         if start is not None:
             self._program.restore(start)
         while True:
-            meter.count()
+            counter.count()
             # Asking whether to stop costs time at every pivot, and a solve from a basis is short.
-            stop = None if start else meter.stopped
+            stop = None if start else counter.stopped
             outcome = self._program.solve(stop=stop, cutoff=cutoff / unit)
             if outcome.end == "stopped":
-                raise meter.stop()
+                raise counter.stop()
             if outcome.end == "infeasible":
                 raise SolverError("HiGHS found no loss in a box that holds one.")
             if outcome.objective is None or outcome.objective * unit <= cutoff:
                 return None
-            ceiling, point = outcome.objective * unit, self._program.values()
-            worthwhile = (0.1 if start else 0.02) * (ceiling - cutoff)
-            if self._tighten(point, worthwhile, bypasses=False):
+            upper_bound, point = outcome.objective * unit, self._program.values()
+            worthwhile = (0.1 if start else 0.02) * (upper_bound - cutoff)
+            if self._tighten(point, worthwhile, inequalities=False):
                 continue
             # Below the root, new bypasses cost more time than they save.
-            if start or not self._is_hull or not self._tighten(point, worthwhile, bypasses=True):
+            if (
+                start
+                or not self._is_hull
+                or not self._tighten(point, worthwhile, inequalities=True)
+            ):
                 break
         share = np.clip(point[self._lost], 0.0, 1.0)
-        unearned = point[self._saved] - share * point[self._rent]
-        error = unearned * width * self._hazard.lanes.capacity * self._units.time
-        return Relaxed(ceiling, share, error * (box.high > box.low), self._program.basis())
+        unearned = point[self._saved] - share * point[self._dual_price]
+        error = unearned * width * self._interdiction.lanes.capacity * self._units.time
+        return Relaxed(upper_bound, share, error * (box.high > box.low), self._program.basis())
 
-    def _move_to(self, threat: Threat, box: Box) -> Floats:
+    def _move_to(self, attacker: Attacker, box: Box) -> Floats:
         """Set the model's two states of each link to the box's ends, and return their distance."""
-        hazard, program = self._hazard, self._program
+        interdiction, program = self._interdiction, self._program
         # A link that is settled at either extreme keeps its states and has its share fixed. After
         # a change of bounds alone, the dual simplex method needs few steps and can stop early.
-        kept, lost = box.high <= 0, (box.low >= hazard.most) & (hazard.most > 0)
+        kept, lost = box.high <= 0, (box.low >= interdiction.most) & (interdiction.most > 0)
         low = np.where(kept | lost, 0.0, box.low)
-        width = np.where(kept | lost, hazard.most, box.high - box.low)
+        width = np.where(kept | lost, interdiction.most, box.high - box.low)
         program.set_bounds(self._lost, lost.astype(np.float64), (~kept).astype(np.float64))
-        lane = hazard.lanes.capacity / self._units.flow
-        program.set_costs(self._rent, low * lane - threat.capacity / self._units.flow)
+        lane = interdiction.lanes.capacity / self._units.flow
+        program.set_costs(self._dual_price, low * lane - attacker.capacity / self._units.flow)
         program.set_costs(self._saved, width * lane)
         for link in np.flatnonzero(width != self._width):
             program.set_coefficient(self._limit[0], self._lost[link], width[link])
         self._width = width
-        program.set_row_limits(self._limit, np.array([hazard.limit - low.sum() + 1e-9]))
+        program.set_row_limits(self._limit, np.array([interdiction.limit - low.sum() + 1e-9]))
         return width
 
-    def _tighten(self, point: Floats, worthwhile: float, *, bypasses: bool) -> bool:
+    def _tighten(self, point: Floats, worthwhile: float, *, inequalities: bool) -> bool:
         """Add the cheapest ways at the point's prices, if it overcharges trips by enough."""
 
         def by_link(columns: Positions) -> Floats:
@@ -126,9 +135,9 @@ class Relaxation:
             return np.maximum(values, 0.0)
 
         surcharge, router = by_link(self._surcharge), self._router
-        more: dict[Bypass, float] = {}
-        if bypasses:
-            more = self._bypasses.find(point[self._lost], surcharge, by_link(self._if_kept))
+        more: dict[ValidInequality, float] = {}
+        if inequalities:
+            more = self._separator.find(point[self._lost], surcharge, by_link(self._if_kept))
             router = Router(self._network, more_ends=[(way.start, way.end) for way in more])
         found = router.search(np.append(self._price + surcharge, list(more.values())))
         excess = router.pairs.trips * np.maximum(point[self._distance] - found.least, 0.0)
@@ -137,10 +146,10 @@ class Relaxation:
             return False
         return self._allow(found.new, excess > worthwhile / len(excess), list(more))
 
-    def _allow(self, paths: Paths, wanted: Flags, bypasses: list[Bypass]) -> bool:
+    def _allow(self, paths: Paths, wanted: Flags, inequalities: list[ValidInequality]) -> bool:
         """Let the wanted pairs use their paths. False if they all could already."""
         links, lengths = self._network.links, np.diff(paths.first_link)
-        ways: list[int | Bypass] = [*range(len(links)), *bypasses]
+        ways: list[int | ValidInequality] = [*range(len(links)), *inequalities]
         destination = np.repeat(self._network.demand.destination, lengths)
         keys = np.unique((destination * len(ways) + paths.links)[np.repeat(wanted, lengths)])
         rows = []
@@ -148,8 +157,8 @@ class Relaxation:
             if (way := ways[place], node) in self._allowed:
                 continue
             self._allowed.add((way, node))
-            if isinstance(way, Bypass):
-                rows.append(self._rows.bypass(way, node))
+            if isinstance(way, ValidInequality):
+                rows.append(self._rows.inequality(way, node))
             else:
                 rows.append(self._rows.link(way, node))
         if rows:

@@ -19,13 +19,13 @@ from roadwright.assignment.shortest_paths.graph import (
 )
 from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
-from roadwright.problems.stress.rows import Bypass
+from roadwright.problems.stress.rows import ValidInequality
 from roadwright.stop import check_deadline
 
 _NEAR = 12  # nodes before a link, and after it, at which a bypass may begin and end
 
 
-class BypassFinder:
+class Separator:
     def __init__(self, network: Network, price: Floats) -> None:
         links = network.links
         self._links, self._price = links, price
@@ -34,7 +34,9 @@ class BypassFinder:
         # A way over a link must be able to pass both its ends.
         self._passable = network.nodes.through[links.tail] & network.nodes.through[links.head]
 
-    def find(self, lost: Floats, surcharge: Floats, if_kept: Floats) -> dict[Bypass, float]:
+    def find(
+        self, lost: Floats, surcharge: Floats, if_kept: Floats
+    ) -> dict[ValidInequality, float]:
         """For each two nodes, the cheapest bypass that beats every plain path, with its cost."""
         price, best = self._price, dict[tuple[int, int], tuple[float, int, Tree, Tree, Tree]]()
         plain = cache(lambda node: _tree(self._forwards, price + surcharge, node).distance)
@@ -54,7 +56,7 @@ class BypassFinder:
                     if key not in best or cost[k] < best[key][0]:
                         best[key] = (cost[k], link, before, after, other)
         return {
-            Bypass(
+            ValidInequality(
                 start,
                 end,
                 link,

@@ -14,11 +14,11 @@ from roadwright.network.lanes import Lanes
 from roadwright.network.model import Network
 from roadwright.network.routes import routed_pairs
 from roadwright.network.settings import amount
-from roadwright.network.vdf import time_curves
+from roadwright.network.vdf import time_vdf
 from roadwright.problems.assign.flow_lp import Flows
 from roadwright.problems.engines import cores
 from roadwright.problems.result import Columns
-from roadwright.problems.stress.problem import Threat
+from roadwright.problems.stress.problem import Attacker
 from roadwright.problems.sweep import listed
 from roadwright.problems.tables import link_table
 from roadwright.solvers.linear import LARGEST
@@ -77,17 +77,17 @@ def block_times(network: Network, blocks: Blocks, flow: Floats, capacity: Floats
 
 
 def under_worst_loss(
-    threat: Threat, before: Flows, **more: Floats
+    attacker: Attacker, before: Flows, **more: Floats
 ) -> tuple[Columns, dict[str, Any], list[str]]:
     """The link table, the answer's figures, and any warning."""
-    program, (lanes, flows) = threat.hazard.program, threat.worst
+    program, (lanes, flows) = attacker.interdiction.program, attacker.worst
     time = block_times(program.network, program.blocks, flows.flow, flows.capacity)
     links = link_table(
         program.network,
         flows.flow,
         time,
         flows.capacity,
-        lanes_lost=lanes + threat.hazard.lanes.least_lost,
+        lanes_lost=lanes + attacker.interdiction.lanes.least_lost,
         **more,
         capacity_dual=flows.dual,
         flow_before=before.flow,
@@ -106,6 +106,6 @@ def _equilibrium_time(network: Network, capacity: Floats) -> tuple[float | None,
     else:
         traffic = NativeEngine(network, "ue", cores()).solve(1e-10, watch=overdue)
         if traffic.relative_gap <= 1e-6:
-            return dot(traffic.flow, time_curves(network.links).value(traffic.flow)), []
+            return dot(traffic.flow, time_vdf(network.links).value(traffic.flow)), []
         cause = "the time was up" if overdue() else "its solve did not converge"
     return None, [f"There is no equilibrium_time: {cause}."]

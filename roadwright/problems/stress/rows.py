@@ -10,7 +10,7 @@ from roadwright.network.model import Network
 from roadwright.solvers.linear import LinearProgram, Row
 
 
-class Bypass(NamedTuple):
+class ValidInequality(NamedTuple):
     """Two ways from `start` to `end`: one over `link` and the links `over`, and one `around`."""
 
     start: int
@@ -43,12 +43,12 @@ class RoutingRows:
         ends = {distance[links.tail[link]]: 1.0, distance[links.head[link]]: -1.0}
         return Row(ends | dict.fromkeys(self._surcharge[link], -1.0), self._price[link])
 
-    def bypass(self, bypass: Bypass, destination: int) -> Row:
+    def inequality(self, inequality: ValidInequality, destination: int) -> Row:
         """Let trips take the one way while its link is kept and the other once it is lost.
 
         With `lost` at 0 or 1 this follows from `cheapest`. In between it is far tighter. Hull only.
         """
-        (start, end, link, over, around), distance = bypass, self._distance[destination]
+        (start, end, link, over, around), distance = inequality, self._distance[destination]
         kept, lost = self._price[[link, *over]].sum(), self._price[list(around)].sum()
         # Rounding a tiny difference up keeps it valid, and in the range that HiGHS accepts.
         extra = lost - kept if abs(lost - kept) > 1e-8 else 1e-8

@@ -58,11 +58,11 @@ def stress(
     from roadwright.problems.stress import heuristics as losses
     from roadwright.problems.stress import result as setup
     from roadwright.problems.stress.branch_and_bound import find_and_prove
-    from roadwright.problems.stress.problem import Hazard, Threat
-    from roadwright.stop import Meter, Stop
+    from roadwright.problems.stress.problem import Attacker, Interdiction
+    from roadwright.stop import SolveCounter, Stop
 
-    searches: dict[str, Callable[[Threat], None]] = {
-        "exact": lambda threat: find_and_prove(threat, formulation, gap),
+    searches: dict[str, Callable[[Attacker], None]] = {
+        "exact": lambda attacker: find_and_prove(attacker, formulation, gap),
         "swap": losses.by_swaps,
         "vc": losses.by_volume,
         "congestion": losses.by_congestion,
@@ -86,36 +86,36 @@ def stress(
             **controls._asdict(),
         )
         run.start_clock()
-        meter = Meter(lambda: run.stopped, controls.evaluations)
+        counter = SolveCounter(lambda: run.stopped, controls.evaluations)
         try:
-            threat = Threat(Hazard(program(), lanes, limit, meter), 0 * lanes.count)
-            intact = threat.score(0 * lanes.count, insist=True)
+            attacker = Attacker(Interdiction(program(), lanes, limit, counter), 0 * lanes.count)
+            intact = attacker.score(0 * lanes.count, insist=True)
         except Stop:
             return no_answer("stress", network, settings, run)
-        meter.on_solve = lambda: run.report(
+        counter.on_solve = lambda: run.report(
             f"loss {limit:g}",
-            evaluations=meter.evaluations,
-            objective=threat.worst.cost,
-            bound=threat.ceiling if is_exact else None,
+            evaluations=counter.evaluations,
+            objective=attacker.worst.cost,
+            bound=attacker.upper_bound if is_exact else None,
         )
         status: Status = "converged"
         try:
-            searches[method](threat)
+            searches[method](attacker)
         except Stop as stop:
             status = stop.status
         if run.interrupted:
             status = "interrupted"
         elif is_exact:
-            proved = relative_distance(threat.worst.cost, threat.ceiling) <= gap
+            proved = relative_distance(attacker.worst.cost, attacker.upper_bound) <= gap
             status = "optimal" if proved else "limit"
-        links, figures, unscored = setup.under_worst_loss(threat, intact.flows)
+        links, figures, unscored = setup.under_worst_loss(attacker, intact.flows)
         answer = Answer(
             study="stress",
             network=network,
             status=status,
-            bound=threat.proved if is_exact else None,
+            bound=attacker.proved if is_exact else None,
             seconds=run.seconds,
-            evaluations=meter.evaluations,
+            evaluations=counter.evaluations,
             objective_before=intact.cost,
             settings=settings,
             warnings=(*warnings, *unscored),

@@ -16,7 +16,7 @@ from roadwright.problems.result import Answer
 from roadwright.report.drawing.charts import Chart, charts
 from roadwright.report.drawing.designs import front_charts
 from roadwright.report.drawing.maps import Atlas, Map, draw, draw_lanes
-from roadwright.report.drawing.runs import draw_contest
+from roadwright.report.drawing.runs import draw_runs
 from roadwright.report.headlines import headline
 from roadwright.wording import printable
 
@@ -30,7 +30,7 @@ def as_figure(answer: Answer, *, titled: bool = True) -> Figure:
     with matplotlib.rc_context(_STYLE):
         figure = Figure((2.4 * _PANEL, _PANEL), layout="constrained")
         if answer.total_time is not None:
-            (draw_contest if answer.study == "compare" else _draw_study)(figure, answer)
+            (draw_runs if answer.study == "compare" else _draw_study)(figure, answer)
         if titled:
             title = printable(f"{answer.network.name}: {headline(answer)}")
             figure.suptitle(textwrap.fill(title, int(12 * figure.get_figwidth())), fontsize=10)

@@ -14,7 +14,7 @@ _COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#
 _LINES = ("-", "--", "-.", ":")
 
 
-def draw_contest(figure: Any, answer: Answer) -> None:
+def draw_runs(figure: Any, answer: Answer) -> None:
     curves, boxes = figure.subplots(1, 2)
     methods, settings = answer._tables["methods"], answer.settings
     table = {name: np.array(cells) for name, cells in answer._tables["curves"].items()}

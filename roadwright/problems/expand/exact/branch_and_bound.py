@@ -15,9 +15,9 @@ from roadwright.assignment.path_based.paths import Paths, link_flows
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.network.arrays import Floats
 from roadwright.problems.expand.design import Design
-from roadwright.problems.expand.exact.lagrangian import Box, Envelope, Proof
-from roadwright.problems.expand.exact.master import Mixture, MixtureProgram
-from roadwright.stop import Meter
+from roadwright.problems.expand.exact.lagrangian import Box, LagrangianDual, Proof
+from roadwright.problems.expand.exact.master import Combination, RestrictedMaster
+from roadwright.stop import SolveCounter
 
 _ROUNDS = 40  # of pricing at one box, at most
 _NEAR = 0.1  # pricing ends when it could gain only this share of the way to the target
@@ -47,16 +47,21 @@ class BranchAndBound:
     """`paths` carry all trips, and are best those of a good design."""
 
     def __init__(
-        self, design: Design, router: Router, paths: Paths, incumbent: Incumbent, meter: Meter
+        self,
+        design: Design,
+        router: Router,
+        paths: Paths,
+        incumbent: Incumbent,
+        counter: SolveCounter,
     ) -> None:
         self._design, self._router = design, router
-        self._incumbent, self._meter = incumbent, meter
-        self._envelope = Envelope(design, router)
+        self._incumbent, self._counter = incumbent, counter
+        self._dual = LagrangianDual(design, router)
         self._flow = link_flows(paths, len(design.network.links))
         flow_unit = float(self._flow[self._flow > 0].mean())
-        self._program = MixtureProgram(design, flow_unit, incumbent.value / self._flow.sum())
+        self._program = RestrictedMaster(design, flow_unit, incumbent.value / self._flow.sum())
         self._program.add_paths(paths)
-        self._last: Mixture | None = None
+        self._last: Combination | None = None
         self._gap = 0.0
         self._closed = math.inf  # the least bound of all that has been set aside
         self._open: list[tuple[float, int, Box]] = []
@@ -89,32 +94,34 @@ class BranchAndBound:
 
     def _explore(self, bound: float, box: Box) -> tuple[float, list[Box]]:
         """A better bound for the box, and the parts of it that are still to be explored."""
-        program, mixture, previous = self._program, None, math.nan
+        program, combination, previous = self._program, None, math.nan
         self._stock(box)
         for _ in range(_ROUNDS):
-            self._meter.count()
-            if (solved := program.solve(self._meter.stopped)) is None:
-                self._meter.check()
+            self._counter.count()
+            if (solved := program.solve(self._counter.stopped)) is None:
+                self._counter.check()
                 break
-            mixture = self._last = solved
-            proof = self._envelope.prove(box, mixture.prices, program.paths, self._incumbent.value)
+            combination = self._last = solved
+            proof = self._dual.prove(box, combination.prices, program.paths, self._incumbent.value)
             self._report(bound := max(bound, proof.bound))
             if bound >= self._target:
                 return bound, []
             program.add_states(proof.states)
             program.add_paths(proof.paths)
-            program.add_paths(shortcuts := self._router.search(mixture.cost, program.paths).new)
+            program.add_paths(shortcuts := self._router.search(combination.cost, program.paths).new)
             width, box = box.high - box.low, self._narrowed(box, proof)
-            near = mixture.value - proof.bound <= _NEAR * (self._target - proof.bound)
+            near = combination.value - proof.bound <= _NEAR * (self._target - proof.bound)
             if (box.high - box.low < _SHRUNK * width).any():
                 self._stock(box)
             elif (near and not len(shortcuts.flow)) or math.isclose(proof.bound, previous):
                 break
             previous = proof.bound
-        if mixture is None:
+        if combination is None:
             return bound, []
-        self._incumbent.try_design(mixture.mean(mixture.states.added)[self._design.expansion.link])
-        return bound, self._split(box, mixture)
+        self._incumbent.try_design(
+            combination.mean(combination.states.added)[self._design.expansion.link]
+        )
+        return bound, self._split(box, combination)
 
     def _affordable(self, box: Box) -> Box | None:
         """The box without what would break the budget, or alone cost more than the incumbent."""
@@ -138,7 +145,7 @@ class BranchAndBound:
 
     def _stock(self, box: Box) -> None:
         """Leave the program with states within the box, and enough of them to be feasible."""
-        program, states, expansion = self._program, self._envelope.states, self._design.expansion
+        program, states, expansion = self._program, self._dual.states, self._design.expansion
         every, chosen = np.arange(len(self._flow)), expansion.link
         low, high = (expansion.by_link(side, len(every)) for side in box)
         program.restrict(low, high)
@@ -149,19 +156,19 @@ class BranchAndBound:
             link, flow, added, *_ = self._last.states.only(self._last.weight > 0)
             program.add_states(states(link, flow, np.clip(added, low[link], high[link])))
 
-    def _split(self, box: Box, mixture: Mixture) -> list[Box]:
+    def _split(self, box: Box, combination: Combination) -> list[Box]:
         """Two parts, across the link whose mixture gains most over being in its mean state."""
-        design, states, prices = self._design, mixture.states, mixture.prices
+        design, states, prices = self._design, combination.states, combination.prices
         chosen = design.expansion.link
-        flow, added, time, investment = (mixture.mean(column)[chosen] for column in states[1:])
-        hidden = flow * time - mixture.mean(states.flow * states.time)[chosen]
+        flow, added, time, investment = (combination.mean(column)[chosen] for column in states[1:])
+        hidden = flow * time - combination.mean(states.flow * states.time)[chosen]
         unpaid = design.expansion.costs(added) - investment
         gain = prices.strictness * np.maximum(hidden, 0.0)
         gain += (design.cost_weight + prices.budget) * np.maximum(unpaid, 0.0)
         width = (box.high - box.low) / (design.network.links.capacity[chosen] + box.low)
         if width.max() <= _NARROWEST:
             return []
-        telling = gain.sum() > 1e-3 * abs(self._target - mixture.value)
+        telling = gain.sum() > 1e-3 * abs(self._target - combination.value)
         link = np.argmax(np.where(width > _NARROWEST, gain if telling else width, -1.0))
         low, high = box.low[link], box.high[link]
         middle = np.clip(added[link], 0.75 * low + 0.25 * high, 0.25 * low + 0.75 * high)

@@ -19,7 +19,7 @@ import numpy as np
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.network.arrays import Floats, Integers, dot
-from roadwright.network.vdf import time_curves
+from roadwright.network.vdf import time_vdf
 from roadwright.problems.expand.design import Design
 from roadwright.problems.expand.exact.master import Prices, States
 
@@ -45,11 +45,11 @@ class Proof(NamedTuple):
     paths: Paths  # those that are cheaper at the prices than any stored
 
 
-class Envelope:
+class LagrangianDual:
     def __init__(self, design: Design, router: Router) -> None:
         network, expansion = design.network, design.expansion
         self._design, self._router = design, router
-        self._time, self._fixed = time_curves(network.links), network.fixed_cost
+        self._time, self._fixed = time_vdf(network.links), network.fixed_cost
         self._trips = float(network.demand.trips.sum())
         self._others = np.setdiff1d(np.arange(len(network.links)), expansion.link)
         self._price = expansion.by_link(expansion.price, len(network.links))
@@ -102,14 +102,14 @@ class Envelope:
         # No link carries more than all trips, or takes more time than the whole network.
         with np.errstate(divide="ignore", over="ignore"):
             slowest = (cap / (rise * capacity[0])) ** (1 / (power + 1))
-        load, least = _least_of_polynomial(
+        vc, least = _least_of_polynomial(
             top=(1 + strictness) * rise * capacity,
             dip=pull * rise,
             slope=(base + strictness * cost - prices.link[link]) * capacity,
             power=power,
             most=np.minimum(self._trips / capacity[0], slowest),
         )
-        return load * capacity, least - pull * cost
+        return vc * capacity, least - pull * cost
 
 
 def _least_of_polynomial(

@@ -58,7 +58,7 @@ class Prices(NamedTuple):
     budget: float
 
 
-class Mixture(NamedTuple):
+class Combination(NamedTuple):
     """An optimum of the program."""
 
     value: float
@@ -72,7 +72,7 @@ class Mixture(NamedTuple):
         return np.bincount(self.states.link, self.weight * by_state).astype(np.float64)
 
 
-class MixtureProgram:
+class RestrictedMaster:
     """`flow_unit` and `cost_unit` are typical of one link, and scale the program."""
 
     def __init__(self, design: Design, flow_unit: float, cost_unit: float) -> None:
@@ -149,7 +149,7 @@ class MixtureProgram:
         self._state_column = columns - np.searchsorted(gone, columns)
         self._reduced_cost = self._reduced_cost[kept]
 
-    def solve(self, stop: Callable[[], object]) -> Mixture | None:
+    def solve(self, stop: Callable[[], object]) -> Combination | None:
         """None where it is stopped, or HiGHS finds no optimum."""
         highs = self._highs
         if run_highs(highs, stop) != Status.kOptimal:
@@ -167,7 +167,7 @@ class MixtureProgram:
             rival=link_flows(shares.carrying(self._trips), links),
             budget=max(-float(duals[self._budget]), 0.0) * self._unit / self._budget_unit,
         )
-        return Mixture(
+        return Combination(
             value=highs.getInfo().objective_function_value * self._unit,
             states=self._states,
             weight=np.maximum(values[self._state_column], 0.0),

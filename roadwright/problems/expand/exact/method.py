@@ -7,37 +7,37 @@ import numpy as np
 from roadwright.assignment.engine import Equilibrium
 from roadwright.network.arrays import Floats
 from roadwright.problems.expand import gradient
-from roadwright.problems.expand.evaluator import Scorer
+from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.exact.branch_and_bound import BranchAndBound, target
 from roadwright.problems.expand.shortcuts import TOLERANCE, Enough
 
 
 class _Incumbent:
-    def __init__(self, scorer: Scorer) -> None:
-        self._scorer = scorer
+    def __init__(self, evaluator: Evaluator) -> None:
+        self._evaluator = evaluator
 
     @property
     def value(self) -> float:
-        return self._scorer.best.objective
+        return self._evaluator.best.objective
 
     def try_design(self, added: Floats) -> None:
-        scorer, value = self._scorer, self.value
-        plan = scorer.score(scorer.problem.feasible_point(added))
+        evaluator, value = self._evaluator, self.value
+        plan = evaluator.score(evaluator.problem.feasible_point(added))
         if plan.objective < value * (1 - TOLERANCE):
-            gradient.improve(scorer, plan.point, TOLERANCE / 10)
+            gradient.improve(evaluator, plan.point, TOLERANCE / 10)
 
     def prove(self, bound: float, boxes: int) -> None:
-        self._scorer.stage = f"box {boxes:,}"
-        self._scorer.raise_bound(bound)
+        self._evaluator.stage = f"box {boxes:,}"
+        self._evaluator.raise_bound(bound)
 
 
-def prove(scorer: Scorer, starts: int, rng: np.random.Generator, gap: float) -> None:
+def prove(evaluator: Evaluator, starts: int, rng: np.random.Generator, gap: float) -> None:
     with suppress(Enough):
-        gradient.search(scorer, starts, rng, share=0.5)
-    traffic, bound = scorer.best.traffic, scorer.bound or 0.0
+        gradient.search(evaluator, starts, rng, share=0.5)
+    traffic, bound = evaluator.best.traffic, evaluator.bound or 0.0
     assert isinstance(traffic, Equilibrium)
-    if bound < target(scorer.best.objective, gap):
-        router, incumbent = scorer.engines.judge.router, _Incumbent(scorer)
-        BranchAndBound(scorer.problem, router, traffic.paths, incumbent, scorer.meter).run(
+    if bound < target(evaluator.best.objective, gap):
+        router, incumbent = evaluator.engines.judge.router, _Incumbent(evaluator)
+        BranchAndBound(evaluator.problem, router, traffic.paths, incumbent, evaluator.counter).run(
             bound, gap
         )

@@ -10,7 +10,7 @@ import numpy as np
 from roadwright.heuristics.parameters import COUNT, POSITIVE, Range, parameter
 from roadwright.heuristics.pareto import adaptive_fitness
 from roadwright.network.arrays import Floats, Integers
-from roadwright.problems.layout.evaluator import Ledger, key_of
+from roadwright.problems.layout.evaluator import Evaluator, key_of
 from roadwright.problems.layout.searches.moves import Moves
 from roadwright.problems.layout.searches.refinement import Refinement
 
@@ -41,13 +41,13 @@ class LayoutSearch(ABC):
         """Go on for ever, and pause after each generation."""
 
     def run(self, breeder: "Breeder", *, endless: bool) -> None:
-        meter = breeder.ledger.meter
-        refinement = Refinement(breeder.moves, breeder.ledger) if self.refine else None
-        idle, known = 0, meter.evaluations
+        counter = breeder.evaluator.counter
+        refinement = Refinement(breeder.moves, breeder.evaluator) if self.refine else None
+        idle, known = 0, counter.evaluations
         for generation, _ in enumerate(self.steps(breeder), start=1):
             if refinement:
                 refinement.spend(self.refine / self.generations)
-            idle, known = idle + 1 if meter.evaluations == known else 0, meter.evaluations
+            idle, known = idle + 1 if counter.evaluations == known else 0, counter.evaluations
             if idle >= _IDLE if endless else generation >= self.generations:
                 return
 
@@ -76,22 +76,24 @@ class Population:
 class Breeder:
     """`start` is a feasible layout."""
 
-    def __init__(self, moves: Moves, ledger: Ledger, start: Integers, search: LayoutSearch) -> None:
-        self.moves, self.ledger, self.rng = moves, ledger, moves.rng
+    def __init__(
+        self, moves: Moves, evaluator: Evaluator, start: Integers, search: LayoutSearch
+    ) -> None:
+        self.moves, self.evaluator, self.rng = moves, evaluator, moves.rng
         self._start, self._search = start, search
 
     def scored(self, layouts: list[Integers]) -> Population:
-        return Population(layouts, self.ledger.points(layouts))
+        return Population(layouts, self.evaluator.points(layouts))
 
     def first_population(self, size: int) -> Population:
         layouts = []
         for _ in range(size):
-            self.ledger.meter.check()
+            self.evaluator.counter.check()
             layouts.append(self.moves.random_layout(self._start))
         return self.scored(layouts)
 
     def from_front(self) -> Integers:
-        designs = self.ledger.archive.designs
+        designs = self.evaluator.archive.designs
         return designs[self.rng.integers(len(designs))]
 
     def entrants(self, population: Population, offspring: Population) -> Population:

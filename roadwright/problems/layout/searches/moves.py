@@ -10,7 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from roadwright.network.arrays import Flags, Integers
-from roadwright.problems.layout.layouts import Plans
+from roadwright.problems.layout.layouts import Layouts
 
 Change = TypeVar("Change")
 
@@ -20,13 +20,13 @@ _MOST_NEIGHBOURS = 500
 
 class Moves:
     def __init__(
-        self, plans: Plans, connected: Callable[[Integers], Flags], rng: np.random.Generator
+        self, space: Layouts, connected: Callable[[Integers], Flags], rng: np.random.Generator
     ) -> None:
-        self.plans, self.connected, self.rng = plans, connected, rng
-        arcs = plans.streets.arcs
+        self.space, self.connected, self.rng = space, connected, rng
+        arcs = space.streets.arcs
         self._tail, self._head = arcs.tail, arcs.head
         self.ends: list[list[int]] = arcs.tail.reshape(-1, 2).tolist()
-        self._sizable = [k for k, sizes in enumerate(plans.sizes) if len(sizes.lanes) > 1]
+        self._sizable = [k for k, sizes in enumerate(space.sizes) if len(sizes.lanes) > 1]
 
     def is_connected(self, layout: Integers) -> bool:
         return bool(self.connected(layout[None])[0])
@@ -62,7 +62,7 @@ class Moves:
             (i, j), (forward, backward) = self.ends[street], layout[street].tolist()
             low = forward + 1 - min(leaving[i], entering[j])
             high = forward - 1 + min(leaving[j], entering[i])
-            allowed = [k for k in self.plans.splits[forward + backward] if low <= k <= high]
+            allowed = [k for k in self.space.splits[forward + backward] if low <= k <= high]
             turned = allowed[int(draw * len(allowed))] - forward if allowed else 0
             trial[street] = forward + turned, backward - turned
             for sums, node, sign in (
@@ -109,7 +109,7 @@ class Moves:
         """
         steps = [*self._affordable_steps(layout, -1), *self._affordable_steps(layout, 1)]
         sizes = [*enumerate(layout.sum(axis=1).tolist()), *(step[:2] for step in steps)]
-        edits = [(k, total, forward) for k, total in sizes for forward in self.plans.splits[total]]
+        edits = [(k, total, forward) for k, total in sizes for forward in self.space.splits[total]]
         found = [layout[:, ::-1]]
         for street, total, forward in self._sample(edits):
             found.append(layout.copy())
@@ -132,7 +132,7 @@ class Moves:
         """Each street that has a next size up (1) or down (-1), that size, and the added cost."""
         found, totals = [], layout.sum(axis=1).tolist()
         for street in self._sizable:
-            lanes, cost = self.plans.sizes[street]
+            lanes, cost = self.space.sizes[street]
             now = lanes.index(totals[street])
             if 0 <= now + way < len(lanes):
                 found.append((street, lanes[now + way], cost[now + way] - cost[now]))
@@ -149,14 +149,14 @@ class Moves:
 
     def _left(self, layout: Integers) -> float:
         """Of the budget."""
-        return self.plans.budget - float(self.plans.cost(layout))
+        return self.space.budget - float(self.space.cost(layout))
 
     def _resized(self, layout: Integers, street: int, total: int) -> Integers:
         """The street keeps its directions, and as near as may be their shares of the lanes."""
         forward, backward = layout[street].tolist()
         share = forward / (forward + backward) if forward + backward else 0.5
         wanted = min(max(share * total, 1), total - 1) if 0 < share < 1 else share * total
-        forward = min(self.plans.splits[total], key=lambda lanes: abs(lanes - wanted))
+        forward = min(self.space.splits[total], key=lambda lanes: abs(lanes - wanted))
         trial = layout.copy()
         trial[street] = forward, total - forward
         return trial

@@ -7,7 +7,7 @@ times happen to match, at lone layouts that no gradual improvement leads to.
 import numpy as np
 
 from roadwright.network.arrays import Floats, Integers
-from roadwright.problems.layout.evaluator import Ledger
+from roadwright.problems.layout.evaluator import Evaluator
 from roadwright.problems.layout.searches.moves import Moves
 
 _WAITING = 4000  # layouts at most; those furthest from the front are dropped
@@ -15,14 +15,14 @@ _LUCK = 0.5  # the spread of the logarithm of a random factor on a layout's dist
 
 
 class Refinement:
-    def __init__(self, moves: Moves, ledger: Ledger) -> None:
-        self._moves, self._ledger = moves, ledger
+    def __init__(self, moves: Moves, evaluator: Evaluator) -> None:
+        self._moves, self._evaluator = moves, evaluator
         self._layouts: list[Integers] = []
         self._points: list[Floats] = []
         self._luck: list[float] = []
         self._seen: set[bytes] = set()
         self._credit = 0.0
-        ledger.on_new = self._note
+        evaluator.on_new = self._note
 
     def _note(self, layouts: Integers, points: Floats) -> None:
         """Layouts that differ only in unused streets score alike, and one of them is enough."""
@@ -39,12 +39,12 @@ class Refinement:
         self._credit = min(self._credit, 0.0) + evaluations
         if self._credit <= 0 or not self._layouts:
             return
-        meter, known = self._ledger.meter, len(self._layouts)
+        counter, known = self._evaluator.counter, len(self._layouts)
         queue = self._by_promise()[:_WAITING].tolist()[::-1]
         while queue and self._credit > 0:
-            before = meter.evaluations
-            self._ledger.points(self._moves.neighbours(self._layouts[queue.pop()]))
-            self._credit -= max(meter.evaluations - before, 1)
+            before = counter.evaluations
+            self._evaluator.points(self._moves.neighbours(self._layouts[queue.pop()]))
+            self._credit -= max(counter.evaluations - before, 1)
         kept = [*queue, *range(known, len(self._layouts))]
         self._layouts = [self._layouts[k] for k in kept]
         self._points = [self._points[k] for k in kept]
@@ -52,7 +52,7 @@ class Refinement:
 
     def _by_promise(self) -> Integers:
         """By how much a layout would have to gain, in some objective, to escape every member."""
-        front, points = self._ledger.archive.points, np.array(self._points).T
+        front, points = self._evaluator.archive.points, np.array(self._points).T
         scale = np.ptp(front, axis=0) + 1e-9
         points, distance = points / scale[:, None], np.zeros(points.shape[1])
         for member in front / scale:
