@@ -26,9 +26,9 @@ from roadwright.problems.result import Answer
 from roadwright.problems.select import solve as select_study
 from roadwright.problems.stress import solve as stress_study
 from roadwright.problems.sweep import list_warnings
-from roadwright.problems.tables import through_traffic_warning
+from roadwright.report.tables import through_traffic_warning
 from roadwright.report import files
-from roadwright.report.records import FORMAT_VERSION, as_json
+from roadwright.problems.saving import FORMAT_VERSION, as_json
 from roadwright.report.text import as_text
 
 if TYPE_CHECKING:
