@@ -50,28 +50,25 @@ if TYPE_CHECKING:
     from roadwright.api.check import Check, check
     from roadwright.api.example import init
     from roadwright.api.export import Export, export
-    from roadwright.api.formulate import formulate
+    from roadwright.api.formulate import formulate, solve
+    from roadwright.api.graphs import to_networkx
     from roadwright.api.minimize import Minimum, minimize
-    from roadwright.api.results import (
-        Result,
-        assign,
-        compare,
-        expand,
-        fortify,
-        layout,
-        read_result,
-        reserve,
-        select,
-        solve,
-        stress,
-        to_networkx,
-    )
+    from roadwright.api.saved import read_result
+    from roadwright.comparison.solve import compare
     from roadwright.instances.gravity import gravity
     from roadwright.instances.load import load
     from roadwright.network.model import Network
     from roadwright.problems.assign.sensitivity import sensitivity
+    from roadwright.problems.assign.solve import assign
+    from roadwright.problems.expand.solve import expand
+    from roadwright.problems.fortify.solve import fortify
     from roadwright.problems.layout.fronts import measure_fronts
+    from roadwright.problems.layout.solve import layout
+    from roadwright.problems.reserve.solve import reserve
+    from roadwright.problems.result import Result
     from roadwright.problems.run import Progress
+    from roadwright.problems.select.solve import select
+    from roadwright.problems.stress.solve import stress
 else:
     # Imported on first use, so that `roadwright --help` does not wait for NumPy and Numba.
     _HOMES = {
@@ -82,16 +79,20 @@ else:
         "measure_fronts": "problems.layout.fronts",
         "sensitivity": "problems.assign.sensitivity",
         **dict.fromkeys(["Minimum", "minimize"], "api.minimize"),
-        **dict.fromkeys(["Result", "assign", "expand", "fortify"], "api.results"),
-        **dict.fromkeys(["layout", "reserve", "select", "stress"], "api.results"),
-        **dict.fromkeys(["compare", "read_result", "solve", "to_networkx"], "api.results"),
+        "Result": "problems.result",
+        "read_result": "api.saved",
+        "to_networkx": "api.graphs",
         **dict.fromkeys(["Check", "check"], "api.check"),
         **dict.fromkeys(["Export", "export"], "api.export"),
-        "formulate": "api.formulate",
+        **dict.fromkeys(["formulate", "solve"], "api.formulate"),
         "init": "api.example",
     }
 
     def __getattr__(name: str) -> object:
+        from roadwright.api import COMMANDS
+
+        if name in COMMANDS:
+            return COMMANDS[name].solve
         if name not in _HOMES:
             raise AttributeError(f"module 'roadwright' has no attribute {name!r}")
         return getattr(importlib.import_module(f"roadwright.{_HOMES[name]}"), name)

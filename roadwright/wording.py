@@ -16,6 +16,11 @@ def some(names: Iterable[str], most: int = 8) -> str:
     return ", ".join(listed[:most]) + (f" and {len(listed) - most:,} more" * (len(listed) > most))
 
 
+def either(names: Iterable[str]) -> str:
+    """`a, b or c`."""
+    return " or ".join(", ".join(names).rsplit(", ", 1))
+
+
 def figure(value: float, digits: int = 6, rounding: str = ROUND_HALF_EVEN) -> str:
     """A number for people: about `digits` significant digits, and every digit of a large one.
 

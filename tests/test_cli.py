@@ -10,28 +10,28 @@ from synthetic import grid_case
 from typer.testing import CliRunner
 
 import roadwright as rw
-from roadwright.cli import commands
+from roadwright.api import COMMANDS
+from roadwright.cli.app import app
 
 COMMAND = [sys.executable, "-m", "roadwright"]
 
 
 def invoke(*words):
-    return CliRunner().invoke(commands.app, [str(word) for word in words], catch_exceptions=False)
+    return CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)
 
 
 def strict_json(text):
     return json.loads(text, parse_constant=pytest.fail)
 
 
-@pytest.mark.parametrize(
-    "name", ["assign", "reserve", "expand", "select", "layout", "stress", "fortify", "compare"]
-)
+@pytest.mark.parametrize("name", COMMANDS)
 def test_each_flag_is_a_keyword_with_the_same_default(name):
     keywords = {
         **inspect.signature(rw.load).parameters,
         **inspect.signature(getattr(rw, name)).parameters,
     }
-    for flag in inspect.signature(getattr(commands, name)).parameters.values():
+    (command,) = (each for each in app.registered_commands if each.name == name)
+    for flag in inspect.signature(command.callback).parameters.values():
         if flag.name not in ("json", "out"):
             assert keywords[flag.name].default == flag.default
 
@@ -83,7 +83,7 @@ def test_bad_input_exits_with_2_and_keeps_the_old_output(tmp_path, words, messag
 
 def test_fortify_shows_its_table_of_bounds():
     done = invoke("fortify", "two-bridges", "--loss", 2.5, "--budget", 10, "--json")
-    assert done.stderr.split()[:4] == ["iteration", "floor", "ceiling", "gap"]
+    assert done.stderr.split()[:4] == ["iteration", "lower", "bound", "upper"]
     assert strict_json(done.stdout)["objective"] == pytest.approx(271100)
 
 

@@ -78,10 +78,10 @@ def test_latex(name, folder, tmp_path):
         subprocess.run(line, cwd=tmp_path, check=True, capture_output=True)
 
 
-def test_a_search_that_is_cut_short_says_that_the_master_is_a_floor(tmp_path):
+def test_a_search_that_is_cut_short_says_that_the_master_is_a_lower_bound(tmp_path):
     path = tmp_path / "master.lp"
     written = rw.export("two-bridges", path, model="fortify", loss=2.5, budget=10, time_limit=0)
-    assert "is a floor between" in written.warnings[-1]
+    assert "is a lower bound, between" in written.warnings[-1]
     assert read_and_solve(path)[0] <= 271100
 
 

@@ -171,7 +171,7 @@ def test_the_designed_network_loads_again(result, tmp_path):
     ],
 )
 def test_a_bad_output_is_caught_before_the_solve(tmp_path, monkeypatch, name, message):
-    monkeypatch.setattr("roadwright.api.results.assign", pytest.fail)
+    monkeypatch.setattr("roadwright.problems.run.Run.__enter__", pytest.fail)
     (tmp_path / "keep").touch()
     done = invoke("assign", "five-corners", "--out", tmp_path / name)
     assert (done.exit_code, message in done.stderr) == (2, True)

@@ -12,8 +12,8 @@ import pytest
 from test_cli import COMMAND, invoke
 
 import roadwright as rw
-from roadwright.report.excerpts import all_tables
-from roadwright.report.targets import side_tables
+from roadwright.problems.sweep import is_sweep
+from roadwright.problems.view import view
 
 STUDIES = {
     "assign": {"engine": "pyomo"},
@@ -88,7 +88,7 @@ def town(tmp_path):
 
 @pytest.mark.parametrize("name", ["demand.csv", "counts.csv", "streets.csv", "link.csv"])
 def test_no_file_of_the_networks_folder_is_overwritten_or_shadowed(town, name, monkeypatch):
-    monkeypatch.setattr("roadwright.api.results.assign", pytest.fail)
+    monkeypatch.setattr("roadwright.problems.run.Run.__enter__", pytest.fail)
     before = {file: file.read_bytes() for file in town.iterdir()}
     done = invoke("assign", town, "--demand", town.parent / "other.csv", "--out", town / name)
     assert (done.exit_code, "network's own folder" in done.stderr) == (2, True)
@@ -109,7 +109,9 @@ def test_no_file_of_the_networks_folder_is_overwritten_or_shadowed(town, name, m
 def test_side_tables_are_foreseen_and_earlier_results_may_be_replaced(town, study, keywords):
     result = getattr(rw, study)(town, **keywords)
     main = "methods" if study == "compare" else "links"
-    assert {main, *side_tables(study, keywords)} == set(all_tables(result))
+    assert {main, *result._side_tables(keywords), *["sweep"] * is_sweep(keywords)} == set(
+        view(result).tables
+    )
     for suffix in 2 * ("csv", "json", "xlsx", "geojson", "tntp"):
         result.save(town / f"r.{suffix}")
     assert rw.load(town).warnings == ()
@@ -121,8 +123,7 @@ def test_clashes_are_refused_before_the_solve(tmp_path, monkeypatch):
     with pytest.raises(rw.InputError, match="a log of compare"):
         result.save(out)
     log.unlink()
-    for name in ("compare", "select"):
-        monkeypatch.setattr(f"roadwright.api.results.{name}", pytest.fail)
+    monkeypatch.setattr("roadwright.problems.run.Run.__enter__", pytest.fail)
     assert "also the --log" in invoke("compare", "village", "--log", log, "--out", out).stderr
     done = invoke("select", "village", "--out", out, "--out", tmp_path / "r-history.csv")
     assert (done.exit_code, "the table history" in done.stderr) == (2, True)

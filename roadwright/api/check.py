@@ -1,31 +1,24 @@
 """Is my data sound, and which questions can it answer?"""
 
 import json
-from collections.abc import Callable
 from dataclasses import asdict, dataclass, replace
 from typing import Any, Unpack
-
-import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.instances.impossible import assemble_whole, assemble_without
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.instances.sources import label, read_tables
 from roadwright.instances.tables.table import Table, TableError
-from roadwright.network.blocks import MOST_FLOW_VARIABLES
 from roadwright.network.doubts import data_warnings, doubts
 from roadwright.network.model import Network
-from roadwright.network.projects import find_projects
 from roadwright.network.routes import check_routes, routed_pairs
-from roadwright.network.streets import check_connected, find_streets
 from roadwright.network.units import Units
-from roadwright.problems.expand.expansion import find_expansion
+from roadwright.problems import PROBLEMS
 from roadwright.wording import count, printable, some
 
 _FORMAT_VERSION = 1
 _MOST_PROBLEMS = 50
 _MAY_FOLLOW = " The faulty rows above were left out, which may be the cause."
-_COMMANDS = ("assign", "reserve", "expand", "select", "layout", "stress", "fortify")
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -90,7 +83,7 @@ def check(network: Source, **inputs: Unpack[LoadOptions]) -> Check:
         size={name: len(part) for name, part in parts.items()},  # type: ignore[arg-type]
         problems=tuple(dict.fromkeys(problems)),
         warnings=tuple(warnings),
-        ready={command: not problems and command not in reasons for command in _COMMANDS},
+        ready={command: not problems and command not in reasons for command in PROBLEMS},
         reasons=reasons,
     )
 
@@ -147,23 +140,10 @@ def _routed_part(network: Network, options: dict[str, Any], problems: list[str])
 
 
 def _obstacles(network: Network) -> dict[str, str]:
-    def fits_the_flow_lp() -> None:
-        size = len(network.links) * len(np.unique(network.demand.destination))
-        if size > MOST_FLOW_VARIABLES:
-            raise InputError(
-                f"links × destinations is {size:,}, and the limit is {MOST_FLOW_VARIABLES:,}."
-            )
-
-    trials: dict[str, Callable[[], object]] = {
-        "expand": lambda: find_expansion(network),
-        "select": lambda: find_projects(network),
-        "layout": lambda: check_connected(network, find_streets(network)[0]),
-        **dict.fromkeys(["stress", "fortify"], fits_the_flow_lp),
-    }
     reasons = {}
-    for command, trial in trials.items():
+    for command, problem in PROBLEMS.items():
         try:
-            trial()
+            problem.needs(network)
         except InputError as error:
             reasons[command] = error.message.removeprefix(f"{network.provenance.network}: ")
     return reasons

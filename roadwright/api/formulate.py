@@ -3,36 +3,18 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, Unpack
 
+from roadwright.api import MODELS
 from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.instances.scenario import Files
-from roadwright.network.settings import amount, check_choice, flag
-from roadwright.problems.result import Answer
+from roadwright.network.settings import amount, check_choice, flag, proof_gap
+from roadwright.problems.claims import with_warnings
+from roadwright.problems.result import Result
 from roadwright.problems.run import Progress, Run
 from roadwright.stop import Stop
 
 if TYPE_CHECKING:
     from roadwright.problems.formulation import Formulation, Request
-
-
-def _formulations() -> dict[str, type["Formulation"]]:
-    # These bring in Pyomo, which is slow to import.
-    from roadwright.problems.assign import formulation as flows
-    from roadwright.problems.reserve import formulation as reserves
-    from roadwright.problems.select import formulation as projects
-    from roadwright.problems.stress import formulation as lanes
-
-    return {
-        "blocks": flows.FlowLp,
-        "ue": flows.Wardrop,
-        "so": flows.Wardrop,
-        "sue": flows.Logit,
-        "reserve": reserves.AtEquilibrium,
-        "concurrent": reserves.Concurrent,
-        "select": projects.Selection,
-        "stress": lanes.WorstLoss,
-        "fortify": lanes.Fortification,
-    }
 
 
 def formulate(
@@ -64,23 +46,28 @@ def formulate(
         scenario: For `blocks`, `ue`, `so` and `sue`, files of lanes lost and added.
         **inputs: The keywords of `load`.
     """
-    kinds = _formulations()
-    check_choice("model", model, kinds)
+    check_choice("model", model, MODELS)
     given = {"loss": loss, "budget": budget, "formulation": formulation, "prices": prices}
     given |= {"blocks": blocks, "theta": theta}
     keywords = {k: v for k, v in {**given, "scenario": scenario}.items() if v is not None}
     for keyword in keywords:
-        if keyword not in kinds[model].takes:
-            others = ", ".join(name for name, kind in kinds.items() if keyword in kind.takes)
+        if keyword not in _formulation(model).takes:
+            others = ", ".join(name for name in MODELS if keyword in _formulation(name).takes)
             raise InputError(
                 f"{flag(keyword)} has no meaning for --model {model}. It is for: {others}."
             )
-    formulated = kinds[model](model, load(network, **inputs))
+    formulated = _formulation(model)(model, load(network, **inputs))
     built = formulated.build(**keywords)
     formulated.attach(built)
     return built
 
 
+def _formulation(model: str) -> type["Formulation"]:
+    kind: type[Formulation] = MODELS[model].find("formulation", MODELS[model].formulations[model])
+    return kind
+
+
+@with_warnings
 def solve(
     model: Any,
     solver: Any = None,
@@ -88,7 +75,7 @@ def solve(
     gap: float | None = None,
     time_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
-) -> Answer:
+) -> Result:
     """Solve a model from `formulate`, with any constraints that were added to it.
 
     The solution is left in the model, with the duals of a continuous one in `model.dual`.
@@ -115,7 +102,6 @@ def request(
     model: Any, solver: Any, gap: float | None, run: Run
 ) -> tuple["Formulation", "Request"]:
     from roadwright.problems.formulation import Request, formulation_of
-    from roadwright.problems.stress.result import proof_gap
 
     formulated, snapshot = formulation_of(model)
     gap = formulated.gap if gap is None else proof_gap(gap)

@@ -1,12 +1,14 @@
 """A saved JSON result, read back."""
 
 import json
+import os
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import Any, NoReturn
 
 import numpy as np
 
+from roadwright.api import COMMANDS
 from roadwright.errors import InputError
 from roadwright.instances.assemble import assemble
 from roadwright.instances.tables.frames import as_cell
@@ -15,18 +17,16 @@ from roadwright.instances.tables.table import Table
 from roadwright.instances.tables.text import read_text
 from roadwright.network.model import Network, Provenance, Streets
 from roadwright.network.units import Units
-from roadwright.problems.result import Answer, Columns
-from roadwright.report.records import FORMAT_VERSION
+from roadwright.problems.result import Result
+from roadwright.problems.saving import FORMAT_VERSION, figure_keys
+from roadwright.problems.view import view
 from roadwright.report.text import as_text
-
-_TABLES = (
-    *("links", "pairs", "paths", "design", "history", "grades", "front", "streets"),
-    *("methods", "tests", "runs", "curves"),
-)
-_NOT_FIGURES = ("network", "warnings", "sweep", "_tables", "_paths")
+from roadwright.report.view import Columns
 
 
-def read_answer(path: Path) -> Answer:
+def read_result(path: str | os.PathLike[str]) -> Result:
+    """A result that was saved as `.json`, with its network."""
+    path = Path(path)
     text, _ = read_text(path)
     try:
         record = json.loads(text, parse_constant=_refuse)
@@ -35,8 +35,8 @@ def read_answer(path: Path) -> Answer:
                 f"{path}: its format is version {version}, and this Roadwright reads up to "
                 f"{FORMAT_VERSION}. Upgrade Roadwright."
             )
-        answer = _answer(record, _network(path, record))
-        as_text(answer)  # which fails here, and not later, if a figure is missing
+        result = _result(record, _network(path, record))
+        as_text(view(result))  # which fails here, and not later, if a figure is missing
     except InputError:
         raise
     except (
@@ -51,26 +51,26 @@ def read_answer(path: Path) -> Answer:
         raise InputError(
             f"{path}: this is not a whole Roadwright result ({cause}). Save it again with --out."
         ) from None
-    return answer
+    return result
 
 
 def _refuse(constant: str) -> NoReturn:
     raise ValueError(f"{constant} is no number")
 
 
-def _answer(record: dict[str, Any], network: Network) -> Answer:
+def _result(record: dict[str, Any], network: Network) -> Result:
     tables: dict[str, Columns] = {
         name: {key: [] for key in keys} for name, keys in record.get("empty", {}).items()
     }
     for name, rows in record.items():
-        if name in _TABLES and rows:
+        if name != "sweep" and isinstance(rows, list) and rows and isinstance(rows[0], dict):
             tables[name] = {key: [row[key] for row in rows] for key in rows[0]}
-    figures = [field.name for field in fields(Answer) if field.name not in _NOT_FIGURES]
-    return Answer(
-        **{name: record[name] for name in figures if name in record},
+    kind = COMMANDS[record["study"]].result
+    return kind(
+        **{name: record[name] for name in figure_keys(kind) if name in record},
         network=network,
         warnings=tuple(record["warnings"]),
-        sweep=tuple(_answer(case, network) for case in record.get("sweep", [])),
+        sweep=tuple(_result(case, network) for case in record.get("sweep", [])),
         _tables={name: tables[name] for name in record if name in tables},
     )
 

@@ -1,15 +1,15 @@
-"""The application, and what makes a function with a study's own flags into a command."""
+"""The application: a command for each problem, and `init`, `check` and `export`."""
 
 import inspect
-from collections.abc import Callable
+from collections.abc import Sequence
 from typing import Annotated, Any
 
 import typer
 
+from roadwright.api import COMMANDS
 from roadwright.cli import options
+from roadwright.problems.declaration import REQUIRED, Flag, choice
 from roadwright.version import __version__
-
-Declared = Callable[..., None]  # a function whose parameters are flags
 
 app = typer.Typer(
     add_completion=False,
@@ -38,49 +38,53 @@ def roadwright(
     """
 
 
-def _outputs_and_limits(
-    json: options.Json = False,
-    out: options.Out = None,
-    solver: options.Solver = None,
-    time_limit: options.TimeLimit = None,
-    evaluations: options.Evaluations = None,
-    seed: options.Seed = 0,
-    threads: options.Threads = None,
+def _add_command(
+    name: str,
+    text: str,
+    flags: Sequence[Flag],
+    argument: str = "network",
+    about: str = options.NETWORK,
 ) -> None:
-    """The flags of every study."""
+    """Typer reads a command's flags from its signature."""
+
+    def call(**given: Any) -> None:
+        from roadwright.cli.runner import run  # only now is it worth loading the solvers
+
+        raise typer.Exit(run(name, **given))
+
+    declared = {argument: (str, typer.Argument(metavar=argument.upper(), help=about), REQUIRED)}
+    for flag in flags:
+        option = typer.Option(flag.name, metavar=flag.metavar, help=flag.help)
+        declared[flag.name[2:].replace("-", "_")] = (flag.kind, option, flag.default)
+    by_name = inspect.Parameter.KEYWORD_ONLY
+    vars(call)["__signature__"] = inspect.Signature(
+        [
+            inspect.Parameter(key, by_name, default=default, annotation=Annotated[kind, how])
+            for key, (kind, how, default) in declared.items()
+        ]
+    )
+    app.command(name, help=text)(call)
 
 
-def inputs(
-    demand: options.Demand = None,
-    nodes: options.Nodes = None,
-    demand_scale: options.DemandScale = 1.0,
-    length_weight: options.LengthWeight = None,
-    toll_weight: options.TollWeight = None,
-    no_through_zones: options.NoThroughZones = False,
-    skip_bad_links: options.SkipBadLinks = False,
-    layout: options.Layout = None,
-    time_unit: options.TimeUnit = None,
-    length_unit: options.LengthUnit = None,
-) -> None:
-    """The flags of every command that reads a network."""
-
-
-def command(*shared: Declared) -> Callable[[Declared], Declared]:
-    """A command that passes its flags and the shared ones to the function of the same name."""
-
-    def register(declared: Declared) -> Declared:
-        def call(**flags: Any) -> None:
-            from roadwright.cli.runner import run  # only now is it worth loading the solvers
-
-            raise typer.Exit(run(declared.__name__, **flags))
-
-        signatures = map(inspect.signature, (declared, *shared))
-        flags = [flag for signature in signatures for flag in signature.parameters.values()]
-        vars(call)["__signature__"] = inspect.Signature(flags)
-        call.__annotations__ = {flag.name: flag.annotation for flag in flags}
-        return app.command(declared.__name__, help=declared.__doc__)(call)
-
-    return register
-
-
-study = command(_outputs_and_limits, inputs)
+_FORMAT = choice("--format", "csv", "csv, or xlsx for a workbook.")
+_add_command(
+    "init",
+    "Write a small example to edit.",
+    [_FORMAT],
+    "folder",
+    "A new or empty one, or a new .xlsx file.",
+)
+_add_command(
+    "check",
+    "Is my data sound, and which commands is it ready for?",
+    [options.JSON, *options.INPUTS],
+)
+for _name, _problem in COMMANDS.items():
+    _add_command(
+        _name, _problem.question, [*_problem.flags, *options.OUTPUTS_AND_LIMITS, *options.INPUTS]
+    )
+_add_command(
+    "export",
+    "Write a formulation as a file, for a solver or a reader.",
+    [*options.EXPORT, *options.INPUTS],
+)

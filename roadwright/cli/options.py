@@ -1,114 +1,90 @@
 """The flags that commands share."""
 
 from pathlib import Path
-from typing import Annotated, Any
 
-from typer import Argument, Option
+from roadwright.api import MODELS
+from roadwright.problems.assign import SCENARIO
+from roadwright.problems.declaration import (
+    BLOCK_PRICES,
+    BLOCKS,
+    REQUIRED,
+    THETA,
+    Flag,
+    choice,
+    switch,
+)
+from roadwright.wording import either
 
-
-def option(name: str, metavar: str | None, text: str) -> Any:
-    return Option(name, metavar=metavar, help=text)
-
-
-NetworkName = Annotated[
-    str,
-    Argument(
-        metavar="NETWORK",
-        help="A CSV, GMNS or TNTP folder, a workbook, tntp:NAME to download one, or a built-in: "
-        "braess, corridor, five-corners, harker-friesz, nguyen-dupuis, six-streets, state, "
-        "two-bridges, two-route, village.",
-    ),
-]
-Json = Annotated[bool, option("--json", None, "Print the result as one JSON object.")]
-Out = Annotated[
-    list[Path] | None,
-    option(
+NETWORK = (
+    "A CSV, GMNS or TNTP folder, a workbook, tntp:NAME to download one, or a built-in: braess, "
+    "corridor, five-corners, harker-friesz, nguyen-dupuis, six-streets, state, two-bridges, "
+    "two-route, village."
+)
+JSON = switch("--json", "Print the result as one JSON object.")
+OUTPUTS_AND_LIMITS = (
+    JSON,
+    Flag(
         "--out",
+        list[Path],
+        None,
         "FILE",
         "Save as .html, .json, .csv, .xlsx, .geojson, .tntp, .png, .svg or .pdf; with no "
         "suffix, the designed network as a folder. May be repeated.",
     ),
-]
-Engine = Annotated[
-    str, option("--engine", "NAME", "native, fw (conjugate Frank-Wolfe), fw-plain or pyomo.")
-]
-Parameters = Annotated[
-    list[str] | None,
-    option("--parameters", "LIST", "The method's own, as NAME=VALUE,NAME=VALUE. May be repeated."),
-]
-RoadsOnly = Annotated[
-    bool,
-    option(
-        "--roads-only", None, "Widen no centroid connector, and count none in a budget in percent."
-    ),
-]
-Theta = Annotated[
-    float | None,
-    option("--theta", "X", "For --model sue: the logit parameter, per unit of time. By default 1."),
-]
-Solver = Annotated[
-    str | None,
-    option(
+    Flag(
         "--solver",
+        str,
+        None,
         "NAME",
         "For --engine pyomo, a solver in place of Ipopt. Linear models run on highs.",
     ),
-]
-TimeLimit = Annotated[
-    float | None, option("--time-limit", "SECONDS", "Stop then, with the best answer so far.")
-]
-Loss = Annotated[
-    str, option("--loss", "Q", "The most lanes lost, in all. A list such as 5,10 gives a sweep.")
-]
-Scenario = Annotated[
-    list[str] | None, option("--scenario", "FILE", "Lanes lost and added. May be repeated.")
-]
-Formulation = Annotated[
-    str, option("--formulation", "NAME", "For --method exact: hull, or the weaker big-m.")
-]
-ProofGap = Annotated[float, option("--gap", "X", "The gap to prove.")]
-Prices = Annotated[
-    str | None,
-    option("--prices", "LIST", "The blocks' multiples of free-flow time. By default 1,5,32.8."),
-]
-Blocks = Annotated[
-    int | None, option("--blocks", "N", "Fit this many blocks to each link's BPR curve instead.")
-]
-Evaluations = Annotated[int | None, option("--evaluations", "N", "Make at most this many solves.")]
-Seed = Annotated[int, option("--seed", "N", "For random choices. One seed gives one result.")]
-Threads = Annotated[int | None, option("--threads", "N", "By default, all cores.")]
-Demand = Annotated[
-    Path | None,
-    option("--demand", "FILE", "Trips (CSV, TNTP, .xlsx or .omx) in place of the network's."),
-]
-DemandScale = Annotated[float, option("--demand-scale", "X", "Multiply all trips by this.")]
-LengthWeight = Annotated[
-    float | None, option("--length-weight", "X", "The time that a unit of length is worth.")
-]
-TollWeight = Annotated[
-    float | None, option("--toll-weight", "X", "The time that a unit of toll is worth.")
-]
-Nodes = Annotated[
-    Path | None, option("--nodes", "FILE", "Coordinates and centroids, in place of the network's.")
-]
-SkipBadLinks = Annotated[
-    bool, option("--skip-bad-links", None, "Leave out links with no finite time or no capacity.")
-]
-Layout = Annotated[
-    str | None,
-    option(
+    Flag("--time-limit", float, None, "SECONDS", "Stop then, with the best answer so far."),
+    Flag("--evaluations", int, None, "N", "Make at most this many solves."),
+    Flag("--seed", int, 0, "N", "For random choices. One seed gives one result."),
+    Flag("--threads", int, None, "N", "By default, all cores."),
+)
+INPUTS = (
+    Flag(
+        "--demand",
+        Path,
+        None,
+        "FILE",
+        "Trips (CSV, TNTP, .xlsx or .omx) in place of the network's.",
+    ),
+    Flag("--nodes", Path, None, "FILE", "Coordinates and centroids, in place of the network's."),
+    Flag("--demand-scale", float, 1.0, "X", "Multiply all trips by this."),
+    Flag("--length-weight", float, None, "X", "The time that a unit of length is worth."),
+    Flag("--toll-weight", float, None, "X", "The time that a unit of toll is worth."),
+    switch("--no-through-zones", "Close the zones to through traffic."),
+    switch("--skip-bad-links", "Leave out links with no finite time or no capacity."),
+    Flag(
         "--layout",
+        str,
+        None,
         "FILE",
         "The streets' lanes in place of today's: a CSV file, or FILE.json:N for layout N of a "
         "saved front.",
     ),
-]
-TimeUnit = Annotated[
-    str | None, option("--time-unit", "UNIT", "What the times are in: second, minute or hour.")
-]
-LengthUnit = Annotated[
-    str | None, option("--length-unit", "UNIT", "What the lengths are in: mile, km, meter or foot.")
-]
-NoThroughZones = Annotated[
-    bool, option("--no-through-zones", None, "Close the zones to through traffic.")
-]
+    Flag("--time-unit", str, None, "UNIT", "What the times are in: second, minute or hour."),
+    Flag("--length-unit", str, None, "UNIT", "What the lengths are in: mile, km, meter or foot."),
+)
+EXPORT = (
+    Flag("--out", list[Path], REQUIRED, "FILE", "An .lp, .mps, .nl or .tex file. May be repeated."),
+    choice("--model", "blocks", f"{either(MODELS)}."),
+    Flag("--loss", str, None, "Q", "For stress and fortify: the most lanes lost."),
+    Flag("--budget", str, None, "AMOUNT", "For fortify and select: the most to spend."),
+    Flag(
+        "--formulation",
+        str,
+        None,
+        "NAME",
+        "For blocks: destination or pair. For stress: hull or big-m.",
+    ),
+    BLOCK_PRICES,
+    BLOCKS,
+    THETA,
+    SCENARIO,
+    Flag("--gap", float, 1e-6, "X", "For fortify: gather cuts until this gap is proved."),
+    Flag("--time-limit", float, 60, "SECONDS", "For fortify: or for this long."),
+    JSON,
+)

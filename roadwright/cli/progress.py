@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 _QUIET = 1.0  # seconds of solving before anything is shown
 _LIVE_EVERY, _LOG_EVERY = 0.1, 2.0
 _COLUMNS = "{:>9}  {:>13}  {:>13}  {:>8}  {:>7}"
-_HEADER = _COLUMNS.format("iteration", "floor", "ceiling", "gap", "seconds")
+_HEADER = _COLUMNS.format("iteration", "lower bound", "upper bound", "gap", "seconds")
 
 
 class Display:
@@ -67,14 +67,14 @@ class Display:
 
 
 def _row(progress: "Progress") -> str:
-    floor = "" if progress.bound is None else figure(progress.bound, rounding=ROUND_FLOOR)
-    ceiling = gap = "none"
+    lower = "" if progress.bound is None else figure(progress.bound, rounding=ROUND_FLOOR)
+    upper = gap = "none"
     if progress.ceiling is not None:
-        ceiling, gap = (
+        upper, gap = (
             figure(progress.ceiling, rounding=ROUND_CEILING),
             percent_up(progress.gap or 0),
         )
-    return _COLUMNS.format(progress.iteration, floor, ceiling, gap, f"{progress.seconds:.0f}")
+    return _COLUMNS.format(progress.iteration, lower, upper, gap, f"{progress.seconds:.0f}")
 
 
 def describe(progress: "Progress") -> str:

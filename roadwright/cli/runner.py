@@ -7,6 +7,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from roadwright.api import COMMANDS
 from roadwright.cli.progress import Display
 from roadwright.cli.streams import show, tell
 from roadwright.errors import InputError, SolverError
@@ -14,6 +15,7 @@ from roadwright.instances.layout_file import layout_path
 from roadwright.instances.load import LoadOptions, load
 from roadwright.instances.scenario import scenario_path
 from roadwright.network.doubts import data_warnings
+from roadwright.problems.declaration import Problem
 from roadwright.wording import printable
 
 ANSWER, SOLVER_FAILED, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
@@ -24,7 +26,9 @@ def run(command: str, **flags: Any) -> int:
         sys.stdout.reconfigure(errors="backslashreplace")  # an id may be beyond the code page
     try:
         others: dict[str, Callable[..., int]] = {"check": _check, "init": _init, "export": _export}
-        return others[command](**flags) if command in others else _solve_and_show(command, **flags)
+        if command in others:
+            return others[command](**flags)
+        return _solve_and_show(COMMANDS[command], **flags)
     except InputError as error:
         tell(f"Error: {error.message}")
         return BAD_INPUT
@@ -68,31 +72,32 @@ def _export(json: bool, **flags: Any) -> int:
 
 
 def _solve_and_show(
-    study: str, /, network: str, json: bool, out: list[Path] | None, **flags: Any
+    problem: Problem, /, network: str, json: bool, out: list[Path] | None, **flags: Any
 ) -> int:
     loaded = load(network, **{name: flags.pop(name) for name in LoadOptions.__annotations__})
 
     # These bring in Numba. A mistake in the data is reported without that wait.
-    from roadwright.api import results as api
-    from roadwright.problems.sweep import list_warnings
-    from roadwright.report.files import save
-    from roadwright.report.targets import check_targets, side_tables
+    from roadwright.problems.saving import save
+    from roadwright.problems.sweep import is_sweep, list_warnings
+    from roadwright.problems.view import view
+    from roadwright.report.targets import check_targets
     from roadwright.report.text import as_text
 
     scenarios = [scenario_path(name, loaded) for name in flags.get("scenario") or []]
     scored = [layout_path(flags["score"])] if flags.get("score") else []
-    tables = side_tables(study, flags)
-    check_targets(out or [], study, tables, loaded, [*scenarios, *scored], flags.get("log"))
+    tables = problem.result._side_tables(flags) + ["sweep"] * is_sweep(flags)
+    formats = problem.result._formats
+    check_targets(out or [], formats, tables, loaded, [*scenarios, *scored], flags.get("log"))
     # What is known to be doubtful is said now, while a long run can still be called off.
     told = [*data_warnings(loaded), *list_warnings(flags)]
     tell(*(f"Note: {warning}" for warning in told))
     with Display() as display:
-        result: api.Result = getattr(api, study)(loaded, progress=display.update, **flags)
+        result = problem.solve(loaded, progress=display.update, **flags)
     saved = []
     try:
         saved = save(result, out or [])
     finally:  # if the files fail, the answer is still shown
         tell(*(f"Note: {warning}" for warning in result.warnings if warning not in told))
-        show(result.to_json() if json else as_text(result))
+        show(result.to_json() if json else as_text(view(result)))
         tell(*(f"Saved {path}" for path in saved))
     return INTERRUPTED if result.status == "interrupted" else ANSWER

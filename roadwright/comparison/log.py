@@ -6,11 +6,11 @@ import os
 from pathlib import Path
 from typing import Any
 
-from roadwright.comparison.trial import Record
 from roadwright.errors import InputError
 from roadwright.network.model import Network
 from roadwright.network.settings import flag
 from roadwright.network.tables import stored_tables
+from roadwright.problems.criterion import Record
 
 FORMAT_VERSION = 1
 _KIND = "roadwright compare log"

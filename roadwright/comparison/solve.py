@@ -6,37 +6,28 @@ from collections.abc import Callable, Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Unpack
 
-from roadwright.comparison import workers
+from roadwright.comparison import STUDIES, workers
 from roadwright.comparison.log import Log
-from roadwright.comparison.result import TRUE_FRONT, as_answer, higher_is_better
-from roadwright.comparison.trial import STUDIES, Record, Trial
+from roadwright.comparison.result import CompareResult
+from roadwright.comparison.tables import REFERENCE, as_result
+from roadwright.comparison.trial import Trial, criterion_of
 from roadwright.errors import InputError, SolverError
 from roadwright.heuristics.parameters import Parameters, as_mapping
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network.model import Network
 from roadwright.network.settings import check_choice, flag, whole
-from roadwright.network.streets import find_streets
-from roadwright.problems.claims import NO_ANSWER, checked, no_answer
+from roadwright.problems.claims import checked, no_answer, with_warnings
+from roadwright.problems.criterion import Record
 from roadwright.problems.engines import cores
-from roadwright.problems.layout.layouts import Layouts
-from roadwright.problems.result import Answer
-from roadwright.problems.run import Controls, Progress, Run
+from roadwright.problems.result import NO_ANSWER, Result
+from roadwright.problems.run import Controls, Progress, Run, run_settings
 from roadwright.problems.sweep import listed
-from roadwright.problems.tables import run_settings
 from roadwright.wording import name_of
 
 Method = str | Callable[..., Any]
 
-_USUAL = {
-    "expand": "gradient,hj,hs,abc,de,sa,ga",
-    "select": "exact,greedy,ga,sa",
-    "layout": "mhga,mesa,mhabc",
-    "stress": "exact,swap,vc,congestion",
-    "fortify": "exact,benders,greedy",
-}
-_MOST_FOR_TRUE_FRONT = 5_000_000  # affordable layouts
 
-
+@with_warnings
 def compare(
     network: Source,
     *,
@@ -67,7 +58,7 @@ def compare(
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
     **inputs: Unpack[LoadOptions],
-) -> Answer:
+) -> CompareResult:
     """Run several methods of one study over many seeds, and test which differences hold.
 
     Keywords that are not listed here are the study's own, and go to every run.
@@ -98,7 +89,7 @@ def compare(
     }
     given, named = (
         _study_keywords(study, flags),
-        _named(_USUAL[study] if methods is None else methods),
+        _named(STUDIES[study].compared if methods is None else methods),
     )
     tuned = as_mapping(parameters)
     network = load(network, **inputs)
@@ -120,7 +111,7 @@ def compare(
     )
     with Run(None, progress) as run:
         rehearsed = [_rehearse(trial) for trial in trials[: len(named)]]
-        trials = _true_front(network, study, rehearsed) + trials
+        trials = _reference(network, study, rehearsed) + trials
         kept = (
             None
             if log is None
@@ -128,19 +119,19 @@ def compare(
         )
         run.start_clock()
         records = list(_run_all(trials, kept, scheduler, controls.threads or cores(), run))
-    if not any(r["status"] != "failed" and r["method"] != TRUE_FRONT for r in records):
+    if not any(r["status"] != "failed" and r["method"] != REFERENCE for r in records):
         if run.interrupted:
             raise KeyboardInterrupt
-        if all(r.get("error") == NO_ANSWER for r in records if r["method"] != TRUE_FRONT):
-            return no_answer("compare", network, settings, run)
+        if all(r.get("error") == NO_ANSWER for r in records if r["method"] != REFERENCE):
+            return no_answer(CompareResult, network, settings, run)
         raise SolverError(f"Every run failed. The last: {records[-1].get('error')}")
     status = "interrupted" if run.interrupted else "converged"
-    answer = as_answer(network, list(named), records, status, run.seconds, settings)  # type: ignore[arg-type]
-    return checked(answer, upper=higher_is_better(settings))
+    result = as_result(network, list(named), records, status, run.seconds, settings)  # type: ignore[arg-type]
+    return checked(result)
 
 
 def _study_keywords(study: str, flags: dict[str, Any]) -> dict[str, Any]:
-    taken = inspect.signature(STUDIES[study]).parameters
+    taken = inspect.signature(STUDIES[study].solve).parameters
     given = {name: value for name, value in flags.items() if value is not None}
     if others := [name for name in given if name not in taken]:
         raise InputError(f"{flag(others[0])} has no meaning for --study {study}. Leave it out.")
@@ -169,7 +160,10 @@ def _tuning(study: str, named: dict[str, Method], tuned: dict[str, Any]) -> list
     own: dict[str, dict[str, Any]] = {name.casefold().replace("-", "_"): {} for name in named}
     for key, value in tuned.items():
         label, _, name = key.rpartition(".")
-        if label not in own or "parameters" not in inspect.signature(STUDIES[study]).parameters:
+        if (
+            label not in own
+            or "parameters" not in inspect.signature(STUDIES[study].solve).parameters
+        ):
             raise InputError(
                 f"--parameters: {key} is no parameter of a method here. Write METHOD.NAME=VALUE, "
                 "as in de.f=0.5."
@@ -179,26 +173,20 @@ def _tuning(study: str, named: dict[str, Method], tuned: dict[str, Any]) -> list
     return [{"parameters": each} if each else {} for each in chosen]
 
 
-def _rehearse(trial: Trial) -> Answer | None:
+def _rehearse(trial: Trial) -> Result | None:
     """One solve shows a bad setting now, and compiles the engine before the workers all try to."""
     if callable(trial.method):
         return None
-    if (answer := trial.solve(evaluations=1, time_limit=0)).sweep:
+    if (result := trial.solve(evaluations=1, time_limit=0)).sweep:
         raise InputError("compare takes one value of --budget, --cost-weight or --loss at a time.")
-    return answer
+    return result
 
 
-def _true_front(network: Network, study: str, rehearsed: list[Answer | None]) -> list[Trial]:
-    """A run that enumerates all layouts, free of the limits, where there are few enough."""
-    if study != "layout" or not any(rehearsed):
-        return []
-    problem = {
-        name: next(filter(None, rehearsed)).settings[name] for name in ("budget", "symmetric")
-    }
-    count, exact = Layouts(find_streets(network)[0], **problem).count_affordable()
-    if not exact or count > _MOST_FOR_TRUE_FRONT:
-        return []
-    return [Trial(study, network, TRUE_FRONT, "exact", 0, problem)]
+def _reference(network: Network, study: str, rehearsed: list[Result | None]) -> list[Trial]:
+    """A run of `exact` that is free of the limits, where the criterion asks for one."""
+    first = next(filter(None, rehearsed), None)
+    keywords = first and criterion_of(study).reference(network, first.settings)
+    return [Trial(study, network, REFERENCE, "exact", 0, keywords)] if keywords else []
 
 
 def _run_all(

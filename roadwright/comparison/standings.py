@@ -6,18 +6,17 @@ from typing import Any
 
 import numpy as np
 
-from roadwright.comparison.trial import Record
 from roadwright.network.arrays import Floats
-from roadwright.problems.result import Columns, relative_distance
+from roadwright.problems.criterion import Records
+from roadwright.problems.result import relative_distance
+from roadwright.report.view import Columns
 
 SIGNIFICANCE = 0.05
 _STEPS = 80  # of a curve
 _TIE = 1e-7  # relative; values this close differ by the solvers' rounding alone
 
-Runs = dict[str, list[Record]]  # the finished ones of each method that has any, by seed
 
-
-def method_table(runs: Runs, sign: float, bound: float | None) -> dict[str, list[Any]]:
+def method_table(runs: Records, sign: float, bound: float | None) -> dict[str, list[Any]]:
     """`sign` is 1 where lower is better, and -1 where higher is."""
     rows = []
     for name, records in runs.items():
@@ -41,7 +40,7 @@ def method_table(runs: Runs, sign: float, bound: float | None) -> dict[str, list
     return {key: [row[key] for row in rows] for key in rows[0]}
 
 
-def rank_tests(runs: Runs, sign: float) -> Columns:
+def rank_tests(runs: Records, sign: float) -> Columns:
     """Mann and Whitney's two-sided test for each pair of methods, with Holm's correction."""
     from scipy.stats import mannwhitneyu  # slow to import
 
@@ -71,7 +70,7 @@ def rank_tests(runs: Runs, sign: float) -> Columns:
     }
 
 
-def curve_table(runs: Runs, *, by_time: bool) -> Columns:
+def curve_table(runs: Records, *, by_time: bool) -> Columns:
     """Each method's median and quartiles, from where all its runs have a value."""
     table: dict[str, list[Any]] = {key: [] for key in ("method", "at", "low", "median", "high")}
     for name, records in runs.items():

@@ -4,25 +4,14 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from roadwright.comparison import STUDIES
 from roadwright.errors import InputError
 from roadwright.network.model import Network
-from roadwright.problems.claims import NO_ANSWER
-from roadwright.problems.designed import designed
-from roadwright.problems.expand.solve import expand
-from roadwright.problems.fortify.solve import fortify
-from roadwright.problems.layout.result import OBJECTIVES
-from roadwright.problems.layout.solve import layout
-from roadwright.problems.result import Answer
+from roadwright.problems.criterion import Criterion, Record
+from roadwright.problems.result import NO_ANSWER, Result
 from roadwright.problems.run import Progress
-from roadwright.problems.select.solve import select
-from roadwright.problems.stress.solve import stress
 
-STUDIES: dict[str, Callable[..., Answer]] = {
-    study.__name__: study for study in (expand, select, layout, stress, fortify)
-}
 _LINK_COLUMNS = ("id", "from", "to", "flow", "time", "capacity")
-
-Record = dict[str, Any]
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,14 +23,14 @@ class Trial:
     seed: int
     keywords: Mapping[str, Any]
 
-    def solve(self, progress: Callable[[Progress], None] | None = None, **changed: Any) -> Answer:
-        if callable(self.method) and self.study != "expand":
-            answer = self.method(self.network, self.seed)
-            if not isinstance(answer, Answer) or answer.study != self.study:
+    def solve(self, progress: Callable[[Progress], None] | None = None, **changed: Any) -> Result:
+        if callable(self.method) and not STUDIES[self.study].takes_searches:
+            result = self.method(self.network, self.seed)
+            if not isinstance(result, Result) or result.study != self.study:
                 raise InputError(f"The method {self.name} must return a result of {self.study}.")
-            return answer
+            return result
         own = {"method": self.method, "seed": self.seed, "threads": 1, "progress": progress}
-        return STUDIES[self.study](self.network, **{**self.keywords, **own, **changed})
+        return STUDIES[self.study].solve(self.network, **{**self.keywords, **own, **changed})
 
 
 def run_trial(trial: Trial, interrupted: Callable[[], bool] = bool) -> Record:
@@ -58,35 +47,29 @@ def run_trial(trial: Trial, interrupted: Callable[[], bool] = bool) -> Record:
             raise KeyboardInterrupt
 
     try:
-        answer = trial.solve(note)
-        if answer.total_time is None:
+        result = trial.solve(note)
+        if result.total_time is None:
             return failure(trial, NO_ANSWER)
-        value = _value(trial, answer)
+        scored = criterion_of(trial.study).record(result, trial.keywords)
     except Exception as error:  # a user's method may raise anything
         return failure(trial, f"{type(error).__name__}: {error}")
-    record = {
+    value = scored["value"]
+    return {
         "method": trial.name,
         "seed": trial.seed,
-        "value": value,
-        **{key: getattr(answer, key) for key in ("status", "bound", "evaluations", "seconds")},
-        "total_time": answer.total_time,
-        "curve": curve + ([] if value is None else [[answer.evaluations, answer.seconds, value]]),
-        "links": {name: answer._tables["links"][name] for name in _LINK_COLUMNS},
-        "warnings": list(answer.warnings),
+        **scored,
+        **{key: getattr(result, key) for key in ("status", "bound", "evaluations", "seconds")},
+        "total_time": result.total_time,
+        "curve": curve + ([] if value is None else [[result.evaluations, result.seconds, value]]),
+        "links": {name: result._tables["links"][name] for name in _LINK_COLUMNS},
+        "warnings": list(result.warnings),
     }
-    if trial.study == "layout":
-        record["front"] = [answer._tables["front"][name] for name in OBJECTIVES]
-    return record
 
 
 def failure(trial: Trial, cause: str) -> Record:
     return {"method": trial.name, "seed": trial.seed, "status": "failed", "error": cause[:300]}
 
 
-def _value(trial: Trial, answer: Answer) -> float | None:
-    """A method that looks less hard for its design's worst loss must not seem the better for it."""
-    if trial.study != "fortify" or answer.status == "interrupted":
-        return answer.objective
-    names = ("loss", "prices", "blocks", "time_limit")
-    shared = {name: trial.keywords[name] for name in names if name in trial.keywords}
-    return max(answer.objective or 0.0, stress(designed(answer), **shared).objective or 0.0)
+def criterion_of(study: str) -> Criterion:
+    problem = STUDIES[study]
+    return problem.find("criterion", problem.criterion)() if problem.criterion else Criterion()

@@ -10,8 +10,9 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import Any
 
-from roadwright.comparison.trial import Record, Trial, failure, run_trial
+from roadwright.comparison.trial import Trial, failure, run_trial
 from roadwright.errors import InputError, SolverError
+from roadwright.problems.criterion import Record
 
 _POLL = 0.02  # seconds
 _CONNECT = 10

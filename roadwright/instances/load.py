@@ -80,7 +80,7 @@ def load(
             file, or `FILE.json:N` for layout N of a saved front.
         time_unit: What the times are in: `second`, `minute` or `hour`. By default, what the
             format or the header says.
-        length_unit: The same for the lengths: `mile`, `km`, `counter` or `foot`.
+        length_unit: The same for the lengths: `mile`, `km`, `meter` or `foot`.
         links: A frame or a CSV file of links in place of the network's own, such as an edited
             `to_frame()`. The nodes, trips, weights and units stay.
 

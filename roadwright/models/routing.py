@@ -49,9 +49,7 @@ def commodities(network: Network, *, per_pair: bool = False) -> list[Commodity]:
 
 def check_size(network: Network, most: int, remedy: str, *, per_pair: bool = False) -> None:
     """Refuse a model that is too large, before any of it is built."""
-    demand = network.demand
-    size = len(network.links) * len(demand if per_pair else np.unique(demand.destination))
-    if size > most:
+    if (size := network._flow_variables(per_pair=per_pair)) > most:
         raise InputError(
             f"The model of {network.name} would have up to {size:,} flow variables (links × "
             f"{'pairs' if per_pair else 'destinations'}), and the limit is {most:,}. {remedy}"

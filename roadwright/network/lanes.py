@@ -1,13 +1,18 @@
 """Each link's lanes: how many it has, and how many can be lost or added."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from roadwright.errors import InputError
 from roadwright.network.arrays import Floats, FrozenArrays, dot
 from roadwright.network.doubts import folded_capacity_warning
 from roadwright.network.lengths import measure_links
 from roadwright.network.model import Links
+from roadwright.network.settings import amount, budget_amount
+from roadwright.wording import figure
 
 LANE_CAPACITY = 2000.0
 _LANES_LEFT = 0.4  # after the worst loss: local roads still carry something
@@ -82,3 +87,30 @@ def lane_defaults(links: Links, *, losing: bool = False, adding: bool = False) -
         measure = measure_links(links)[1]
         notes.append(f"No link has a lane_cost, so a lane costs {_LANE_PRICE} × the {measure}.")
     return notes + folded_capacity_warning(links, "Lanes")
+
+
+def volume_to_capacity(flow: ArrayLike, capacity: ArrayLike) -> Floats:
+    """Infinite where a link with no capacity has flow."""
+    unbounded = np.where(np.greater(flow, 0), np.inf, 0.0)
+    return np.divide(flow, capacity, unbounded, where=np.greater(capacity, 0))
+
+
+def loss_limits(given: Sequence[object], lanes: Lanes) -> list[float]:
+    limits = [amount("loss", value) for value in given]
+    if min(limits) < lanes.least_lost.sum() - 1e-9:
+        raise InputError(
+            f"--loss is {min(limits):g}, but min_lanes_lost adds up to "
+            f"{figure(lanes.least_lost.sum())}. Raise the first, or lower the second."
+        )
+    return limits
+
+
+def lane_budgets(amounts: Sequence[object], lanes: Lanes) -> list[float]:
+    everything, least = dot(lanes.cost, lanes.most_added), dot(lanes.cost, lanes.least_added)
+    budgets = [budget_amount(given, everything) for given in amounts]
+    if min(budgets) < least * (1 - 1e-12):
+        raise InputError(
+            f"--budget is {figure(min(budgets))}, but min_lanes_added costs {figure(least)}. "
+            "Raise the first, or lower the second."
+        )
+    return budgets

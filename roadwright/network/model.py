@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, fields, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -178,6 +178,21 @@ class Network:
         capacity = np.where(closed, links.capacity, capacity)
         build_cost = np.where(closed, np.inf, links.build_cost)
         return replace(self, links=replace(links, capacity=capacity, build_cost=build_cost))
+
+    def _flow_variables(self, *, per_pair: bool = False) -> int:
+        """Links × destinations, or × pairs: the size of a model with flows by commodity."""
+        return len(self.links) * len(
+            self.demand if per_pair else np.unique(self.demand.destination)
+        )
+
+    def _open_part(self) -> "Network":
+        return replace(self, links=self.links.only(np.flatnonzero(self.links.open)))
+
+    def _as_designed(self, **columns: Any) -> "Network":
+        """A copy with new values in these columns of the links."""
+        provenance = replace(self.provenance, network=f"<{self.name} as designed>")
+        links = replace(self.links, **columns)
+        return replace(self, links=links, streets=None, provenance=provenance)
 
     def __repr__(self) -> str:
         sizes = {"node": len(self.nodes), "link": len(self.links), "pair": len(self.demand)}

@@ -6,6 +6,9 @@ from collections.abc import Collection
 
 from roadwright.errors import InputError
 
+# An exact method's tolerance: a finer gap is taken as this one.
+LEAST_GAP = 1e-6
+
 
 def flag(keyword: str) -> str:
     return "--" + keyword.replace("_", "-")
@@ -44,3 +47,9 @@ def whole(keyword: str, value: object, *, least: int = 1) -> int:
 def check_choice(keyword: str, value: object, allowed: Collection[str]) -> None:
     if not isinstance(value, str) or value not in allowed:
         raise InputError(f"{flag(keyword)} is {value!r}. Choose from: {', '.join(allowed)}.")
+
+
+def proof_gap(gap: object) -> float:
+    if (value := amount("gap", gap)) >= 1:
+        raise InputError(f"--gap is {gap!r}. Give a share below 1, such as 0.01 for 1%.")
+    return max(value, LEAST_GAP)

@@ -19,7 +19,7 @@ TIME_WORDS = _spellings(
 LENGTH_WORDS = _spellings(
     mile="miles mi",
     km="kms kilometer kilometers kilometre kilometres",
-    counter="meters metre metres m",
+    meter="meters metre metres m",
     foot="feet ft",
 )
 

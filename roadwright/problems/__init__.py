@@ -1,1 +1,10 @@
-"""The user's questions, one a file, and what they share."""
+"""The user's questions, a folder each, and what they share."""
+
+from importlib import import_module
+
+from roadwright.problems.declaration import Problem
+
+PROBLEMS: dict[str, Problem] = {
+    name: import_module(f"{__name__}.{name}").PROBLEM
+    for name in ("assign", "reserve", "expand", "select", "layout", "stress", "fortify")
+}

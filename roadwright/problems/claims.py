@@ -1,24 +1,25 @@
-"""What an answer may claim: no bound that it contradicts, and nothing where time ran out."""
+"""What a result may claim, and what it must own up to."""
 
+from collections.abc import Callable
 from dataclasses import replace
-from typing import Any
+from functools import wraps
+from typing import Any, ParamSpec
+
+import numpy as np
 
 from roadwright.network.doubts import data_warnings
 from roadwright.network.model import Network
-from roadwright.problems.result import Answer, relative_distance
+from roadwright.problems.result import NO_ANSWER, Result, relative_distance
 from roadwright.problems.run import Run
-from roadwright.wording import figure
+from roadwright.problems.sweep import Kind, list_warnings
+from roadwright.wording import count, figure
 
+Keywords = ParamSpec("Keywords")
 ROUNDING = 1e-6  # how far a solver's tolerances may set a true bound past a score
-NO_ANSWER = (
-    "There is no answer yet: the time was up before the first one had been scored. Give a longer "
-    "--time-limit."
-)
 
 
-def no_answer(study: str, network: Network, settings: dict[str, Any], run: Run) -> Answer:
-    return Answer(
-        study=study,
+def no_answer(kind: type[Kind], network: Network, settings: dict[str, Any], run: Run) -> Kind:
+    return kind(
         network=network,
         status="interrupted" if run.interrupted else "limit",
         objective=None,
@@ -32,27 +33,64 @@ def no_answer(study: str, network: Network, settings: dict[str, Any], run: Run) 
     )
 
 
-def checked(answer: Answer, *, upper: bool = False) -> Answer:
+def checked(result: Kind) -> Kind:
     """A bound on the wrong side of the scored objective is a failure, and is reported as one."""
-    bound, value = answer.bound, answer.objective
+    bound, value = result.bound, result.objective
+    upper = result._maximises(result.settings)
     if bound is None or value is None or (bound >= value if upper else bound <= value):
-        return answer
+        return result
     if relative_distance(value, bound) <= ROUNDING:
-        return replace(answer, bound=value)
-    return without_bound(answer, bound, value)
+        return replace(result, bound=value)
+    return without_bound(result, bound, value)
 
 
-def without_bound(answer: Answer, bound: float, value: float) -> Answer:
+def without_bound(result: Kind, bound: float, value: float) -> Kind:
     note = (
         f"The proof failed: it gave a bound of {figure(bound, 8)}, which the scored value of "
         f"{figure(value, 8)} contradicts. The answer stands, with no bound. The numbers may span "
         "too many orders of magnitude for the solver."
     )
     return replace(
-        answer,
-        status="converged" if answer.status == "optimal" else answer.status,
+        result,
+        status="converged" if result.status == "optimal" else result.status,
         bound=None,
-        ceiling=None,
-        warnings=(*answer.warnings, note),
-        _tables={name: table for name, table in answer._tables.items() if name != "history"},
+        warnings=(*result.warnings, note),
+        _tables={name: table for name, table in result._tables.items() if name != "history"},
     )
+
+
+def with_warnings(solve: Callable[Keywords, Kind]) -> Callable[Keywords, Kind]:
+    """Marks a problem's public function, whose result gains the warnings that any may need."""
+
+    @wraps(solve)
+    def run(*args: Keywords.args, **keywords: Keywords.kwargs) -> Kind:
+        return _warned(solve(*args, **keywords), *list_warnings(keywords))
+
+    return run
+
+
+def _warned(result: Kind, *notes: str) -> Kind:
+    warnings = tuple(dict.fromkeys([*result.warnings, *notes, *_through_traffic(result)]))
+    return replace(result, warnings=warnings, sweep=tuple(map(_warned, result.sweep)))
+
+
+def _through_traffic(result: Result) -> list[str]:
+    """Where the input's format leaves open whether zones carry through traffic, and they do."""
+    network, links = result.network, result._tables["links"]
+    demand, nodes = network.demand, network.nodes
+    if (
+        network.provenance.says_which_are_centroids
+        or len(demand.zones) == len(nodes)
+        or not links["id"]
+    ):
+        return []
+    place = {name: node for node, name in enumerate(nodes.id)}
+    arriving = np.bincount([place[name] for name in links["to"]], links["flow"], len(nodes))
+    trips = result._trips()
+    passing = (arriving - np.bincount(demand.destination, trips, len(nodes)))[demand.zones]
+    if not (crossed := int((passing > 1e-6 * trips.sum()).sum())):
+        return []
+    return [
+        f"Traffic passes through {count(crossed, 'zone')}. If zones are centroids and not "
+        "junctions, pass --no-through-zones, or set their node_type to centroid."
+    ]

@@ -8,10 +8,9 @@ import pyomo.environ as pyo
 from roadwright.errors import InputError, SolverError
 from roadwright.network.doubts import data_warnings
 from roadwright.network.model import Network
-from roadwright.problems.result import Answer, Status, relative_distance
-from roadwright.problems.run import Run
+from roadwright.problems.result import Result, Status, relative_distance
+from roadwright.problems.run import Run, run_settings
 from roadwright.problems.side_constraints import Changes, Snapshot
-from roadwright.problems.tables import run_settings
 from roadwright.solvers.linear import Outcome
 from roadwright.solvers.other import solver_name
 from roadwright.solvers.solving import check_point, integers_of, solve_linear, solve_nonlinear
@@ -74,6 +73,7 @@ class Request:
 class Formulation:
     """A subclass builds its `model` from the network and the keywords that it `takes`."""
 
+    kind: ClassVar[type[Result]]  # of its result
     takes: ClassVar[tuple[str, ...]] = ()
     design: ClassVar[frozenset[str]] = frozenset()  # the variables that hold the decisions
     gap: ClassVar[float] = 1e-6  # to prove, by default
@@ -89,7 +89,7 @@ class Formulation:
     def build(self) -> Any:
         raise NotImplementedError
 
-    def solve(self, request: Request) -> Answer:
+    def solve(self, request: Request) -> Result:
         raise NotImplementedError
 
     def attach(self, model: Any) -> None:
@@ -114,9 +114,9 @@ class Formulation:
             side_constraints=request.changes.names,
         )
 
-    def answer(self, request: Request, status: Status, *notes: str, **figures: Any) -> Answer:
+    def result(self, request: Request, status: Status, *notes: str, **figures: Any) -> Result:
         model = request.model
-        return Answer(
+        return self.kind(
             network=self.network,
             status="interrupted" if request.run.interrupted else status,
             seconds=request.run.seconds,

@@ -1,72 +1,81 @@
-"""What a study returns: figures and tables, with no way of showing them."""
+"""What every problem's result has. Each problem adds its own keys, and its view, in a subclass."""
 
+import os
 from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Literal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, cast
+
+import numpy as np
 
 from roadwright.assignment.path_based.paths import Paths
+from roadwright.errors import InputError
+from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
 from roadwright.network.tables import stored_tables
+from roadwright.problems import saving
+from roadwright.problems.view import view
+from roadwright.report.targets import SUFFIXES
+from roadwright.report.text import as_text
+from roadwright.report.view import BLUE, ORANGE, Columns, View
 
 if TYPE_CHECKING:
     import pandas as pd
+    from matplotlib.figure import Figure
 
 Status = Literal["optimal", "converged", "limit", "interrupted"]
+NO_ANSWER = (
+    "There is no answer yet: the time was up before the first one had been scored. Give a longer "
+    "--time-limit."
+)
 
-# A table, column by column. Plain lists keep pandas, and its import time, off the command line.
-Columns = Mapping[str, list[Any]]
 
+class Frame(cached_property["pd.DataFrame | None"]):
+    """The result's table of this attribute's name as a DataFrame, or None if it has none."""
 
-def relative_distance(objective: float, bound: float) -> float:
-    larger = max(abs(objective), abs(bound))
-    return abs(objective - bound) / larger if larger else 0.0
+    def __init__(self) -> None:
+        super().__init__(lambda result: _frame(result._tables.get(self.attrname)))
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
-class Answer:
-    """The data of a `roadwright.Result`. A figure that the study does not have is None."""
+class Result:
+    """The answer to any problem. Each key of its JSON is an attribute, and each table a DataFrame.
 
-    study: str
+    Attributes:
+        status: `optimal`, `converged`, `limit` or `interrupted`.
+        objective: The answer's value.
+        bound: A proven limit on the best possible value.
+        total_time: The sum of flow × time, or None where there is no answer yet.
+        settings: The version, and the keywords that repeat the run.
+        warnings: What was assumed, left out or not reached.
+        sweep: A result for each value, where a list of values was given.
+    """
+
+    study: ClassVar[str]
+    format_version: ClassVar[int] = saving.FORMAT_VERSION
+    _formats: ClassVar[tuple[str, ...]] = (*SUFFIXES, "")  # the empty one is a folder's
+    _nullable: ClassVar[tuple[str, ...]] = ()  # own keys that the JSON has even where they are None
+
     network: Network
     status: Status
-    objective: float | None  # None for `layout`, and where there is no answer yet
+    objective: float | None
     bound: float | None
     seconds: float
     evaluations: int
     total_time: float | None
-    equilibrium_time: float | None = None  # of the loss found, with drivers at equilibrium
     relative_gap: float | None = None
-    ceiling: float | None = None
-    objective_before: float | None = None
     model_size: Mapping[str, int] | None = None
-    investment: float | None = None
-    total_time_before: float | None = None
-    reliability: float | None = None  # the mean over pairs, weighted by demand
-    reliability_before: float | None = None
-    plain_mean_reliability: float | None = None  # the same with no weights
-    plain_mean_reliability_before: float | None = None
-    expansion_ratio: float | None = None
-    bottleneck: str | None = None
-    fits_again: list[list[float]] | None = None  # ranges of multipliers past the first overload
-    feasible: int | None = None
-    shown: int | None = None  # the layout of the front that the links and streets describe
-    today: Mapping[str, float] | None = None  # the objectives of today's layout
-    tolerance: Mapping[str, float] | None = None  # of dominance, in each objective
     settings: Mapping[str, Any]
     warnings: tuple[str, ...]
-    sweep: tuple["Answer", ...] = ()
+    sweep: tuple["Result", ...] = ()
     _tables: Mapping[str, Columns] = field(default_factory=dict)
-    _paths: Paths | None = None
+    _paths: Paths | None = None  # for a warm start
 
     @property
     def gap(self) -> float | None:
-        """The distance between `objective` and `bound`, over the larger of the two.
-
-        For `fortify`, whose objective proves nothing, it is the `ceiling` that counts.
-        """
-        value = self.ceiling if self.study == "fortify" else self.objective
-        return None if self.bound is None or value is None else relative_distance(value, self.bound)
+        """The distance between `objective` and `bound`, over the larger of the two."""
+        return proven_gap(self.objective, self.bound)
 
     @property
     def units(self) -> dict[str, str | None]:
@@ -81,68 +90,119 @@ class Answer:
     @cached_property
     def links(self) -> "pd.DataFrame":
         """One row a link, in input order."""
-        return _frame(self._tables["links"])
+        return cast("pd.DataFrame", _frame(self._tables["links"]))
 
-    @cached_property
-    def pairs(self) -> "pd.DataFrame | None":
-        """The time between each pair, if `assign` was asked for `pairs`, or its reliability."""
-        return self._optional("pairs")
+    @property
+    def empty(self) -> dict[str, list[str]]:
+        """The columns of each table that has no rows."""
+        return {name: list(each) for name, each in self._tables.items() if not any(each.values())}
 
-    @cached_property
-    def paths(self) -> "pd.DataFrame | None":
-        """The used paths, if `assign` was asked for `paths`, or their reliability."""
-        return self._optional("paths")
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the result, whole or not at all, in the format that the suffix names.
 
-    @cached_property
-    def design(self) -> "pd.DataFrame | None":
-        """The links to which `fortify` adds lanes, in the form of a scenario."""
-        return self._optional("design")
+        That is `.tex` for `compare`, or
+        `.html`, `.json`, `.csv`, `.xlsx`, `.geojson`, `.tntp`, `.png`, `.svg` or `.pdf`.
+        With no suffix, the `designed` network is written as a CSV folder.
+        """
+        saving.save(self, [Path(path)])
 
-    @cached_property
-    def grades(self) -> "pd.DataFrame | None":
-        """How many links are in each grade of reliability, with the plan and before."""
-        return self._optional("grades")
+    def plot(self) -> "Figure":
+        """The page's maps and charts as a Matplotlib figure."""
+        from roadwright.report.drawing.figure import as_figure  # Matplotlib is slow to import
 
-    @cached_property
-    def history(self) -> "pd.DataFrame | None":
-        """The course of the objective and the bounds, in `expand` and `fortify`."""
-        return self._optional("history")
+        return as_figure(view(self))
 
-    @cached_property
-    def front(self) -> "pd.DataFrame | None":
-        """The layouts that `layout` found, by falling reserve."""
-        return self._optional("front")
+    def designed(self) -> Network:
+        """The network with the plan carried out, for any command.
 
-    @cached_property
-    def streets(self) -> "pd.DataFrame | None":
-        """The lanes of each street, in the layout that is `shown` and today."""
-        return self._optional("streets")
+        What is added or built stays. Lanes that are taken away as a test do not.
+        """
+        return self.network if self.total_time is None else self._designed()
 
-    @cached_property
-    def methods(self) -> "pd.DataFrame | None":
-        """The table of `compare`."""
-        return self._optional("methods")
+    def pick(self, number: int | None = None) -> Network:
+        """A layout of the `front` as a network for any command. By default, the one `shown`."""
+        raise InputError(f"There is no layout {number!r} to pick. Only layout has a front.")
 
-    @cached_property
-    def runs(self) -> "pd.DataFrame | None":
-        """Each run of `compare`."""
-        return self._optional("runs")
+    def to_json(self) -> str:
+        """What `--json` prints."""
+        return saving.as_json(self)
 
-    @cached_property
-    def tests(self) -> "pd.DataFrame | None":
-        """The rank tests of `compare`."""
-        return self._optional("tests")
+    def __repr__(self) -> str:
+        return "\n".join([as_text(view(self)), *(f"Note: {note}" for note in self.warnings)])
 
-    @cached_property
-    def curves(self) -> "pd.DataFrame | None":
-        """The convergence curves of `compare`."""
-        return self._optional("curves")
+    def _repr_html_(self) -> str:
+        from roadwright.report.page import as_notebook_cell  # Jinja is slow to import
 
-    def _optional(self, table: str) -> "pd.DataFrame | None":
-        return _frame(self._tables[table]) if table in self._tables else None
+        return as_notebook_cell(view(self))
+
+    # A subclass gives its view, and overrides the rest where it differs.
+
+    def _view(self) -> View:
+        """Of a result that has an answer. `view_of` adds what all views have."""
+        raise NotImplementedError
+
+    @classmethod
+    def _maximises(cls, settings: Mapping[str, Any]) -> bool:
+        return False
+
+    @classmethod
+    def _side_tables(cls, keywords: Mapping[str, Any]) -> list[str]:
+        """The tables that a run with these keywords may write beside a CSV file."""
+        return []
+
+    def _sweep_row(self) -> dict[str, Any]:
+        return {"objective": self.objective, "total_time": self.total_time}
+
+    def _sweep_points(self) -> dict[str, tuple[Any, str]]:
+        """This result's value on each line of a sweep's chart, with the line's colour."""
+        return {"objective": (self.objective, ORANGE), "bound": (self.bound, BLUE)}
+
+    def _designed(self) -> Network:
+        return self.network
+
+    def _driven(self) -> Network:
+        """The network of the link table, row for row, at the capacities in effect."""
+        if "prices" in self.settings:  # in the flow LP, a link with no lanes has its last block
+            return self.network
+        return self.network._at_capacity(np.array(self._tables["links"]["capacity"]))
+
+    def _trips(self) -> Floats:
+        """What the links carry, by pair."""
+        return self.network.demand.trips
+
+    def _workbook(self) -> bytes:
+        from roadwright.report.workbook import as_workbook  # XlsxWriter is slow to import
+
+        return as_workbook(view(self), self._driven())
 
 
-def _frame(columns: Columns) -> "pd.DataFrame":
-    import pandas as pd
+# Users may read these on any result, and find None where its problem has no such key.
+for _key in (
+    *("investment", "total_time_before", "objective_before", "equilibrium_time", "ceiling"),
+    *("reliability", "reliability_before", "plain_mean_reliability", "expansion_ratio"),
+    *("plain_mean_reliability_before", "bottleneck", "fits_again", "feasible", "shown", "today"),
+    *("tolerance", "pairs", "paths", "design", "grades", "history", "front", "streets"),
+    *("methods", "runs", "tests", "curves"),
+):
+    setattr(Result, _key, None)
 
-    return pd.DataFrame(dict(columns))
+
+def relative_distance(objective: float, bound: float) -> float:
+    larger = max(abs(objective), abs(bound))
+    return abs(objective - bound) / larger if larger else 0.0
+
+
+def proven_gap(value: float | None, bound: float | None) -> float | None:
+    return None if bound is None or value is None else relative_distance(value, bound)
+
+
+def as_driven(result: Result) -> Network:
+    if result.total_time is None:
+        raise InputError(NO_ANSWER)
+    return result._driven()
+
+
+def _frame(columns: Columns | None) -> Any:
+    import pandas as pd  # slow to import
+
+    return None if columns is None else pd.DataFrame(dict(columns))

@@ -8,9 +8,11 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Self
 
+from roadwright.network.model import Network
 from roadwright.network.settings import amount, whole
 from roadwright.problems.result import relative_distance
 from roadwright.stop import DEADLINE
+from roadwright.version import __version__
 
 _GRACE = 1.5  # seconds from the time limit and a tenth of it to the deadline
 
@@ -106,3 +108,23 @@ class Run:
                 self._progress(Progress(stage=stage, seconds=self.seconds, **figures))
             except KeyboardInterrupt:
                 self._interrupt()
+
+
+def run_settings(network: Network, **own: Any) -> dict[str, Any]:
+    """The version, and the keywords that repeat a run."""
+    provenance = network.provenance
+    return {
+        "version": __version__,
+        "network": provenance.network,
+        **own,
+        "demand": provenance.demand,
+        "nodes": provenance.nodes,
+        "demand_scale": provenance.demand_scale,
+        "length_weight": network.length_weight,
+        "toll_weight": network.toll_weight,
+        "no_through_zones": provenance.no_through_zones,
+        "skip_bad_links": provenance.skip_bad_links,
+        "layout": provenance.layout,
+        "time_unit": provenance.time_unit,
+        "length_unit": provenance.length_unit,
+    }

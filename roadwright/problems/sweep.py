@@ -7,9 +7,11 @@ from typing import Any, TypeVar
 
 from roadwright.errors import InputError
 from roadwright.network.settings import flag
-from roadwright.problems.result import Answer, Status
+from roadwright.problems.result import Result, Status
+from roadwright.problems.view import SWEPT
 
 Case = TypeVar("Case")
+Kind = TypeVar("Kind", bound=Result)
 
 _BEST_TO_WORST: list[Status] = ["optimal", "converged", "limit", "interrupted"]
 
@@ -38,7 +40,7 @@ def listed(keyword: str, given: Any) -> list[Any]:
 def list_warnings(keywords: Mapping[str, Any]) -> list[str]:
     """For each list that may be one amount, with a thousands separator or a decimal comma."""
     warnings = []
-    for keyword in ("budget", "cost_weight", "loss"):
+    for keyword in SWEPT:
         given = keywords.get(keyword)
         if isinstance(given, str) and (found := _ONE_AMOUNT.fullmatch(given.strip())):
             amount = found[0].replace(",", "" if found["thousands"] else ".")
@@ -49,22 +51,26 @@ def list_warnings(keywords: Mapping[str, Any]) -> list[str]:
     return warnings
 
 
-def sweep(cases: list[Case], solve: Callable[[Case], Answer]) -> Answer:
+def sweep(cases: list[Case], solve: Callable[[Case], Kind]) -> Kind:
     """The last case's answer. With several, it also holds them all, and their total effort."""
-    answers = []
+    results = []
     for case in cases:
-        answers.append(solve(case))
-        if answers[-1].status == "interrupted":
+        results.append(solve(case))
+        if results[-1].status == "interrupted":
             break
     if len(cases) == 1:
-        return answers[0]
+        return results[0]
     return replace(
         next(
-            (answer for answer in reversed(answers) if answer.total_time is not None), answers[-1]
+            (result for result in reversed(results) if result.total_time is not None), results[-1]
         ),
-        status=max((answer.status for answer in answers), key=_BEST_TO_WORST.index),
-        seconds=sum(answer.seconds for answer in answers),
-        evaluations=sum(answer.evaluations for answer in answers),
-        warnings=tuple(dict.fromkeys(note for answer in answers for note in answer.warnings)),
-        sweep=tuple(answers),
+        status=max((result.status for result in results), key=_BEST_TO_WORST.index),
+        seconds=sum(result.seconds for result in results),
+        evaluations=sum(result.evaluations for result in results),
+        warnings=tuple(dict.fromkeys(note for result in results for note in result.warnings)),
+        sweep=tuple(results),
     )
+
+
+def is_sweep(keywords: Mapping[str, Any]) -> bool:
+    return any(len(listed(name, keywords[name])) > 1 for name in SWEPT if keywords.get(name))

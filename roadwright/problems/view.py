@@ -1,153 +1,154 @@
-"""Each study's answer in a sentence or two."""
+"""The parts that every problem's view is made of."""
 
+from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR
+from typing import TYPE_CHECKING, Any
 
-from roadwright.problems.result import Answer
-from roadwright.report.comparison import verdict
+from roadwright.network.lanes import volume_to_capacity
+from roadwright.report.excerpts import greatest, only_rows, without
+from roadwright.report.layers import VC
+from roadwright.report.view import BLUE, ORANGE, Chart, Columns, Excerpt, Layer, Line, Maps, View
 from roadwright.wording import count, figure, percent, percent_up, some
 
-_STATES = {
-    "ue": "user equilibrium",
-    "so": "the system optimum",
-    "sue": "logit equilibrium",
-    "blocks": "the flow LP's optimum",
-}
+if TYPE_CHECKING:
+    from roadwright.problems.result import Result
+
+SWEPT = ("loss", "budget", "cost_weight")  # the settings that take a list
 
 
-_MEASURE = "the flow LP's cost"
+def view(result: "Result") -> View:
+    if result.total_time is None:
+        return view_of(result, "No answer yet: the time was up first.")
+    return result._view()
 
 
-def headline(answer: Answer) -> str:
-    if answer.total_time is None:
-        return "No answer yet: the time was up first."
-    writers = {"assign": _assign, "expand": _expand, "stress": _stress, "fortify": _fortify}
-    writers |= {"reserve": _reserve, "select": _select, "layout": _layout, "compare": verdict}
-    narrowed = answer.settings.get("side_constraints")
-    under = f"Under the side constraints ({some(narrowed, 3)}): " if narrowed else ""
-    return under + writers[answer.study](answer)
-
-
-def _assign(answer: Answer) -> str:
-    links = answer._tables["links"]
-    loads = zip(links["flow"], links["capacity"], strict=True)
-    over = sum(flow > capacity * (1 + 1e-9) for flow, capacity in loads)
-    reached = answer.bound is not None and (answer.relative_gap or 0) <= answer.settings["gap"]
-    model = answer.settings["model"]
-    measure = "total time at the blocks' prices" if model == "blocks" else "total travel time"
-    return (
-        f"{'At' if reached else 'Short of'} {_STATES[model]}, {measure} "
-        f"is {figure(answer.total_time or 0)}, with {over:,} of "
-        f"{count(len(links['id']), 'link')} over capacity."
+def view_of(
+    result: "Result",
+    headline: str,
+    figures: Mapping[str, str] | None = None,
+    *,
+    excerpts: Sequence[Excerpt] = (),
+    details: Sequence[Excerpt] = (),
+    charts: Sequence[Chart] = (),
+    maps: Maps | None = None,
+    effort: str = "solve",
+) -> View:
+    """A problem's own parts, with the status, the sweep and whatever else all results have."""
+    settings, swept = result.settings, _sweep_table(result)
+    shown = {"Status": str(result.status), **(figures or {})}
+    shown |= {name.capitalize(): f"{size:,}" for name, size in (result.model_size or {}).items()}
+    if isinstance(settings.get("budget"), float) and settings.get("score") is None:
+        shown["Budget"] = figure(settings["budget"])
+    if any(result.units.values()):
+        shown["Units"] = ", ".join(f"{name}: {unit}" for name, unit in result.units.items() if unit)
+    shown["Solved in"] = f"{figure(result.seconds, 2)} s, {count(result.evaluations, effort)}"
+    if narrowed := settings.get("side_constraints"):
+        headline = f"Under the side constraints ({some(narrowed, 3)}): {headline}"
+    first = [Excerpt("Sweep (all else shown is for its last row)", swept)] if swept else []
+    return View(
+        command=result.study,
+        network=result.network,
+        settings=settings,
+        warnings=result.warnings,
+        headline=headline,
+        figures=shown,
+        excerpts=[*first, *excerpts] if excerpts else [],
+        details=[*first, *details] if details else [],
+        tables={**result._tables, **({"sweep": swept} if swept else {})},
+        charts=[*_sweep_chart(result), *charts],
+        maps=maps,
     )
 
 
-def _expand(answer: Answer) -> str:
-    widened = sum(added > 0 for added in answer._tables["links"]["added"])
-    if answer.reliability is not None:
-        before, after = percent(answer.reliability_before or 0), percent(answer.reliability)
-        ratio = percent(answer.expansion_ratio or 0)
-        effect = f"grows the network by {ratio} and takes its reliability from {before} to {after}"
-    else:
-        effect = _saving(answer)
-    plan = "Add no capacity: no plan was found that improves on today's network."
-    if widened:
-        cost = figure(answer.investment or 0)
-        plan = f"Widen {count(widened, 'link')} at a cost of {cost}, which {effect}."
-    if answer.gap is None:
-        return f"{plan} A better plan may exist."
-    return f"{plan} No plan can beat this one by more than {percent_up(answer.gap)}."
+def amounts(values: Mapping[str, float | None], digits: int = 8) -> dict[str, str]:
+    """Figures by label, without those that are None."""
+    return {label: figure(value, digits) for label, value in values.items() if value is not None}
 
 
-def _saving(answer: Answer) -> str:
-    before = answer.total_time_before
-    saved = 1 - (answer.total_time or 0) / before if before else 0
+def bound_figures(result: "Result", label: str = "Proven bound") -> dict[str, str]:
+    """The bound and the gap, each rounded so that it is still proved."""
+    if result.bound is None:
+        return {}
+    outwards = ROUND_CEILING if result._maximises(result.settings) else ROUND_FLOOR
+    gap = {} if result.gap is None else {"Gap": percent_up(result.gap)}
+    return {label: figure(result.bound, 8, outwards), **gap}
+
+
+def saving_phrase(before: float | None, after: float | None) -> str:
+    saved = 1 - (after or 0) / before if before else 0
     return f"{'cuts' if saved >= 0 else 'raises'} total travel time by {percent(abs(saved))}"
 
 
-def _reserve(answer: Answer) -> str:
-    links, multiplier = answer._tables["links"], answer.objective or 0
-    row = links["id"].index(answer.bottleneck)
-    link = f"link {answer.bottleneck} ({links['from'][row]} to {links['to'][row]})"
-    most = "More may fit."
-    if answer.bound is not None:
-        most = (
-            f"No routing fits more than {figure(answer.bound, 4, ROUND_CEILING)} times the trips."
-        )
-    for low, high in reversed(answer.fits_again or []):
-        most = f"From {figure(low, 4)} to {figure(high, 4)} times today's trips fit again. {most}"
-    if answer.status not in ("converged", "optimal"):
-        return f"At least {figure(multiplier, 4, ROUND_FLOOR)} times today's trips fit. {most}"
-    if multiplier >= 1:
-        return f"Trips can grow by {percent(multiplier - 1)} before {link} is full. {most}"
-    if any(low <= 1 <= high for low, high in answer.fits_again or []):
-        return f"Today's trips fit, but {link} is full at {percent(multiplier)} of them. {most}"
-    return f"There is no reserve: {link} is full at {percent(multiplier)} of today's trips. {most}"
+def with_vc(links: Columns) -> Columns:
+    return {**links, VC: volume_to_capacity(links["flow"], links["capacity"]).tolist()}
 
 
-def _select(answer: Answer) -> str:
-    links = answer._tables["links"]
-    plan = "Build nothing: no choice was found that improves on today's network."
-    if built := sum(links["built"]):
-        plan = (
-            f"Build {built:,} of {count(sum(links['candidate']), 'candidate link')} at a cost of "
-            f"{figure(answer.investment or 0)}, which {_saving(answer)}."
-        )
-    if answer.gap is None:
-        return f"{plan} A better choice may exist."
-    return f"{plan} No choice can beat this one by more than {percent_up(answer.gap)}."
+def changed_rows(links: Columns, *decisions: str) -> list[int]:
+    """Those with a value other than 0 in any of these columns."""
+    changes = [links[name] for name in decisions if name in links]
+    return [row for row, cells in enumerate(zip(*changes, strict=True)) if any(cells)]
 
 
-def _layout(answer: Answer) -> str:
-    front, today = answer._tables["front"], answer.today or {}
-    reserve, delay, imbalance = (
-        f"{figure(best(front[key]), 4)} (today {figure(today[key], 4)})"
-        for key, best in (("reserve", max), ("delay_ratio", min), ("imbalance", min))
+def main_links(
+    links: Columns, rows: Sequence[int] = (), title: str = "Changed links", by: str = VC
+) -> Excerpt:
+    """The chief of these rows or, with none, the fullest links of all."""
+    links = without(with_vc(links), "flow_before", "capacity_before")
+    return greatest(title, only_rows(links, rows), by) if rows else greatest("Links", links, VC)
+
+
+def all_links(links: Columns, first: Sequence[int] = (), caption: str = "Links") -> Excerpt:
+    rows = list(dict.fromkeys([*first, *range(len(links["id"]))]))
+    return Excerpt(caption, only_rows(with_vc(links), rows))
+
+
+def link_maps(result: "Result", layers: Sequence[Layer], *told: str) -> Maps:
+    """`told` are the columns to show for a link, beside its flow, capacity and time."""
+    links, names = result._tables["links"], ("flow", "flow_before", "capacity", *told, "time")
+    return Maps(result.network.links, layers, {n: links[n] for n in names if n in links})
+
+
+def search_chart(result: "Result") -> list[Chart]:
+    """The objective and the bound by count of solves, where there are two or more."""
+    history = result._tables.get("history", {})
+    if len(solves := history.get("evaluations", [])) < 2:
+        return []
+    spans = list(zip(solves, [*solves[1:], solves[-1]], strict=True))
+    best, bounds = (
+        [(x, y) for span, y in zip(spans, history[name], strict=True) for x in span]
+        for name in ("objective", "bound")
     )
-    figures = (
-        f"reserve multiplier of {reserve}, a delay ratio of {delay} and an imbalance of {imbalance}"
-    )
-    if answer.settings["score"] is not None:
-        return f"This layout has a {figures}."
-    among = "all" if answer.status == "optimal" else "the"
-    return (
-        f"Of {among} {count(answer.evaluations, 'layout')} scored, the front holds "
-        f"{len(front['layout']):,}. At best they reach a {figures}."
-    )
+    if result.bound is not None:  # the first bounds are so weak that they would squash the rest
+        least = min(result.bound, 2 * min(history["objective"]) - max(history["objective"]))
+        bounds = [point for point in bounds if (point[1] or 0) >= least]
+    lines = [Line("objective", ORANGE, best), Line("bound", BLUE, bounds)]
+    return [Chart("Course of the search", "solves", lines, dotted=False, counted=True)]
 
 
-def _stress(answer: Answer) -> str:
-    lost = [lanes for lanes in answer._tables["links"]["lanes_lost"] if lanes > 0]
-    found = (
-        f"Losing {_lanes(sum(lost))} on {count(len(lost), 'link')} takes {_MEASURE} from "
-        f"{figure(answer.objective_before or 0)} to {figure(answer.objective or 0)}."
-    )
-    if answer.bound is None:
-        return f"{found} A worse loss may exist.{_driven(answer)}"
-    ceiling = figure(answer.bound, 6, ROUND_CEILING)
-    loss = _lanes(answer.settings["loss"])
-    return f"{found} No loss of {loss} takes it above {ceiling}.{_driven(answer)}"
+def _sweep_table(result: "Result") -> dict[str, list[Any]]:
+    if not (cases := result.sweep):
+        return {}
+    given = [name for name in SWEPT if result.settings.get(name) is not None]
+    columns = {name: [case.settings[name] for case in cases] for name in given}
+    columns["status"] = [case.status for case in cases]
+    for name, value in result._sweep_row().items():
+        if value is not None:
+            columns[name] = [case._sweep_row()[name] for case in cases]
+    if result.gap is not None:
+        columns["gap"] = ["" if case.gap is None else percent_up(case.gap) for case in cases]
+    return columns
 
 
-def _fortify(answer: Answer) -> str:
-    added, loss = sum(answer._tables["links"]["lanes_added"]), _lanes(answer.settings["loss"])
-    plan = f"Add {_lanes(added)} at a cost of {figure(answer.investment or 0)}."
-    if answer.ceiling is None:
-        found = figure(answer.objective or 0)
-        worst = f"The worst loss of {loss} that was found takes {_MEASURE} to {found}"
-    else:
-        ceiling = figure(answer.ceiling, 6, ROUND_CEILING)
-        worst = f"No loss of {loss} then takes {_MEASURE} above {ceiling}"
-    if answer.bound is not None:
-        worst += f", and no design can hold it below {figure(answer.bound, 6, ROUND_FLOOR)}"
-    return f"{plan if added else 'Add no lanes.'} {worst}.{_driven(answer)}"
-
-
-def _lanes(number: float) -> str:
-    return f"{figure(number)} lane{'' if number == 1 else 's'}"
-
-
-def _driven(answer: Answer) -> str:
-    if answer.equilibrium_time is None:
-        return ""
-    time = figure(answer.equilibrium_time)
-    return f" With drivers at equilibrium, total travel time under the loss found is {time}."
+def _sweep_chart(result: "Result") -> list[Chart]:
+    """Where one setting alone differs among the cases."""
+    swept = [name for name in SWEPT if len({c.settings.get(name) for c in result.sweep}) > 1]
+    if len(swept) != 1 or result.total_time is None:
+        return []
+    answered = [case for case in result.sweep if case.total_time is not None]
+    cases = sorted(answered, key=lambda case: case.settings[swept[0]])
+    lines = [
+        Line(name, colour, [(c.settings[swept[0]], c._sweep_points()[name][0]) for c in cases])
+        for name, (value, colour) in result._sweep_points().items()
+        if value is not None
+    ]
+    return [Chart("Sweep", swept[0].replace("_", " "), lines)]

@@ -1,17 +1,28 @@
-"""A result's links in other programs' formats: GeoJSON, and TNTP's flow file."""
+"""Tables in other programs' formats: CSV, GeoJSON, TNTP's flow file and a LaTeX tabular."""
 
+import csv
+import io
 import json
 import re
+from typing import Any
 
 import numpy as np
 
+from roadwright.instances.tables.ids import shielded
 from roadwright.network.tables import records
-from roadwright.problems.result import Answer
+from roadwright.report.excerpts import cell_text
+from roadwright.report.view import Columns, View
+
+_LATEX = {
+    **{sign: "\\" + sign for sign in "&%$#_{}"},
+    **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
+    **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "\n": " "},
+}
 
 
-def as_geojson(answer: Answer) -> str:
+def as_geojson(view: View) -> str:
     """A line for each link, in the network's own coordinates."""
-    nodes = answer.network.nodes
+    nodes = view.network.nodes
     place = dict(zip(nodes.id, np.column_stack([nodes.x, nodes.y]).tolist(), strict=True))
     features = [
         {
@@ -22,16 +33,42 @@ def as_geojson(answer: Answer) -> str:
             },
             "properties": row,
         }
-        for row in records(answer._tables["links"])
+        for row in records(view.tables["links"])
     ]
     return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False) + "\n"
 
 
-def as_tntp_flows(answer: Answer) -> str:
+def as_tntp_flows(view: View) -> str:
     """Cells part at white space there, so any in an id becomes an underscore."""
     lines = ["From\tTo\tVolume\tCost"]
-    for row in records(answer._tables["links"]):
+    for row in records(view.tables["links"]):
         if row.get("built") or not row.get("candidate"):
             ends = [re.sub(r"[\s~;]", "_", row[end]) for end in ("from", "to")]
             lines.append("\t".join([*ends, repr(row["flow"]), repr(row.get("cost", row["time"]))]))
     return "\n".join(lines) + "\n"
+
+
+def as_csv(columns: Columns) -> str:
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(columns)
+    writer.writerows(map(_csv_cell, row) for row in zip(*columns.values(), strict=True))
+    return text.getvalue()
+
+
+def _csv_cell(value: Any) -> Any:
+    return shielded(cell_text(value)) if isinstance(value, str | list) else value
+
+
+def as_tabular(view: View) -> str:
+    """The first excerpt, as LaTeX that needs no package."""
+    if not view.excerpts:
+        return "% There is no answer yet.\n"
+    columns, escapes = view.excerpts[0].columns, str.maketrans(_LATEX)
+    names = [name.replace("_", " ") for name in columns]
+    header, *rows = (
+        " & ".join(cell_text(cell).translate(escapes) for cell in row) + r" \\"
+        for row in [names, *zip(*columns.values(), strict=True)]
+    )
+    begin = rf"\begin{{tabular}}{{l{'r' * (len(columns) - 1)}}}"
+    return "\n".join([begin, r"\hline", header, r"\hline", *rows, r"\hline", r"\end{tabular}", ""])

@@ -1,29 +1,15 @@
-"""A result as HTML: a page that opens offline, and a summary for a notebook."""
+"""A view as HTML: a page that opens offline, and a summary for a notebook."""
 
 import base64
 from functools import cache
 
 import jinja2
 
-from roadwright.problems.result import Answer
-from roadwright.report.drawing.charts import charts
-from roadwright.report.drawing.designs import view_front
+from roadwright.report.drawing.charts import place
 from roadwright.report.drawing.maps import draw
 from roadwright.report.drawing.positions import has_coordinates
-from roadwright.report.excerpts import (
-    Excerpt,
-    all_links,
-    cell_text,
-    grade_table,
-    layout_excerpts,
-    route_excerpts,
-    sweep_table,
-)
-from roadwright.report.headlines import headline
-from roadwright.report.summary import figures
-from roadwright.report.text import main_excerpts
-
-_ROWS = 200
+from roadwright.report.excerpts import cell_text
+from roadwright.report.view import View
 
 
 @cache
@@ -37,7 +23,8 @@ def _templates() -> jinja2.Environment:
     )
     templates.filters["cell"] = cell_text
     templates.filters["setting"] = _setting_text
-    templates.globals.update(zip=zip, headline=headline, figures=figures)
+    templates.filters["place"] = place
+    templates.globals.update(zip=zip)
     return templates
 
 
@@ -48,38 +35,17 @@ def _setting_text(value: object) -> str:
     return ", ".join(f"{name}={given}" for name, given in value.items() if given is not None)
 
 
-def as_page(answer: Answer) -> str:
-    page = _templates().get_template("page.html")
-    if answer.total_time is None:
-        return page.render(
-            answer=answer, picture=None, atlas=None, front=None, charts=[], tables=[]
-        )
-    if answer.study == "compare":
+def as_page(view: View) -> str:
+    picture = None
+    if view.runs is not None:
         from roadwright.report.drawing.figure import as_image  # Matplotlib is slow to import
 
-        picture = base64.b64encode(as_image(answer, "svg", titled=False)).decode()
-        tables = [*main_excerpts(answer), Excerpt("Runs", answer._tables["runs"])]
-        return page.render(answer=answer, picture=picture, front=None, charts=[], tables=tables)
-    routes = route_excerpts(answer, _ROWS)
-    tables = [
-        *sweep_table(answer),
-        *grade_table(answer),
-        *layout_excerpts(answer, _ROWS),
-        all_links(answer),
-        *routes,
-    ]
-    is_front = answer.study == "layout"
-    return page.render(
-        answer=answer,
-        picture=None,
-        atlas=None if is_front else draw(answer),
-        front=view_front(answer) if is_front else None,
-        schematic=not has_coordinates(answer.network),
-        charts=charts(answer),
-        tables=tables,
-    )
+        picture = base64.b64encode(as_image(view, "svg", titled=False)).decode()
+    atlas = view.maps and draw(view.network, view.maps)
+    page = _templates().get_template("page.html")
+    schematic = not has_coordinates(view.network)
+    return page.render(view=view, picture=picture, atlas=atlas, schematic=schematic)
 
 
-def as_notebook_cell(answer: Answer) -> str:
-    cell = _templates().get_template("notebook.html")
-    return cell.render(answer=answer, tables=main_excerpts(answer))
+def as_notebook_cell(view: View) -> str:
+    return _templates().get_template("notebook.html").render(view=view)

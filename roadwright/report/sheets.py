@@ -7,8 +7,8 @@ from typing import Any, NamedTuple
 import xlsxwriter
 from xlsxwriter.utility import xl_col_to_name
 
-from roadwright.problems.result import Columns
 from roadwright.report.excerpts import cell_text
+from roadwright.report.view import Columns
 
 MOST_ROWS = 1_048_575  # Excel's limit, less the header
 

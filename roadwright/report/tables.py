@@ -1,11 +1,9 @@
-"""The tables and settings that results have in common."""
+"""The tables that results have in common: links, pairs, paths and the course of a search."""
 
 import itertools
 from collections.abc import Mapping
 from decimal import ROUND_FLOOR
 from typing import Any
-
-import numpy as np
 
 from roadwright.assignment.logit.dial import Split
 from roadwright.assignment.logit.listing import list_paths
@@ -13,53 +11,10 @@ from roadwright.assignment.origin_based.flows import OriginEquilibrium
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.model import Network
-from roadwright.problems.result import Answer, Columns
-from roadwright.version import __version__
-from roadwright.wording import count, figure
+from roadwright.report.view import Columns
+from roadwright.wording import figure
 
 Routes = Paths | Split | OriginEquilibrium
-
-
-def run_settings(network: Network, **own: Any) -> dict[str, Any]:
-    """The version, and the keywords that repeat a run."""
-    provenance = network.provenance
-    return {
-        "version": __version__,
-        "network": provenance.network,
-        **own,
-        "demand": provenance.demand,
-        "nodes": provenance.nodes,
-        "demand_scale": provenance.demand_scale,
-        "length_weight": network.length_weight,
-        "toll_weight": network.toll_weight,
-        "no_through_zones": provenance.no_through_zones,
-        "skip_bad_links": provenance.skip_bad_links,
-        "layout": provenance.layout,
-        "time_unit": provenance.time_unit,
-        "length_unit": provenance.length_unit,
-    }
-
-
-def through_traffic_warning(answer: Answer) -> list[str]:
-    """Where the input's format leaves open whether zones carry through traffic, and they do."""
-    network, links = answer.network, answer._tables["links"]
-    demand, nodes = network.demand, network.nodes
-    if (
-        network.provenance.says_which_are_centroids
-        or len(demand.zones) == len(nodes)
-        or not links["id"]
-    ):
-        return []
-    place = {name: node for node, name in enumerate(nodes.id)}
-    arriving = np.bincount([place[name] for name in links["to"]], links["flow"], len(nodes))
-    trips = demand.trips * ((answer.objective or 0) if answer.study == "reserve" else 1)
-    passing = (arriving - np.bincount(demand.destination, trips, len(nodes)))[demand.zones]
-    if not (crossed := int((passing > 1e-6 * trips.sum()).sum())):
-        return []
-    return [
-        f"Traffic passes through {count(crossed, 'zone')}. If zones are centroids and not "
-        "junctions, pass --no-through-zones, or set their node_type to centroid."
-    ]
 
 
 def link_table(

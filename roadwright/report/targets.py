@@ -3,45 +3,28 @@
 import os
 import re
 import zipfile
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
 
 from roadwright.errors import InputError
 from roadwright.instances.sources import is_input_name
 from roadwright.instances.tables.text import first_bytes
 from roadwright.network.model import Network
-from roadwright.problems.sweep import listed
 from roadwright.report.drawing.positions import has_coordinates
 
 IMAGES = (".png", ".svg", ".pdf")
-_SUFFIXES = (".html", ".json", ".csv", ".xlsx", ".geojson", ".tntp", *IMAGES)
+SUFFIXES = (".html", ".json", ".csv", ".xlsx", ".geojson", ".tntp", *IMAGES)
 _NEVER_DATA = (".html", *IMAGES, ".tex", ".lp", ".mps", ".nl", ".row", ".col")
-_SIDE_TABLES = {
-    "expand": ["history"],
-    "select": ["history"],
-    "fortify": ["design", "history"],
-    "layout": ["front", "streets"],
-    "compare": ["links", "tests", "runs", "curves"],
-}
 # How each kind of file that a result is saved as begins.
 _SAVED = re.compile(
     rb'\{"format_version": \d|From\tTo\tVolume\tCost\n|\{"type": "FeatureCollection", .*"flow": '
     rb"|id,from,to,(flow,time|lanes_added\n)|origin,destination,(demand|flow),time|method,(best|seed|at),"
-    rb"|evaluations,objective,|iteration,seconds,|grade,reliability,|layout,reserve,|ahead,behind,"
+    rb"|evaluations,objective,|iteration,seconds,|grade,reliability,|ahead,behind,"
+    rb"|\w+,\w+,delay_ratio,"
     rb"|from,to,forward,backward,forward_today|((loss|budget|cost_weight),)+status"
 )
 _LOG = b'{"kind": "roadwright compare log"'
-
-
-def side_tables(study: str, keywords: Mapping[str, Any]) -> list[str]:
-    """The tables that a run with these keywords may write beside a CSV file."""
-    names = [*_SIDE_TABLES.get(study, []), *(n for n in ("pairs", "paths") if keywords.get(n))]
-    if study == "expand" and keywords.get("objective") == "reliability":
-        names += ["pairs", "paths", "grades"]
-    lists = [listed(n, keywords[n]) for n in ("budget", "cost_weight", "loss") if keywords.get(n)]
-    return names + ["sweep"] * any(len(values) > 1 for values in lists)
 
 
 def beside(path: Path, table: str) -> Path:
@@ -50,16 +33,19 @@ def beside(path: Path, table: str) -> Path:
 
 def check_targets(
     paths: Iterable[Path],
-    study: str,
+    formats: Sequence[str],
     tables: Iterable[str],
     network: Network,
     more_inputs: Iterable[Path] = (),
     log: Path | None = None,
 ) -> None:
-    """Refuse paths that cannot take a result with these side `tables`, or that clash."""
+    """Refuse paths that cannot take a result with these side `tables`, or that clash.
+
+    `formats` are the suffixes allowed. The empty one is that of a folder for the designed network.
+    """
     taken = {} if log is None else {_identity(log): "the --log"}
     for path in {_identity(path): path for path in paths}.values():
-        _check_format(path, study, network)
+        _check_format(path, formats, network)
         files = {path: "an --out"}
         if path.suffix.casefold() == ".csv":
             files |= {beside(path, name): f"the table {name} of {path}" for name in tables}
@@ -78,18 +64,13 @@ def _identity(path: Path) -> str:
     return os.path.realpath(path).casefold()
 
 
-def _check_format(path: Path, study: str, network: Network) -> None:
+def _check_format(path: Path, formats: Sequence[str], network: Network) -> None:
     suffix = path.suffix.casefold()
-    known = (*_SUFFIXES, ".tex") if study == "compare" else _SUFFIXES
-    if not suffix and study == "compare":
-        raise InputError(
-            f"{path}: compare designs no network. End the name with one of {', '.join(known)}."
-        )
-    if suffix and suffix not in known:
-        raise InputError(
-            f"{path}: unknown format. End the name with one of {', '.join(known)}, or with "
-            "none for a folder that holds the designed network."
-        )
+    if suffix not in formats:
+        cause = "unknown format" if suffix else "this command designs no network"
+        folder = ", or with none for a folder that holds the designed network" * ("" in formats)
+        known = ", ".join(filter(None, formats))
+        raise InputError(f"{path}: {cause}. End the name with one of {known}{folder}.")
     if suffix == ".geojson" and not has_coordinates(network):
         raise InputError(f"{path}: GeoJSON needs x and y for every node. Give them in nodes.csv.")
 

@@ -1,25 +1,15 @@
-"""A result as plain text."""
+"""A view as plain text."""
 
-from roadwright.problems.result import Answer
-from roadwright.report.comparison import comparison_excerpts
-from roadwright.report.excerpts import Excerpt, cell_text, excerpts
-from roadwright.report.headlines import headline
-from roadwright.report.summary import figures
+from roadwright.report.excerpts import cell_text
+from roadwright.report.view import Excerpt, View
 from roadwright.wording import printable
 
 
-def main_excerpts(answer: Answer) -> list[Excerpt]:
-    if answer.total_time is None:
-        return []
-    return comparison_excerpts(answer) if answer.study == "compare" else excerpts(answer)
-
-
-def as_text(answer: Answer) -> str:
-    shown = figures(answer)
-    width = max(map(len, shown))
-    lines = [f"{answer.network.name}: {headline(answer)}", ""]
-    lines += [f"  {label:<{width}}  {value}" for label, value in shown.items()]
-    for excerpt in main_excerpts(answer):
+def as_text(view: View) -> str:
+    width = max(map(len, view.figures))
+    lines = [f"{view.network.name}: {view.headline}", ""]
+    lines += [f"  {label:<{width}}  {value}" for label, value in view.figures.items()]
+    for excerpt in view.excerpts:
         lines += ["", excerpt.caption, *_table(excerpt)]
     return "\n".join(map(printable, lines))
 

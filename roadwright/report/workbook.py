@@ -1,4 +1,4 @@
-"""A result as a workbook in which times, totals and logit shares are live formulas."""
+"""A view as a workbook in which times, totals and logit shares are live formulas."""
 
 import itertools
 import math
@@ -11,16 +11,12 @@ from roadwright.assignment.logit.dial import Split, load_logit
 from roadwright.assignment.logit.equilibrium import LARGEST_THETA
 from roadwright.assignment.logit.listing import list_paths
 from roadwright.assignment.shortest_paths.router import Router
-from roadwright.network.arrays import Floats
+from roadwright.network.arrays import Floats, dot
 from roadwright.network.model import Network
 from roadwright.network.vdf import cost_vdf
-from roadwright.problems.designed import as_driven
-from roadwright.problems.result import Answer, Columns
-from roadwright.problems.tables import pair_table, path_table
-from roadwright.report.excerpts import all_tables
-from roadwright.report.headlines import headline
 from roadwright.report.sheets import MOST_ROWS, Formula, Sheet, letters, write_sheets
-from roadwright.report.summary import figures
+from roadwright.report.tables import pair_table, path_table
+from roadwright.report.view import Columns, View
 
 _MOST_ROUTES, _MOST_LINKS = 300, 500  # of a network that gets a sheet of routes
 _CURVE = ("capacity", "free_flow_time", "b", "power")
@@ -29,15 +25,11 @@ _THETA = "summary!$B$3"
 Cells = dict[str, list[Any]]
 
 
-def as_workbook(answer: Answer) -> bytes:
-    if answer.total_time is None:
-        return write_sheets({"summary": Sheet({"Note": list(answer.warnings)}, widths=(100,))})
-    if answer.study == "compare":  # its figures are those of many networks, and none is live
-        names = ("methods", "tests", "runs", "curves")
-        return write_sheets({name: Sheet(answer._tables[name]) for name in names})
-    network, time = as_driven(answer), np.array(answer._tables["links"]["time"])
-    theta, links = answer.settings.get("theta"), _links(answer, network)
-    others = {name: table for name, table in all_tables(answer).items() if name != "links"}
+def as_workbook(view: View, network: Network) -> bytes:
+    """`network` is that of the view's link table, at the capacities in effect."""
+    time = np.array(view.tables["links"]["time"])
+    theta, links = view.settings.get("theta"), _links(view, network)
+    others = {name: table for name, table in view.tables.items() if name != "links"}
     sheets = {"links": Sheet(links, ("flow", *_CURVE))}
     router, cost = Router(network), time + network.fixed_cost
     split = None
@@ -51,14 +43,14 @@ def as_workbook(answer: Answer) -> bytes:
     if split is not None and (routes := _routes(network, split, time, theta or 0, links)):
         sheets["routes"] = Sheet(routes)
     sheets |= {name: Sheet(table) for name, table in others.items()}
-    return write_sheets({"summary": _summary(answer, sheets), **sheets})
+    return write_sheets({"summary": _summary(view, sheets), **sheets})
 
 
-def _links(answer: Answer, network: Network) -> Cells:
-    given, links = answer._tables["links"], network.links
+def _links(view: View, network: Network) -> Cells:
+    given, links = view.tables["links"], network.links
     table: Cells = {name: given[name] for name in ("id", "from", "to", "flow", "capacity")}
     table |= {name: getattr(links, name).tolist() for name in _CURVE[1:]}
-    at, template = letters([*table, "time"]), _time_formula(answer)
+    at, template = letters([*table, "time"]), _time_formula(view)
     table |= {"time": [], "total_time": [], "load": []}
     for row, (flow, capacity, time) in enumerate(
         zip(given["flow"], given["capacity"], given["time"], strict=True), start=2
@@ -73,13 +65,13 @@ def _links(answer: Answer, network: Network) -> Cells:
     return table | {name: cells for name, cells in given.items() if name not in table}
 
 
-def _time_formula(answer: Answer) -> str | None:
+def _time_formula(view: View) -> str | None:
     """The BPR curve, or the mean price of the blocks. Blocks fitted to each link have none."""
-    if "prices" not in answer.settings:
+    if "prices" not in view.settings:
         return "={free_flow_time}*(1+{b}*IF({power}=0,1,{load}^{power}))"
-    if answer.settings.get("blocks"):
+    if view.settings.get("blocks"):
         return None
-    prices = answer.settings["prices"]
+    prices = view.settings["prices"]
     steps = [
         f"+{high - low!r}*IF({{flow}}>{k}*{{capacity}},1-{k}*{{capacity}}/{{flow}},0)"
         for k, (low, high) in enumerate(itertools.pairwise(prices), start=1)
@@ -132,36 +124,39 @@ def _routes(
     return table
 
 
-def _summary(answer: Answer, sheets: dict[str, Sheet]) -> Sheet:
+def _summary(view: View, sheets: dict[str, Sheet]) -> Sheet:
     links = sheets["links"].columns
     total = letters(links)["total_time"]
     rows: list[tuple[str, Any]] = [
         (
             "Total time (live)",
-            Formula(f"=SUM(links!{total}2:{total}{len(links['id']) + 1})", answer.total_time or 0),
+            Formula(
+                f"=SUM(links!{total}2:{total}{len(links['id']) + 1})",
+                dot(np.array(links["flow"]), np.array(view.tables["links"]["time"])),
+            ),
         )
     ]
-    live = "times, loads" if _time_formula(answer) else "loads"
+    live = "times, V/C ratios (load)" if _time_formula(view) else "V/C ratios (load)"
     moves = "Drivers do not change route: run Roadwright again for that."
     if "routes" in sheets:
-        rows.append(("Theta (may be changed)", answer.settings["theta"]))
+        rows.append(("Theta (may be changed)", view.settings["theta"]))
         live += ", route costs and shares"
         moves = (
             "The link flows stay as they are. For a new equilibrium, move each flow a little "
             "towards flow_at_these_shares until the two agree, or run Roadwright again."
         )
     rows += [
-        ("Answer", headline(answer)),
+        ("Answer", view.headline),
         (
             "What recalculates",
             f"Change a yellow cell in links, and the {live} and the total above follow.",
         ),
         ("What does not", f"{moves} The pairs, the plan, the bound and all below are as solved."),
-        *figures(answer).items(),
-        *(("Note", warning) for warning in answer.warnings),
+        *view.figures.items(),
+        *(("Note", warning) for warning in view.warnings),
         *(
             (name, v if isinstance(v, int | float) and math.isfinite(v) else str(v))
-            for name, v in answer.settings.items()
+            for name, v in view.settings.items()
             if v is not None
         ),
     ]
@@ -173,5 +168,5 @@ def _summary(answer: Answer, sheets: dict[str, Sheet]) -> Sheet:
     ]
     labels, values = map(list, zip(*rows, strict=True))
     return Sheet(
-        {f"Roadwright {answer.study}": labels, answer.network.name: values}, widths=(26, 100)
+        {f"Roadwright {view.command}": labels, view.network.name: values}, widths=(26, 100)
     )

@@ -62,8 +62,8 @@ class LogitEquilibrium:
         """What is left of a change in the loading, once the costs have answered it."""
         scale = np.sqrt(self.theta * self.load.slope)
         # Sharp choices cancel nearly all of the push, and it is the rest that must be accurate.
-        answer = self.split.settle(scale, scale * push, tolerance / (1 + self.sharpness))
-        return push - self.split.shed(scale * answer)
+        result = self.split.settle(scale, scale * push, tolerance / (1 + self.sharpness))
+        return push - self.split.shed(scale * result)
 
 
 def measure_logit(bushes: Bushes, vdf: Vdf, theta: float, flow: Floats) -> LogitEquilibrium:

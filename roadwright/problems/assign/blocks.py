@@ -11,15 +11,17 @@ from roadwright.network.arrays import dot
 from roadwright.network.blocks import Blocks
 from roadwright.network.doubts import data_warnings
 from roadwright.problems.assign.flow_lp import FlowProgram
+from roadwright.problems.assign.pricing import block_times
+from roadwright.problems.assign.result import AssignResult
 from roadwright.problems.engines import warm_up
-from roadwright.problems.result import Answer
 from roadwright.problems.run import Run
-from roadwright.problems.stress.result import block_times
-from roadwright.problems.tables import link_table, route_tables
+from roadwright.report.tables import link_table, route_tables
 from roadwright.stop import Stop
 
 
-def assign_blocks(scenario: Scenario, blocks: Blocks, settings: dict[str, Any], run: Run) -> Answer:
+def assign_blocks(
+    scenario: Scenario, blocks: Blocks, settings: dict[str, Any], run: Run
+) -> AssignResult:
     network, capacity = scenario.network, scenario.capacity
     per_pair, wants_routes = (
         settings["formulation"] == "pair",
@@ -59,8 +61,7 @@ def assign_blocks(scenario: Scenario, blocks: Blocks, settings: dict[str, Any], 
     tables = {"links": link_table(network, flow, time, capacity, **more)}
     if paths is not None:
         tables |= route_tables(network, paths, time, settings)[0]
-    return Answer(
-        study="assign",
+    return AssignResult(
         network=network,
         status="interrupted" if run.interrupted else "optimal" if optimum else "limit",
         objective=cost,

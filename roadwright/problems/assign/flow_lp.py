@@ -11,6 +11,7 @@ from roadwright.models.naming import positions
 from roadwright.models.routing import check_size, commodities, flows_by_destination
 from roadwright.network.arrays import Floats
 from roadwright.network.blocks import MOST_FLOW_VARIABLES, Blocks
+from roadwright.network.lanes import volume_to_capacity
 from roadwright.network.model import Network
 from roadwright.solvers.linear import LinearProgram
 
@@ -21,6 +22,10 @@ class Flows(NamedTuple):
     flow: Floats
     dual: Floats  # the fall in cost for a unit more of each link's capacity
     surcharge: Floats  # what the dual adds to the price of each link's first block
+
+    @property
+    def vc(self) -> Floats:
+        return volume_to_capacity(self.flow, self.capacity)
 
 
 class FlowProgram:

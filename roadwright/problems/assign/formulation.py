@@ -18,17 +18,20 @@ from roadwright.network.model import Network
 from roadwright.network.settings import check_choice
 from roadwright.network.vdf import cost_vdf, time_vdf
 from roadwright.problems.assign.flow_lp import FlowProgram
+from roadwright.problems.assign.pricing import block_times, price_blocks
+from roadwright.problems.assign.result import AssignResult
 from roadwright.problems.assign.solve import under_scenario
 from roadwright.problems.claims import checked
 from roadwright.problems.engines import checked_theta, warm_up
 from roadwright.problems.formulation import Formulation, Request, scale
 from roadwright.problems.pyomo_engine import MOST_VARIABLES, logit_traffic, typical_sizes
-from roadwright.problems.result import Answer
-from roadwright.problems.stress.result import block_times, price_blocks
-from roadwright.problems.tables import link_table
+from roadwright.problems.result import Result
+from roadwright.report.tables import link_table
 
 
 class _Traffic(Formulation):
+    kind = AssignResult
+
     def _apply(self, scenario: Any) -> None:
         self._scenario = read_scenario(self.network, scenario)
         self.settings["scenario"] = self._scenario.names
@@ -46,7 +49,7 @@ class _Traffic(Formulation):
     def _figures(self, flow: Floats, time: Floats, **more: Floats) -> dict[str, Any]:
         network, capacity, changes = self.network, self._scenario.capacity, self._scenario.changes
         links = link_table(network, flow, time, capacity, **changes, **more)
-        return {"study": "assign", "total_time": dot(flow, time), "_tables": {"links": links}}
+        return {"total_time": dot(flow, time), "_tables": {"links": links}}
 
 
 class FlowLp(_Traffic):
@@ -68,7 +71,7 @@ class FlowLp(_Traffic):
         goods = commodities(network, per_pair=per_pair)
         return blocks_model(network, goods, self._blocks, self._scenario.capacity, NATURAL)
 
-    def solve(self, request: Request) -> Answer:
+    def solve(self, request: Request) -> Result:
         outcome, model, capacity = request.linear(), request.model, self._scenario.capacity
         flow, more = self._flow(model), {}
         if getattr(model, "dual", None):
@@ -79,7 +82,7 @@ class FlowLp(_Traffic):
         cost = float(model.total_cost())
         time = block_times(self.network, self._blocks, flow, capacity)
         status, figures = request.proved(cost, outcome.bound), self._figures(flow, time, **more)
-        return checked(self.answer(request, status, objective=cost, bound=outcome.bound, **figures))
+        return checked(self.result(request, status, objective=cost, bound=outcome.bound, **figures))
 
 
 class Wardrop(_Traffic):
@@ -94,13 +97,13 @@ class Wardrop(_Traffic):
         scale(model, flow=flow, flow_of=flow, total_flow=flow, conservation=flow, beckmann=cost)
         return model
 
-    def solve(self, request: Request) -> Answer:
+    def solve(self, request: Request) -> Result:
         request.nonlinear()
         network, flow = self._network, self._flow(request.model)
         cost, objective = self._vdf.value(flow), self._vdf.integral(flow)
         total = dot(flow, cost)
         excess = max(total - dot(network.demand.trips, Router(network).search(cost).least), 0.0)
-        return self.answer(
+        return self.result(
             request,
             "converged",
             objective=objective,
@@ -124,10 +127,10 @@ class Logit(_Traffic):
         scale(model, **dict.fromkeys(families, flow), fisk=cost)
         return model
 
-    def solve(self, request: Request) -> Answer:
+    def solve(self, request: Request) -> Result:
         request.nonlinear()
         state = logit_traffic(request.model, self._bushes, self._vdf, self.settings["theta"])
-        return self.answer(
+        return self.result(
             request,
             "converged",
             objective=state.objective,

@@ -10,9 +10,8 @@ from roadwright.errors import InputError
 from roadwright.instances.tables.ids import align, clean_id
 from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
-from roadwright.problems.designed import as_driven
 from roadwright.problems.engines import make_engine, warm_up
-from roadwright.problems.result import Answer
+from roadwright.problems.result import Result, as_driven
 from roadwright.wording import suggestion
 
 if TYPE_CHECKING:
@@ -23,7 +22,7 @@ _GAP = 1e-12
 
 
 def sensitivity(
-    result: Answer, parameter: str = "capacity", links: str | Iterable[str] | None = None
+    result: Result, parameter: str = "capacity", links: str | Iterable[str] | None = None
 ) -> "pd.DataFrame":
     """The derivatives of the equilibrium link flows, by the implicit function theorem.
 
@@ -38,7 +37,7 @@ def sensitivity(
     """
     import pandas as pd
 
-    if not isinstance(result, Answer) or result.settings.get("model") not in ("ue", "so", "sue"):
+    if not isinstance(result, Result) or result.settings.get("model") not in ("ue", "so", "sue"):
         raise InputError(
             "sensitivity needs the result of assign or expand, with the model ue, so or sue."
         )

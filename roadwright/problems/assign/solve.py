@@ -19,14 +19,16 @@ from roadwright.network.model import Network
 from roadwright.network.routes import check_routes
 from roadwright.network.settings import amount, check_choice
 from roadwright.network.vdf import time_vdf
-from roadwright.problems.claims import no_answer
+from roadwright.problems.assign.result import AssignResult
+from roadwright.problems.claims import no_answer, with_warnings
 from roadwright.problems.engines import checked_theta, cores, make_engine, warm_up
-from roadwright.problems.result import Answer, Status
-from roadwright.problems.run import Controls, Progress, Run
-from roadwright.problems.tables import Routes, link_table, route_tables, run_settings
+from roadwright.problems.result import Result, Status
+from roadwright.problems.run import Controls, Progress, Run, run_settings
+from roadwright.report.tables import Routes, link_table, route_tables
 from roadwright.stop import Stop
 
 
+@with_warnings
 def assign(
     network: Source,
     *,
@@ -42,13 +44,13 @@ def assign(
     time_limit: float | None = None,
     pairs: bool = False,
     paths: bool = False,
-    start: Answer | None = None,
+    start: Result | None = None,
     evaluations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
     **inputs: Unpack[LoadOptions],
-) -> Answer:
+) -> AssignResult:
     """Find the link flows and times at equilibrium.
 
     Args:
@@ -96,7 +98,7 @@ def assign(
             return _equilibrium(changed, settings, start, run)
         # These bring in Pyomo, which is slow to import.
         from roadwright.problems.assign.blocks import assign_blocks
-        from roadwright.problems.stress.result import price_blocks
+        from roadwright.problems.assign.pricing import price_blocks
 
         if engine not in ("native", "pyomo") or start is not None:
             raise InputError("--model blocks is a linear program. It takes no --engine or start.")
@@ -106,8 +108,8 @@ def assign(
 
 
 def _equilibrium(
-    scenario: Scenario, settings: dict[str, Any], start: Answer | None, run: Run
-) -> Answer:
+    scenario: Scenario, settings: dict[str, Any], start: Result | None, run: Run
+) -> AssignResult:
     network, gap = under_scenario(scenario), settings["gap"]
     solve = _solver(network, settings, start, run)
 
@@ -118,7 +120,7 @@ def _equilibrium(
     try:
         state = solve(gap, watch=watch)
     except Stop:  # while a Pyomo model was being built
-        return no_answer("assign", scenario.network, settings, run)
+        return no_answer(AssignResult, scenario.network, settings, run)
     seconds, reached = run.seconds, state.relative_gap <= gap
     status: Status = "converged" if reached and not run.interrupted else run.stopped or "limit"
     warnings = data_warnings(network)
@@ -128,8 +130,7 @@ def _equilibrium(
     routes = _routes(state)
     tables, unlisted = route_tables(network, routes, time, settings)
     links = link_table(network, state.flow, time, scenario.capacity, **scenario.changes)
-    return Answer(
-        study="assign",
+    return AssignResult(
         network=scenario.network,
         status=status,
         objective=state.objective,
@@ -146,7 +147,7 @@ def _equilibrium(
 
 
 def _solver(
-    network: Network, settings: dict[str, Any], start: Answer | None, run: Run
+    network: Network, settings: dict[str, Any], start: Result | None, run: Run
 ) -> Callable[..., Traffic | OriginEquilibrium]:
     """A large network's flows are kept by origin, unless paths are wanted or given."""
     name, model, threads = settings["engine"], settings["model"], settings["threads"]
@@ -192,7 +193,7 @@ def under_scenario(scenario: Scenario) -> Network:
     return network
 
 
-def _warm_start(network: Network, start: Answer, model: str) -> Paths | Floats:
+def _warm_start(network: Network, start: Result, model: str) -> Paths | Floats:
     """The result's paths, carrying this network's trips; for `sue`, its link flows."""
 
     def shape(of: Network) -> list[np.typing.NDArray[np.int64 | np.bool_]]:
@@ -207,7 +208,7 @@ def _warm_start(network: Network, start: Answer, model: str) -> Paths | Floats:
         ]
 
     if (
-        not isinstance(start, Answer)
+        not isinstance(start, Result)
         or (start._paths is None and model != "sue")
         or not all(map(np.array_equal, shape(network), shape(start.network)))
     ):

@@ -1,154 +1,140 @@
-"""A plan as `expand`'s answer."""
+"""The result of `expand`, and its view."""
 
-import math
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from roadwright.assignment.engine import Equilibrium
-from roadwright.assignment.logit.listing import list_paths
-from roadwright.network.arrays import dot
-from roadwright.network.doubts import data_warnings
-from roadwright.network.lengths import measure_links
-from roadwright.problems.expand.evaluator import Evaluator
-from roadwright.problems.expand.link_reliability import GRADE_NAMES, grade
-from roadwright.problems.expand.problem import CapacityProblem, Plan
-from roadwright.problems.expand.reliability import ReliabilityProblem
-from roadwright.problems.result import Answer, Status
-from roadwright.problems.tables import (
-    history_table,
-    link_table,
-    pair_table,
-    path_table,
-    run_settings,
-    unlisted_warning,
+from roadwright.network.model import Network
+from roadwright.problems.expand.link_reliability import GRADE_NAMES
+from roadwright.problems.result import Frame, Result
+from roadwright.problems.view import (
+    all_links,
+    amounts,
+    bound_figures,
+    changed_rows,
+    link_maps,
+    main_links,
+    saving_phrase,
+    search_chart,
+    view_of,
 )
-from roadwright.wording import count, figure
+from roadwright.report.excerpts import PAGE_ROWS, route_excerpts, without
+from roadwright.report.layers import GROWTH, change_layer, vc_layer
+from roadwright.report.view import BLUE, SLATE, Excerpt, Layer, Scale, View
+from roadwright.wording import count, figure, percent, percent_up
+
+_GRADES = Scale(
+    (1, 2, 3), ("#5a0f3c", "#d1496b", "#5aa9dd", "#b9dcb4"), GRADE_NAMES, lowest_on_top=True
+)
 
 
-def problem_settings(problem: CapacityProblem, others: dict[str, Any]) -> dict[str, Any]:
-    limited = math.isfinite(problem.budget)
-    return run_settings(
-        problem.network,
-        budget=problem.budget if limited else None,
-        cost_weight=None if limited else problem.cost_weight,
-        **others,
-    )
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ExpandResult(Result):
+    study = "expand"
 
+    investment: float | None = None
+    total_time_before: float | None = None
+    history = Frame()
+    # The rest is for the objective `reliability`.
+    reliability: float | None = None  # the mean over pairs, weighted by demand
+    reliability_before: float | None = None
+    plain_mean_reliability: float | None = None  # the same with no weights
+    plain_mean_reliability_before: float | None = None
+    expansion_ratio: float | None = None
+    pairs = Frame()
+    paths = Frame()
+    grades = Frame()
 
-def as_answer(
-    evaluator: Evaluator, plan: Plan, status: Status, seconds: float, settings: dict[str, Any]
-) -> Answer:
-    problem, traffic = evaluator.problem, plan.traffic
-    network, expansion = problem.network, problem.expansion
-    links = link_table(
-        network,
-        traffic.flow,
-        plan.time.value(traffic.flow),
-        plan.time.capacity,
-        added=expansion.by_link(plan.added, len(network.links)),
-        investment=expansion.by_link(expansion.costs(plan.added), len(network.links)),
-        flow_before=evaluator.today.traffic.flow,
-    )
-    answer = Answer(
-        study="expand",
-        network=network,
-        status=status,
-        objective=plan.objective,
-        bound=evaluator.bound,
-        seconds=seconds,
-        evaluations=evaluator.counter.evaluations,
-        total_time=plan.total_time,
-        relative_gap=traffic.relative_gap,
-        investment=plan.investment,
-        total_time_before=evaluator.today.total_time,
-        settings=settings,
-        warnings=tuple(_warnings(evaluator, plan, status, settings)),
-        _tables={"links": links, "history": history_table(evaluator.history)},
-        _paths=traffic.paths if isinstance(traffic, Equilibrium) else None,
-    )
-    if isinstance(problem, ReliabilityProblem):
-        return _with_reliability(answer, problem, evaluator.today, plan)
-    return answer
+    @classmethod
+    def _maximises(cls, settings: Mapping[str, Any]) -> bool:
+        return settings.get("objective") == "reliability"
 
+    @classmethod
+    def _side_tables(cls, keywords: Mapping[str, Any]) -> list[str]:
+        return ["history", *(["pairs", "paths", "grades"] if cls._maximises(keywords) else [])]
 
-def _warnings(
-    evaluator: Evaluator, plan: Plan, status: Status, settings: dict[str, Any]
-) -> list[str]:
-    problem, reached = evaluator.problem, plan.traffic.relative_gap
-    links = problem.network.links
-    warnings = [*data_warnings(problem.network), *problem.expansion.defaults]
-    if isinstance(problem, ReliabilityProblem):
-        if (measure := measure_links(links)[1]) != "length":
-            warnings.append(f"The expansion ratio weighs each link by its {measure}.")
-    elif problem.cost_weight == 1 and np.isnan(links.expand_cost).all():
-        warnings.append(
-            "One unit of that cost counts as one unit of total time, which is arbitrary. Give a "
-            "--budget, such as 1%, or a --cost-weight of your own."
+    def _sweep_row(self) -> dict[str, Any]:
+        keys = ("objective", "reliability", "expansion_ratio", "total_time", "investment")
+        return {key: getattr(self, key) for key in keys}
+
+    def _sweep_points(self) -> dict[str, tuple[Any, str]]:
+        own = {
+            "reliability": (self.reliability, BLUE),
+            "expansion ratio": (self.expansion_ratio, SLATE),
+        }
+        return super()._sweep_points() | own
+
+    def _designed(self) -> Network:
+        added, links = np.array(self._tables["links"]["added"]), self.network.links
+        room = np.maximum(links.expand_max - added, 0.0)
+        return self.network._as_designed(capacity=links.capacity + added, expand_max=room)
+
+    def _view(self) -> View:
+        links, grades = self._tables["links"], self._tables.get("grades")
+        widened, brief = changed_rows(links, "added"), without(links, "grade", "grade_before")
+        first = [Excerpt("Links by grade of reliability", grades)] if grades else []
+        by_cost = sorted(widened, key=lambda row: -links["investment"][row])
+        return view_of(
+            self,
+            self._headline(),
+            self._figures(),
+            excerpts=[*first, main_links(brief, widened, "Widened links", "investment")],
+            details=[*first, all_links(links, by_cost), *route_excerpts(self._tables, PAGE_ROWS)],
+            charts=search_chart(self),
+            maps=link_maps(self, self._layers(), "added", "reliability", "reliability_before"),
         )
-    spent = problem.expansion.costs(plan.added)
-    if (on_connectors := ~problem.network.roads[problem.expansion.link] & (plan.added > 0)).any():
-        warnings.append(
-            f"The plan widens {count(int(on_connectors.sum()), 'centroid connector')}, at a cost "
-            f"of {figure(spent[on_connectors].sum())}. They are no roads: to leave them out, "
-            "pass --roads-only."
-        )
-    if reached > 1e-8:
-        measure = "relative gap" if settings["model"] == "ue" else "flow residual"
-        warnings.append(f"The final flows reached a {measure} of only {reached:.1e}.")
-    hasty = evaluator.counter.evaluations < 2 * len(problem.expansion)
-    if settings["method"] == "iterative":
-        warnings.append(
-            "The iterative scheme does not foresee that drivers change route. Its design is for "
-            "comparison, and may be worse than adding nothing."
-        )
-    elif settings["parameters"] and status in ("converged", "optimal") and hasty:
-        warnings.append(
-            "The search met its stop rule after fewer than two solves for each candidate link. "
-            "Give --evaluations to go on, or use --method gradient."
-        )
-    return warnings
 
+    def _figures(self) -> dict[str, str]:
+        figures = amounts({"Objective": self.objective}) | bound_figures(self)
+        if self.reliability is not None:
+            plain = self.plain_mean_reliability, self.plain_mean_reliability_before
+            for label, now, before in (
+                ("Reliability, by demand", self.reliability, self.reliability_before),
+                ("Plain mean of pairs", *plain),
+            ):
+                figures[label] = f"{percent(now or 0)} (today {percent(before or 0)})"
+            figures["Expansion ratio"] = percent(self.expansion_ratio or 0)
+        figures |= amounts(
+            {"Total time": self.total_time, "Total time today": self.total_time_before}
+        )
+        return figures | amounts({"Investment": self.investment}, 6)
 
-def _with_reliability(
-    answer: Answer, problem: ReliabilityProblem, today: Plan, plan: Plan
-) -> Answer:
-    network, time = problem.network, plan.time.value(plan.traffic.flow)
-    before, after = problem.rating(today), problem.rating(plan)
-    grades = {"grade": grade(after.links), "grade_before": grade(before.links)}
-    paths = list_paths(after.split)
-    along_paths = np.multiply.reduceat(after.links[paths.links], paths.first_link[:-1])
-    counts = [
-        np.bincount(each[network.links.open], minlength=5)[1:].tolist() for each in grades.values()
-    ]
-    tables = {
-        "links": {
-            **answer._tables["links"],
-            "reliability": after.links.tolist(),
-            "reliability_before": before.links.tolist(),
-            **{name: column.tolist() for name, column in grades.items()},
-        },
-        "pairs": {
-            **pair_table(network, after.split, time),
-            "reliability": after.pairs.tolist(),
-            "reliability_before": before.pairs.tolist(),
-        },
-        "paths": path_table(network, paths, time, reliability=along_paths),
-        "grades": {
-            "grade": [1, 2, 3, 4],
-            "reliability": list(GRADE_NAMES),
-            "links": counts[0],
-            "links_before": counts[1],
-        },
-    }
-    return replace(
-        answer,
-        reliability=after.network,
-        reliability_before=before.network,
-        plain_mean_reliability=float(after.pairs.mean()),
-        plain_mean_reliability_before=float(before.pairs.mean()),
-        expansion_ratio=dot(problem.ratio, plan.added),
-        warnings=(*answer.warnings, *unlisted_warning(network, paths)),
-        _tables={**answer._tables, **tables},
-    )
+    def _layers(self) -> list[Layer]:
+        links, today, drawn = (
+            self._tables["links"],
+            self.network.links.capacity,
+            self.network.links.open,
+        )
+        added = change_layer("Added capacity", GROWTH, links["added"], today, drawn)
+        after = vc_layer("V/C with the plan", links["flow"], links["capacity"], drawn)
+        if self.reliability is None:
+            return [added, vc_layer("V/C today", links["flow_before"], today, drawn), after]
+        key = "Width: flow. Colour: the chance that the flow stays within capacity."
+        graded = [
+            Layer(title, key, _GRADES, np.array(links[grade]), np.array(links[flow]), drawn)
+            for title, grade, flow in (
+                ("Reliability today", "grade_before", "flow_before"),
+                ("Reliability with the plan", "grade", "flow"),
+            )
+        ]
+        return [added, after, *graded]
+
+    def _headline(self) -> str:
+        widened = sum(added > 0 for added in self._tables["links"]["added"])
+        if self.reliability is not None:
+            before, after = percent(self.reliability_before or 0), percent(self.reliability)
+            ratio = percent(self.expansion_ratio or 0)
+            effect = (
+                f"grows the network by {ratio} and takes its reliability from {before} to {after}"
+            )
+        else:
+            effect = saving_phrase(self.total_time_before, self.total_time)
+        plan = "Add no capacity: no plan was found that improves on today's network."
+        if widened:
+            cost = figure(self.investment or 0)
+            plan = f"Widen {count(widened, 'link')} at a cost of {cost}, which {effect}."
+        if self.gap is None:
+            return f"{plan} A better plan may exist."
+        return f"{plan} No plan can beat this one by more than {percent_up(self.gap)}."

@@ -14,7 +14,7 @@ from roadwright.heuristics.searches import OwnSearch
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network.model import Network
 from roadwright.network.settings import amount, budget_amount, check_choice
-from roadwright.problems.claims import checked, no_answer
+from roadwright.problems.claims import checked, no_answer, with_warnings
 from roadwright.problems.engines import SEARCH_GAP, checked_theta, make_engine, warm_up
 from roadwright.problems.expand.evaluator import Engines, Evaluator
 from roadwright.problems.expand.expansion import find_expansion
@@ -23,8 +23,9 @@ from roadwright.problems.expand.methods import choose_method
 from roadwright.problems.expand.problem import CapacityProblem
 from roadwright.problems.expand.relaxation import relax
 from roadwright.problems.expand.reliability import ReliabilityProblem
-from roadwright.problems.expand.result import as_answer, problem_settings
-from roadwright.problems.result import Answer, Status, relative_distance
+from roadwright.problems.expand.result import ExpandResult
+from roadwright.problems.expand.tables import as_result, problem_settings
+from roadwright.problems.result import Status, relative_distance
 from roadwright.problems.run import Controls, Progress, Run
 from roadwright.problems.sweep import listed, sweep
 from roadwright.stop import Stop
@@ -33,6 +34,7 @@ from roadwright.wording import name_of, percent
 _CV = 0.3
 
 
+@with_warnings
 def expand(
     network: Source,
     *,
@@ -56,7 +58,7 @@ def expand(
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
     **inputs: Unpack[LoadOptions],
-) -> Answer:
+) -> ExpandResult:
     """Choose the capacity to add to each link, and prove a bound on the best possible plan.
 
     Args:
@@ -106,13 +108,13 @@ def expand(
     }
     chosen = choose_method(method, parameters, starts, problems[0], settings)
 
-    def solve(problem: CapacityProblem) -> Answer:
+    def solve(problem: CapacityProblem) -> ExpandResult:
         run.start_clock()
         used = problem_settings(problem, chosen.settings | settings)
         try:
             evaluator = Evaluator(problem, engines(), run, controls.evaluations)
         except Stop:
-            return no_answer("expand", problem.network, used, run)
+            return no_answer(ExpandResult, problem.network, used, run)
         status: Status = "converged"
         try:
             chosen.run(evaluator, np.random.default_rng(controls.seed))
@@ -123,7 +125,7 @@ def expand(
             status = "interrupted"
         elif status == "converged" and bound is not None:
             status = "optimal" if relative_distance(plan.objective, bound) <= gap else status
-        return checked(as_answer(evaluator, plan, status, run.seconds, used))
+        return checked(as_result(evaluator, plan, status, run.seconds, used))
 
     with Run(controls.time_limit, progress) as run:
         warm_up(bushes=rating is not None or model == "sue")

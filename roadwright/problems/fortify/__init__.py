@@ -1,1 +1,22 @@
-"""Fortification."""
+"""Fortification: the trilevel defender-attacker-defender model, in lanes added."""
+
+from roadwright.problems.declaration import REQUIRED, Flag, Problem, choice
+from roadwright.problems.stress import LOSS, MODEL_FLAGS, fits_the_flow_lp
+
+PROBLEM = Problem(
+    name="fortify",
+    package=__name__,
+    question="Which added lanes best withstand the worst loss? (fortification)",
+    flags=(
+        LOSS,
+        Flag(
+            "--budget", str, REQUIRED, "AMOUNT", "The most to spend on lanes. A list gives a sweep."
+        ),
+        choice("--method", "exact", "exact, benders or greedy."),
+        *MODEL_FLAGS,
+    ),
+    needs=fits_the_flow_lp,
+    formulations={"fortify": "Fortification"},
+    compared=("exact", "benders", "greedy"),
+    criterion="WorstLoss",
+)

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from roadwright.network.arrays import Floats
 from roadwright.problems.fortify.master import Master
 from roadwright.problems.stress.branch_and_bound import dive, round_root
-from roadwright.problems.stress.heuristics import by_swaps, volume_over_capacity
+from roadwright.problems.stress.heuristics import by_swaps
 from roadwright.problems.stress.problem import Attacker, Interdiction, Loss
 from roadwright.problems.stress.relaxation import Relaxation
 from roadwright.stop import Stop, check_deadline
@@ -37,8 +37,8 @@ class Defender:
 
     def relieved(self) -> Attacker:
         """One more lane on the links that today's worst loss so far congests most."""
-        load = volume_over_capacity(self.today.worst.flows)
-        return self.attacker(self.master.spend(self.first.added, load, lanes_each=1))
+        vc = self.today.worst.flows.vc
+        return self.attacker(self.master.spend(self.first.added, vc, lanes_each=1))
 
 
 def greedy(defender: Defender) -> None:

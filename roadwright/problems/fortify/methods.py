@@ -1,6 +1,7 @@
 """One run of `fortify`: its method, its record of bounds, and its answer."""
 
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -18,10 +19,11 @@ from roadwright.problems.fortify.benders import (
 )
 from roadwright.problems.fortify.exact import ExactSearch
 from roadwright.problems.fortify.master import Master, Rules
-from roadwright.problems.result import Answer, Status, relative_distance
+from roadwright.problems.fortify.result import FortifyResult
+from roadwright.problems.result import Status, relative_distance
 from roadwright.problems.run import Run
 from roadwright.problems.stress.problem import Interdiction
-from roadwright.problems.stress.result import under_worst_loss
+from roadwright.problems.stress.tables import under_worst_loss
 from roadwright.stop import SolveCounter, Stop
 
 
@@ -42,7 +44,7 @@ class FortificationRun:
         self._history: list[dict[str, Any]] = []
         self._counter.on_solve = self._report
 
-    def solve(self, warnings: tuple[str, ...]) -> Answer:
+    def solve(self, warnings: tuple[str, ...]) -> FortifyResult:
         defender, settings = self._defender, self._settings
         status: Status = "converged"
         try:
@@ -71,7 +73,7 @@ class FortificationRun:
                 if relative_distance(upper_bound, lower_bound) <= settings["gap"]
                 else "limit"
             )
-        return self._answer(status, warnings)
+        return self._result(status, warnings)
 
     def _bounds(self) -> tuple[float | None, float | None]:
         """The floor and the ceiling, where the method proves them."""
@@ -106,7 +108,7 @@ class FortificationRun:
             ceiling=upper_bound,
         )
 
-    def _answer(self, status: Status, warnings: tuple[str, ...]) -> Answer:
+    def _result(self, status: Status, warnings: tuple[str, ...]) -> FortifyResult:
         chosen, (lower_bound, upper_bound) = self._defender.chosen, self._bounds()
         today = self._defender.today.worst
         links, figures, unscored = under_worst_loss(chosen, today.flows, lanes_added=chosen.added)
@@ -125,8 +127,7 @@ class FortificationRun:
                 "The losses come from a heuristic, so a worse one for this design may exist. "
                 "--method exact proves a ceiling.",
             )
-        answer = Answer(
-            study="fortify",
+        result = FortifyResult(
             network=self._interdiction.program.network,
             status=status,
             bound=lower_bound,
@@ -141,7 +142,9 @@ class FortificationRun:
             **figures,
         )
         if upper_bound is not None and chosen.proved < chosen.worst.cost * (1 - ROUNDING):
-            return without_bound(answer, chosen.proved, chosen.worst.cost)
+            return without_bound(replace(result, ceiling=None), chosen.proved, chosen.worst.cost)
         if self.master.lower_bound > chosen.upper_bound * (1 + ROUNDING):
-            return without_bound(answer, self.master.lower_bound, chosen.upper_bound)
-        return answer
+            return without_bound(
+                replace(result, ceiling=None), self.master.lower_bound, chosen.upper_bound
+            )
+        return result

@@ -5,22 +5,19 @@ from collections.abc import Callable, Sequence
 from functools import cache
 from typing import Unpack
 
-from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.network.arrays import dot
 from roadwright.network.doubts import data_warnings
-from roadwright.network.lanes import Lanes, find_lanes, lane_defaults
-from roadwright.network.settings import budget_amount, check_choice
-from roadwright.problems.claims import no_answer
+from roadwright.network.lanes import find_lanes, lane_budgets, lane_defaults, loss_limits
+from roadwright.network.settings import check_choice, proof_gap
+from roadwright.problems.claims import no_answer, with_warnings
 from roadwright.problems.engines import warm_up
-from roadwright.problems.result import Answer
-from roadwright.problems.run import Controls, Progress, Run
+from roadwright.problems.fortify.result import FortifyResult
+from roadwright.problems.run import Controls, Progress, Run, run_settings
 from roadwright.problems.sweep import listed, sweep
-from roadwright.problems.tables import run_settings
 from roadwright.stop import Stop
-from roadwright.wording import figure
 
 
+@with_warnings
 def fortify(
     network: Source,
     *,
@@ -38,7 +35,7 @@ def fortify(
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
     **inputs: Unpack[LoadOptions],
-) -> Answer:
+) -> FortifyResult:
     """Add whole lanes within a budget, so that the worst loss of lanes costs the least.
 
     Args:
@@ -63,23 +60,23 @@ def fortify(
     # These bring in Pyomo, which is slow to import.
     from roadwright.models.interdiction import FORMULATIONS
     from roadwright.problems.assign.flow_lp import FlowProgram
+    from roadwright.problems.assign.pricing import price_blocks
     from roadwright.problems.fortify.methods import FortificationRun
-    from roadwright.problems.stress import result as setup
 
     check_choice("method", method, ("exact", "benders", "greedy"))
     check_choice("formulation", formulation, FORMULATIONS)
-    gap = setup.proof_gap(gap)
+    gap = proof_gap(gap)
     controls = Controls.checked(time_limit, evaluations, seed, threads)
     network = load(network, **inputs)
-    lanes, pricing = find_lanes(network.links), setup.price_blocks(network, prices, blocks, solver)
+    lanes, pricing = find_lanes(network.links), price_blocks(network, prices, blocks, solver)
     cases = list(
         itertools.product(
-            setup.loss_limits(loss, lanes), lane_budgets(listed("budget", budget), lanes)
+            loss_limits(listed("loss", loss), lanes), lane_budgets(listed("budget", budget), lanes)
         )
     )
     warnings = (*data_warnings(network), *lane_defaults(network.links, losing=True, adding=True))
 
-    def solve(case: tuple[float, float]) -> Answer:
+    def solve(case: tuple[float, float]) -> FortifyResult:
         settings = run_settings(
             network,
             loss=case[0],
@@ -94,7 +91,7 @@ def fortify(
         try:
             search = FortificationRun(program(), lanes, settings, run)
         except Stop:
-            return no_answer("fortify", network, settings, run)
+            return no_answer(FortifyResult, network, settings, run)
         return search.solve(warnings)
 
     FlowProgram.check_size(network)
@@ -102,14 +99,3 @@ def fortify(
     with Run(controls.time_limit, progress) as run:
         warm_up()
         return sweep(cases, solve)
-
-
-def lane_budgets(amounts: Sequence[object], lanes: Lanes) -> list[float]:
-    everything, least = dot(lanes.cost, lanes.most_added), dot(lanes.cost, lanes.least_added)
-    budgets = [budget_amount(given, everything) for given in amounts]
-    if min(budgets) < least * (1 - 1e-12):
-        raise InputError(
-            f"--budget is {figure(min(budgets))}, but min_lanes_added costs {figure(least)}. "
-            "Raise the first, or lower the second."
-        )
-    return budgets

@@ -9,8 +9,7 @@ from roadwright.errors import InputError
 from roadwright.heuristics.pareto import Archive, coverage, hypervolume
 from roadwright.network.arrays import Floats
 from roadwright.problems.layout.evaluator import SIGNS
-from roadwright.problems.layout.result import OBJECTIVES
-from roadwright.problems.result import Answer
+from roadwright.problems.layout.result import OBJECTIVES, LayoutResult
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -19,7 +18,7 @@ _CORNER = 1.1  # on a scale from the best value of each objective (0) to the wor
 
 
 def measure_fronts(
-    results: Mapping[str, Answer | Sequence[Answer]], true: Answer | None = None
+    results: Mapping[str, LayoutResult | Sequence[LayoutResult]], true: LayoutResult | None = None
 ) -> "pd.DataFrame":
     """The measures of Miandoabchi and others, and the hypervolume.
 
@@ -74,9 +73,9 @@ def joined(fronts: list[Floats], tolerance: Floats) -> Floats:
 
 
 def _is_front(result: object) -> bool:
-    return isinstance(result, Answer) and "front" in result._tables
+    return isinstance(result, LayoutResult) and "front" in result._tables
 
 
-def _points(result: Answer) -> Floats:
+def _points(result: LayoutResult) -> Floats:
     points: Floats = SIGNS * np.transpose([result._tables["front"][name] for name in OBJECTIVES])
     return points

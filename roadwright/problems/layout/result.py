@@ -1,86 +1,157 @@
-"""A front of layouts as `layout`'s answer."""
+"""The result of `layout`, and its view."""
 
-from dataclasses import replace
-from typing import Any, NamedTuple
+import numbers
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
-from roadwright.assignment.shortest_paths.router import Router
-from roadwright.heuristics.pareto import Archive, adaptive_fitness
-from roadwright.network.arrays import Floats, dot
-from roadwright.network.doubts import data_warnings
-from roadwright.network.model import Network, Streets
-from roadwright.network.streets import laid_out
-from roadwright.network.vdf import cost_vdf, time_vdf
-from roadwright.problems.engines import make_engine
-from roadwright.problems.layout.evaluator import SIGNS
-from roadwright.problems.result import Answer, Status
-from roadwright.problems.tables import link_table, run_settings
-from roadwright.stop import overdue
+from roadwright.errors import InputError
+from roadwright.instances.load import load
+from roadwright.network.arrays import Integers
+from roadwright.network.model import Network
+from roadwright.network.streets import find_streets
+from roadwright.network.tables import records
+from roadwright.problems.result import NO_ANSWER, Frame, Result
+from roadwright.problems.view import all_links, amounts, view_of
+from roadwright.report.excerpts import PAGE_ROWS, ROWS, greatest, only_rows, without
+from roadwright.report.view import (
+    BLUE,
+    SLATE,
+    Chart,
+    Excerpt,
+    Front,
+    Layer,
+    Line,
+    Maps,
+    Scale,
+    View,
+)
+from roadwright.wording import count, figure
 
 OBJECTIVES = ("reserve", "delay_ratio", "imbalance")
+_CHANGE = Scale(
+    (0, 1),
+    ("#9aa3af", "#ea9b4b", "#3b82c9"),
+    ("as today", "lanes turned round", "built or widened"),
+)
 
 
-class Findings(NamedTuple):
-    archive: Archive
-    today: Floats  # its objectives
-    status: Status
-    evaluations: int
-    feasible: int | None
-    seconds: float
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LayoutResult(Result):
+    """It has a Pareto front, and so no `objective`."""
 
+    study = "layout"
+    _nullable = ("feasible",)
 
-def dominance_tolerance(network: Network) -> Floats:
-    """For each objective, well above the solver's noise. That of imbalance is a time."""
-    free_flow = Router(network).search(cost_vdf(network, "ue").base).least
-    return np.array([1e-6, 1e-6, 1e-7 * free_flow.mean()])
+    feasible: int | None = None
+    shown: int | None = None  # the layout of the front that the links and streets describe
+    today: Mapping[str, float] | None = None  # the objectives of today's layout
+    tolerance: Mapping[str, float] | None = None  # of dominance, in each objective
+    front = Frame()
+    streets = Frame()
 
+    def pick(self, number: int | None = None) -> Network:
+        layouts = self._tables.get("front", {}).get("lanes", [])
+        number = self.shown if number is None else number
+        if not isinstance(number, numbers.Integral) or not 0 <= number < len(layouts):
+            allowed = f"Choose 0 to {len(layouts) - 1}." if layouts else NO_ANSWER
+            raise InputError(f"There is no layout {number!r} to pick. {allowed}")
+        return load(self.network, layout=layouts[number])
 
-def as_answer(
-    network: Network, streets: Streets, found: Findings, settings: dict[str, Any]
-) -> Answer:
-    """The front, by falling reserve. The links are those of its best-balanced layout."""
-    archive = found.archive
-    order = np.lexsort(archive.points.T[::-1])
-    points, designs = archive.points[order], [archive.designs[k] for k in order]
-    front = {
-        "layout": list(range(len(order))),
-        **dict(zip(OBJECTIVES, (SIGNS * points).T.tolist(), strict=True)),
-        "investment": archive.costs[order].tolist(),
-        "lanes": [design.tolist() for design in designs],
-    }
-    shown = int(adaptive_fitness(points, points).argmax())
-    built = laid_out(network, streets, designs[shown])
-    built = replace(built, links=built.links.only(np.flatnonzero(built.links.open)))
-    traffic = make_engine("native", built, "ue", settings["threads"]).solve(1e-10, watch=overdue)
-    warnings = data_warnings(network)
-    if traffic.relative_gap > 1e-8:
-        warnings.append(
-            f"The links' flows reached a relative gap of only {traffic.relative_gap:.1e}."
+    @classmethod
+    def _maximises(cls, settings: Mapping[str, Any]) -> bool:
+        return True
+
+    @classmethod
+    def _side_tables(cls, keywords: Mapping[str, Any]) -> list[str]:
+        return ["front", "streets"]
+
+    def _sweep_row(self) -> dict[str, Any]:
+        reserves = self._tables.get("front", {}).get("reserve", [])
+        best = max(reserves, default=None)
+        return {"total_time": self.total_time, "layouts": len(reserves), "best reserve": best}
+
+    def _sweep_points(self) -> dict[str, tuple[Any, str]]:
+        return {"best reserve multiplier": (self._sweep_row()["best reserve"], SLATE)}
+
+    def _designed(self) -> Network:
+        return self.pick()
+
+    def _driven(self) -> Network:
+        return self.pick()._open_part()
+
+    def _view(self) -> View:
+        streets, links = find_streets(self.network)[0], self._tables["links"]
+        layout, today = np.array(self._tables["front"]["lanes"][self.shown or 0]), streets.today
+        change = np.where(layout.sum(axis=1) > today.sum(axis=1), 2, layout[:, 0] != today[:, 0])
+        lanes, title = layout.ravel(), f"Layout {self.shown}"
+        layer = Layer(title, "Width: lanes.", _CHANGE, change.repeat(2), lanes**2, lanes > 0)
+        shown = view_of(
+            self,
+            self._headline(),
+            {"Best balanced": f"layout {self.shown}", **amounts({"Total time": self.total_time})},
+            excerpts=self._excerpts(ROWS),
+            details=[
+                *self._excerpts(PAGE_ROWS),
+                all_links(links, caption=f"Links of layout {self.shown}"),
+            ],
+            maps=Maps(streets.arcs, [layer], {}),
+            effort="layout",
         )
-    time, ids = time_vdf(built.links).value(traffic.flow), network.nodes.id
-    street_table = {
-        "from": [ids[node] for node in streets.arcs.tail[::2]],
-        "to": [ids[node] for node in streets.arcs.head[::2]],
-        **dict(zip(("forward", "backward"), designs[shown].T.tolist(), strict=True)),
-        **dict(zip(("forward_today", "backward_today"), streets.today.T.tolist(), strict=True)),
-    }
-    links = link_table(built, traffic.flow, time, built.links.capacity, lanes=built.links.lanes)
-    return Answer(
-        study="layout",
-        network=network,
-        status=found.status,
-        objective=None,
-        bound=None,
-        seconds=found.seconds,
-        evaluations=found.evaluations,
-        total_time=dot(traffic.flow, time),
-        relative_gap=traffic.relative_gap,
-        feasible=found.feasible,
-        shown=shown,
-        today=dict(zip(OBJECTIVES, found.today.tolist(), strict=True)),
-        tolerance=dict(zip(OBJECTIVES, archive.tolerance.tolist(), strict=True)),
-        settings=run_settings(network, **settings),
-        warnings=tuple(warnings),
-        _tables={"links": links, "front": front, "streets": street_table},
-    )
+        return replace(shown, front=self._front(today))
+
+    def _excerpts(self, most: int) -> list[Excerpt]:
+        """The front, thinned evenly if need be, and the streets that the shown layout changes."""
+        front, streets = without(self._tables["front"], "lanes"), self._tables["streets"]
+        size = len(front["layout"])
+        rows = {step * (size - 1) // (most - 1) for step in range(most)} | {self.shown or 0}
+        part = f": {len(rows)} of {size:,} layouts" * (len(rows) < size)
+        found = [Excerpt(f"Pareto front{part}", only_rows(front, sorted(rows)))]
+        lanes = zip(*list(streets.values())[2:], strict=True)
+        if changed := [row for row, cells in enumerate(lanes) if cells[:2] != cells[2:]]:
+            caption = f"Streets that layout {self.shown} changes"
+            found.append(greatest(caption, only_rows(streets, changed), "forward", 2 * most))
+        return found
+
+    def _front(self, lanes_today: Integers) -> Front:
+        front, today = self._tables["front"], {**(self.today or {}), "investment": 0}
+        charts = [
+            Chart(
+                f"{title} (lower is better)",
+                "reserve multiplier (higher is better)",
+                [
+                    Line("front", BLUE, list(zip(front["reserve"], front[key], strict=True))),
+                    Line("today", SLATE, [(today["reserve"], today[key])]),
+                ],
+                joined=False,
+            )
+            for key, title in (("delay_ratio", "Delay ratio"), ("imbalance", "Imbalance"))
+        ]
+        named = {f"Layout {row['layout']}": row for row in records(front)} | {"Today": today}
+        labels = [
+            f"{name}: "
+            + ", ".join(f"{key.replace('_', ' ')} {figure(row[key], 4)}" for key in today)
+            for name, row in named.items()
+        ]
+        lanes = [np.ravel(each).tolist() for each in (*front["lanes"], lanes_today)]
+        return Front(charts, labels, lanes, self.shown or 0)
+
+    def _headline(self) -> str:
+        front, today = self._tables["front"], self.today or {}
+        reserve, delay, imbalance = (
+            f"{figure(best(front[key]), 4)} (today {figure(today[key], 4)})"
+            for key, best in (("reserve", max), ("delay_ratio", min), ("imbalance", min))
+        )
+        figures = (
+            f"reserve multiplier of {reserve}, a delay ratio of {delay} and an imbalance of "
+            f"{imbalance}"
+        )
+        if self.settings["score"] is not None:
+            return f"This layout has a {figures}."
+        among = "all" if self.status == "optimal" else "the"
+        return (
+            f"Of {among} {count(self.evaluations, 'layout')} scored, the Pareto front "
+            f"holds {len(front['layout']):,}. At best they reach a {figures}."
+        )

@@ -22,24 +22,25 @@ from roadwright.network.streets import (
     find_streets,
     laid_out,
 )
-from roadwright.problems.claims import no_answer
+from roadwright.problems.claims import no_answer, with_warnings
 from roadwright.problems.engines import warm_up
 from roadwright.problems.layout.evaluator import SIGNS, Evaluator
 from roadwright.problems.layout.layouts import Layouts
-from roadwright.problems.layout.result import Findings, as_answer, dominance_tolerance
+from roadwright.problems.layout.result import LayoutResult
 from roadwright.problems.layout.scorer import LayoutScorer, warm_up_layouts
 from roadwright.problems.layout.searches import LAYOUT_SEARCHES
 from roadwright.problems.layout.searches.evolution import Breeder, LayoutSearch
 from roadwright.problems.layout.searches.moves import Moves
-from roadwright.problems.result import Answer, Status
-from roadwright.problems.run import Controls, Progress, Run
+from roadwright.problems.layout.tables import Findings, as_result, dominance_tolerance
+from roadwright.problems.result import Status
+from roadwright.problems.run import Controls, Progress, Run, run_settings
 from roadwright.problems.sweep import listed, sweep
-from roadwright.problems.tables import run_settings
 from roadwright.stop import SolveCounter, Stop, overdue
 
 _MOST_ENUMERATED = 50_000_000
 
 
+@with_warnings
 def layout(
     network: Source,
     *,
@@ -56,7 +57,7 @@ def layout(
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
     **inputs: Unpack[LoadOptions],
-) -> Answer:
+) -> LayoutResult:
     """Find the street layouts that no other beats in reserve capacity, delay and imbalance.
 
     Args:
@@ -108,16 +109,16 @@ def layout(
         scores: Floats = scorer.judge(streets.today[None])[0]
         return scores
 
-    def solve(limit: float) -> Answer:
+    def solve(limit: float) -> LayoutResult:
         run.start_clock()
         try:
             return search_within(limit)
         except Stop:
             return no_answer(
-                "layout", network, run_settings(network, budget=limit, **settings), run
+                LayoutResult, network, run_settings(network, budget=limit, **settings), run
             )
 
-    def search_within(limit: float) -> Answer:
+    def search_within(limit: float) -> LayoutResult:
         space, archive = Layouts(streets, limit, symmetric=symmetric), Archive(tolerance)
         counter = SolveCounter(lambda: run.stopped, controls.evaluations)
 
@@ -153,7 +154,7 @@ def layout(
             archive.offer(designs, SIGNS * scorer.judge(designs), space.cost(designs))
         status = "interrupted" if run.interrupted else status
         found = Findings(archive, today(), status, counter.evaluations, feasible, run.seconds)
-        return as_answer(network, streets, found, {"budget": limit, **settings})
+        return as_result(network, streets, found, {"budget": limit, **settings})
 
     with Run(controls.time_limit, progress) as run:
         warm_up(bracket=True)

@@ -16,30 +16,32 @@ from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.claims import checked
 from roadwright.problems.engines import warm_up
 from roadwright.problems.formulation import Formulation, Request, scale
+from roadwright.problems.reserve.result import ReserveResult
 from roadwright.problems.reserve.solve import multiplier_bound
-from roadwright.problems.result import Answer
-from roadwright.problems.tables import link_table
+from roadwright.problems.result import Result
+from roadwright.report.tables import link_table
 
 
 class _Reserve(Formulation):
+    kind = ReserveResult
+
     def _multiplied(
         self, request: Request, multiplier: float, bound: float | None, *notes: str
-    ) -> Answer:
+    ) -> Result:
         network, capacity = self.network, self.network.links.capacity
         flow = multiplier * np.maximum(link_values(network, request.model.flow), 0.0)
         time = time_vdf(network.links).value(flow)
-        answer = self.answer(
+        result = self.result(
             request,
             request.proved(multiplier, bound),
             *notes,
-            study="reserve",
             objective=multiplier,
             bound=bound,
             total_time=dot(flow, time),
             bottleneck=network.links.id[int((flow / capacity).argmax())],
             _tables={"links": link_table(network, flow, time, capacity)},
         )
-        return checked(answer, upper=True)
+        return checked(result)
 
 
 class AtEquilibrium(_Reserve):
@@ -53,7 +55,7 @@ class AtEquilibrium(_Reserve):
         scale(model, **flows, **dict.fromkeys(costs, typical.time))
         return model
 
-    def solve(self, request: Request) -> Answer:
+    def solve(self, request: Request) -> Result:
         network, model = self.network, request.model
         for model.slack in reserve.SLACKS:
             request.nonlinear()
@@ -67,7 +69,7 @@ class Concurrent(_Reserve):
         FlowProgram.check_size(self.network)
         return concurrent_model(self.network, 1.0)
 
-    def solve(self, request: Request) -> Answer:
+    def solve(self, request: Request) -> Result:
         least_load = request.linear().bound
         return self._multiplied(
             request,

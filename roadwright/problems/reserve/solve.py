@@ -16,12 +16,13 @@ from roadwright.network.doubts import data_warnings, folded_capacity_warning
 from roadwright.network.model import Network
 from roadwright.network.settings import amount, check_choice
 from roadwright.network.vdf import cost_vdf, time_vdf
-from roadwright.problems.claims import checked
+from roadwright.problems.claims import checked, with_warnings
 from roadwright.problems.engines import SEARCH_GAP, counted_solve, make_engine, warm_up
 from roadwright.problems.reserve.multiplier import later_fits, trials
-from roadwright.problems.result import Answer, Status, relative_distance
-from roadwright.problems.run import Controls, Progress, Run
-from roadwright.problems.tables import link_table, run_settings
+from roadwright.problems.reserve.result import ReserveResult
+from roadwright.problems.result import Status, relative_distance
+from roadwright.problems.run import Controls, Progress, Run, run_settings
+from roadwright.report.tables import link_table
 from roadwright.stop import SolveCounter, Stop, overdue
 from roadwright.wording import figure
 
@@ -31,6 +32,7 @@ _HOPELESS = 2.0  # a V/C past which no later fit is looked for, where there is n
 _MOST_FOR_LP = 150_000  # links × destinations
 
 
+@with_warnings
 def reserve(
     network: Source,
     *,
@@ -44,7 +46,7 @@ def reserve(
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
     **inputs: Unpack[LoadOptions],
-) -> Answer:
+) -> ReserveResult:
     """Find the factor on all trips at which a link first goes over capacity at equilibrium.
 
     Args:
@@ -97,7 +99,7 @@ def reserve(
                     f"The program ended at {figure(found)}, which is not the first overload. The "
                     "objective is that of a search by equilibrium solves."
                 )
-            if len(network.links) * len(np.unique(network.demand.destination)) <= _MOST_FOR_LP:
+            if network._flow_variables() <= _MOST_FOR_LP:
                 counter.count()
                 prices = scarcity(network, counter.stopped)
                 counter.check()
@@ -128,8 +130,7 @@ def reserve(
         warnings.append(f"At a tight equilibrium the fullest link's V/C is {vc_there:.4f}.")
     elif relative_distance(multiplier, bound) <= gap:
         status = "optimal"
-    answer = Answer(
-        study="reserve",
+    result = ReserveResult(
         network=network,
         status="interrupted" if run.interrupted else status,
         objective=multiplier,
@@ -146,7 +147,7 @@ def reserve(
         warnings=tuple(warnings),
         _tables={"links": link_table(network, flow, time, capacity)},
     )
-    return checked(answer, upper=True)
+    return checked(result)
 
 
 def _first_multiplier(network: Network, router: Router) -> float:

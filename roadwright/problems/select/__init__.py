@@ -1,1 +1,38 @@
-"""Choosing projects to build: their scores, and the methods that choose."""
+"""The discrete network design problem (DNDP): a bilevel program in projects to build."""
+
+from typing import TYPE_CHECKING
+
+from roadwright.problems.declaration import (
+    ENGINE,
+    PARAMETERS,
+    PROJECT_BUDGET,
+    Flag,
+    Problem,
+    choice,
+)
+
+if TYPE_CHECKING:
+    from roadwright.network.model import Network
+
+
+def _candidates(network: "Network") -> object:
+    from roadwright.network.projects import find_projects
+
+    return find_projects(network)
+
+
+PROBLEM = Problem(
+    name="select",
+    package=__name__,
+    question="Which candidate links to build? (DNDP)",
+    flags=(
+        Flag("--budget", str, None, "AMOUNT", f"{PROJECT_BUDGET} By default, no limit."),
+        choice("--method", "exact", "exact, greedy, ga, sa, or milp (the system-optimal design)."),
+        PARAMETERS,
+        Flag("--gap", float, 1e-6, "X", "The gap to prove."),
+        ENGINE,
+    ),
+    needs=_candidates,
+    formulations={"select": "Selection"},
+    compared=("exact", "greedy", "ga", "sa"),
+)

@@ -14,15 +14,16 @@ from roadwright.network.settings import budget_amount
 from roadwright.problems.claims import checked
 from roadwright.problems.engines import warm_up
 from roadwright.problems.formulation import Formulation, Request, scale
-from roadwright.problems.result import Answer
+from roadwright.problems.result import Result
 from roadwright.problems.run import Controls, Run
 from roadwright.problems.select.evaluator import TIGHT, Evaluator, FlowSource
 from roadwright.problems.select.methods import good_flows
-from roadwright.problems.select.result import choice_figures
+from roadwright.problems.select.result import SelectResult, choice_figures
 from roadwright.stop import check_deadline, overdue
 
 
 class Selection(Formulation):
+    kind = SelectResult
     takes = ("budget",)
     design = frozenset({"build"})
 
@@ -48,7 +49,7 @@ class Selection(Formulation):
         )
         return model
 
-    def solve(self, request: Request) -> Answer:
+    def solve(self, request: Request) -> Result:
         """The design is scored at user equilibrium."""
         bound, notes = request.linear(**selection.OPTIONS).bound, self.unproved(request)
         choice = np.array([(built.value or 0) > 0.5 for built in request.model.build.values()])
@@ -60,5 +61,5 @@ class Selection(Formulation):
         bound = None if notes or bound is None else max(bound - self._noise, 0.0)
         status = request.proved(figures["objective"], bound)
         return checked(
-            self.answer(request, status, *notes, bound=bound, _tables={"links": links}, **figures)
+            self.result(request, status, *notes, bound=bound, _tables={"links": links}, **figures)
         )

@@ -1,5 +1,7 @@
-"""What an answer says of a choice of projects."""
+"""The result of `select`, and its view."""
 
+from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -9,8 +11,90 @@ from roadwright.network.arrays import Flags, dot
 from roadwright.network.model import Network
 from roadwright.network.projects import Projects
 from roadwright.network.vdf import time_vdf
-from roadwright.problems.result import Columns
-from roadwright.problems.tables import link_table
+from roadwright.problems.result import Frame, Result
+from roadwright.problems.view import (
+    all_links,
+    amounts,
+    bound_figures,
+    changed_rows,
+    link_maps,
+    saving_phrase,
+    search_chart,
+    view_of,
+    with_vc,
+)
+from roadwright.report.excerpts import ROWS, greatest, only_rows, without
+from roadwright.report.layers import vc_layer
+from roadwright.report.tables import link_table
+from roadwright.report.view import BLUE, GREY, Columns, Layer, Scale, View
+from roadwright.wording import count, figure, percent_up
+
+_CHOICE = Scale((0, 1), (GREY, "#f2b950", BLUE), ("exists", "not built", "built"))
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SelectResult(Result):
+    study = "select"
+
+    investment: float | None = None
+    total_time_before: float | None = None
+    history = Frame()
+
+    @classmethod
+    def _side_tables(cls, keywords: Mapping[str, Any]) -> list[str]:
+        return ["history"]
+
+    def _sweep_row(self) -> dict[str, Any]:
+        return {**super()._sweep_row(), "investment": self.investment}
+
+    def _designed(self) -> Network:
+        built, links = self._tables["links"]["built"], self.network.links
+        return self.network._as_designed(build_cost=np.where(built, np.nan, links.build_cost))
+
+    def _driven(self) -> Network:
+        return self._designed()
+
+    def _view(self) -> View:
+        links, today = self._tables["links"], self.network.links.open
+        figures = amounts({"Objective": self.objective}) | bound_figures(self)
+        figures |= amounts(
+            {"Total time": self.total_time, "Total time today": self.total_time_before}
+        )
+        candidates = only_rows(with_vc(links), changed_rows(links, "candidate"))
+        state = np.add(links["candidate"], links["built"], dtype=np.float64)
+        key, every = "The candidates, and which to build.", np.ones(len(state), np.bool_)
+        layers = [
+            Layer("Projects", key, _CHOICE, state, state**2, every),
+            vc_layer("V/C today", links["flow_before"], links["capacity"], today),
+            vc_layer("V/C with the plan", links["flow"], links["capacity"], today | links["built"]),
+        ]
+        built = sorted(changed_rows(links, "built"), key=lambda row: -links["investment"][row])
+        return view_of(
+            self,
+            self._headline(),
+            figures | amounts({"Investment": self.investment}, 6),
+            excerpts=[
+                greatest(
+                    "Candidates", without(candidates, "flow_before", "candidate"), "flow", 2 * ROWS
+                )
+            ],
+            details=[all_links(links, built)],
+            charts=search_chart(self),
+            maps=link_maps(self, layers),
+        )
+
+    def _headline(self) -> str:
+        links = self._tables["links"]
+        plan = "Build nothing: no choice was found that improves on today's network."
+        saving = saving_phrase(self.total_time_before, self.total_time)
+        if built := sum(links["built"]):
+            plan = (
+                f"Build {built:,} of {count(sum(links['candidate']), 'candidate link')} at a cost "
+                f"of {figure(self.investment or 0)}, which {saving}."
+            )
+        if self.gap is None:
+            return f"{plan} A better choice may exist."
+        return f"{plan} No choice can beat this one by more than {percent_up(self.gap)}."
 
 
 def choice_figures(
@@ -20,7 +104,6 @@ def choice_figures(
     links, vdf, built = network.links, time_vdf(network.links), projects.by_link(choice)
     time = vdf.value(traffic.flow)
     figures = {
-        "study": "select",
         **dict.fromkeys(("objective", "total_time"), dot(traffic.flow, time)),
         "relative_gap": traffic.relative_gap,
         "investment": projects.investment(choice),

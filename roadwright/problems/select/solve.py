@@ -12,21 +12,22 @@ from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network.doubts import data_warnings
 from roadwright.network.projects import find_projects
 from roadwright.network.settings import amount, budget_amount, check_choice
-from roadwright.problems.claims import checked, no_answer
+from roadwright.problems.claims import checked, no_answer, with_warnings
 from roadwright.problems.engines import SEARCH_GAP, make_engine, warm_up
-from roadwright.problems.result import Answer, Status, relative_distance
-from roadwright.problems.run import Controls, Progress, Run
+from roadwright.problems.result import Status, relative_distance
+from roadwright.problems.run import Controls, Progress, Run, run_settings
 from roadwright.problems.select import methods
 from roadwright.problems.select.branch_and_bound import choose
 from roadwright.problems.select.evaluator import TIGHT, Evaluator, FlowSource
-from roadwright.problems.select.result import choice_figures
+from roadwright.problems.select.result import SelectResult, choice_figures
 from roadwright.problems.sweep import listed, sweep
-from roadwright.problems.tables import history_table, run_settings
+from roadwright.report.tables import history_table
 from roadwright.stop import Stop
 
 _LEAST_GAP = 1e-9  # about what an equilibrium's total time is known to
 
 
+@with_warnings
 def select(
     network: Source,
     *,
@@ -42,7 +43,7 @@ def select(
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
     **inputs: Unpack[LoadOptions],
-) -> Answer:
+) -> SelectResult:
     """Choose the candidate links to build, for the least total time at user equilibrium.
 
     Args:
@@ -82,14 +83,14 @@ def select(
         **controls._asdict(),
     }
 
-    def solve(limit: float) -> Answer:
+    def solve(limit: float) -> SelectResult:
         run.start_clock()
         used = run_settings(network, budget=limit if given else None, **settings)
         flows = FlowSource(engine, solver, flow_gap)
         try:
             evaluator = Evaluator(network, projects, limit, flows, run, controls)
         except Stop:
-            return no_answer("select", network, used, run)
+            return no_answer(SelectResult, network, used, run)
         status: Status = "converged"
         try:
             if search is not None:
@@ -98,7 +99,7 @@ def select(
                 (choose if method == "exact" else methods.system_optimal)(evaluator, gap)
         except Stop as stop:
             status = stop.status
-        return checked(_answer(evaluator, status, run, used))
+        return checked(_result(evaluator, status, run, used))
 
     with Run(controls.time_limit, progress) as run:
         warm_up()
@@ -116,13 +117,15 @@ def _search(method: str, parameters: dict[str, Any], engine: str) -> SubsetSearc
     return None
 
 
-def _answer(evaluator: Evaluator, status: Status, run: Run, settings: dict[str, Any]) -> Answer:
+def _result(
+    evaluator: Evaluator, status: Status, run: Run, settings: dict[str, Any]
+) -> SelectResult:
     network, (choice, traffic) = evaluator.network, evaluator.finish()
     figures, links = choice_figures(network, evaluator.projects, choice, traffic, evaluator.today)
     proved = relative_distance(figures["objective"], evaluator.bound) <= settings["gap"]
     if status == "converged" and proved:
         status = "optimal"
-    return Answer(
+    return SelectResult(
         network=network,
         status="interrupted" if run.interrupted else status,
         bound=evaluator.bound,

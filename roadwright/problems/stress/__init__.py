@@ -1,1 +1,39 @@
-"""What the studies on the flow LP share: setting it up, and turning its flows into an answer."""
+"""Network interdiction: the attacker-defender model, in lanes lost."""
+
+from typing import TYPE_CHECKING
+
+from roadwright.errors import InputError
+from roadwright.problems.declaration import BLOCK_PRICES, BLOCKS, REQUIRED, Flag, Problem, choice
+
+if TYPE_CHECKING:
+    from roadwright.network.model import Network
+
+LOSS = Flag(
+    "--loss", str, REQUIRED, "Q", "The most lanes lost, in all. A list such as 5,10 gives a sweep."
+)
+MODEL_FLAGS = (
+    choice("--formulation", "hull", "For --method exact: hull, or the weaker big-m."),
+    BLOCK_PRICES,
+    BLOCKS,
+    Flag("--gap", float, 0.01, "X", "The gap to prove."),
+)
+
+
+def fits_the_flow_lp(network: "Network") -> None:
+    from roadwright.network.blocks import MOST_FLOW_VARIABLES
+
+    if (size := network._flow_variables()) > MOST_FLOW_VARIABLES:
+        raise InputError(
+            f"links × destinations is {size:,}, and the limit is {MOST_FLOW_VARIABLES:,}."
+        )
+
+
+PROBLEM = Problem(
+    name="stress",
+    package=__name__,
+    question="Which loss of lanes hurts most? (interdiction)",
+    flags=(LOSS, choice("--method", "exact", "exact, swap, vc or congestion."), *MODEL_FLAGS),
+    needs=fits_the_flow_lp,
+    formulations={"stress": "InterdictionMilp"},
+    compared=("exact", "swap", "vc", "congestion"),
+)

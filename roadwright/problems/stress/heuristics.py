@@ -5,22 +5,16 @@ import itertools
 import numpy as np
 
 from roadwright.network.arrays import Floats
-from roadwright.problems.assign.flow_lp import Flows
 from roadwright.problems.stress.problem import Attacker, Loss, take
 
 _SWAPPED = 5.0  # lanes in each of the paper's swaps
 _GIVEN_UP, _TRIED = 3, 10  # links on either side of the exchanges that `polish` tries
 
 
-def volume_over_capacity(flows: Flows) -> Floats:
-    unbounded = np.where(flows.flow > 0, np.inf, 0.0)
-    return np.divide(flows.flow, flows.capacity, unbounded, where=flows.capacity > 0)
-
-
 def by_volume(attacker: Attacker) -> None:
     """The paper's first baseline: take the links with the most flow for their capacity."""
     intact = attacker.score(0 * attacker.interdiction.most)
-    attacker.score(attacker.interdiction.fill(volume_over_capacity(intact.flows)))
+    attacker.score(attacker.interdiction.fill(intact.flows.vc))
 
 
 def by_congestion(attacker: Attacker) -> None:

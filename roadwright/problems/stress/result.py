@@ -1,111 +1,103 @@
-"""From a study's keywords to the flow LP and its answers."""
+"""The result of `stress` and its view, with the parts that `fortify` shares."""
 
-from collections.abc import Sequence
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from decimal import ROUND_CEILING
+from typing import Any, ClassVar
 
-import numpy as np
-
-from roadwright.assignment.path_based.engine import NativeEngine
-from roadwright.errors import InputError
-from roadwright.models.blocks import Units
-from roadwright.network.arrays import Floats, dot
-from roadwright.network.blocks import PRICES, Blocks, make_blocks
-from roadwright.network.lanes import Lanes
-from roadwright.network.model import Network
-from roadwright.network.routes import routed_pairs
-from roadwright.network.settings import amount
-from roadwright.network.vdf import time_vdf
-from roadwright.problems.assign.flow_lp import Flows
-from roadwright.problems.engines import cores
-from roadwright.problems.result import Columns
-from roadwright.problems.stress.problem import Attacker
-from roadwright.problems.sweep import listed
-from roadwright.problems.tables import link_table
-from roadwright.solvers.linear import LARGEST
-from roadwright.stop import overdue
-from roadwright.wording import figure
-
-Prices = str | Sequence[float] | None
-
-# An exact method's tolerance: a finer gap is taken as this one.
-LEAST_GAP = 1e-6
-_SAFE_SPREAD = 1e7  # of the blocks' prices
+from roadwright.problems.result import Result
+from roadwright.problems.view import (
+    all_links,
+    amounts,
+    bound_figures,
+    changed_rows,
+    link_maps,
+    main_links,
+    view_of,
+)
+from roadwright.report.layers import lane_layers, vc_layer
+from roadwright.report.view import ORANGE, RED, SLATE, Chart, View
+from roadwright.wording import count, figure
 
 
-class Pricing(NamedTuple):
-    blocks: Blocks
-    settings: dict[str, Any]
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LossResult(Result):
+    """Its links are those under the worst loss of lanes that was found."""
 
+    _nullable: ClassVar[tuple[str, ...]] = ("equilibrium_time",)
 
-def price_blocks(network: Network, prices: Prices, blocks: int | None, solver: object) -> Pricing:
-    if solver not in (None, "highs"):
-        raise InputError(
-            f"--solver is {solver!r}, but the flow LP runs on highs alone. Leave it out, or give "
-            "your solver the model that export writes or rw.formulate builds."
+    objective_before: float | None = None
+    equilibrium_time: float | None = None  # under that loss, with drivers at equilibrium
+
+    def _loss_view(
+        self,
+        headline: str,
+        figures: Mapping[str, str],
+        titles: tuple[str, str],
+        charts: Sequence[Chart] = (),
+    ) -> View:
+        """`titles` are those of the maps of V/C before and after."""
+        links, existing = self._tables["links"], self.network.links
+        changed = changed_rows(links, "lanes_added", "lanes_lost")
+        layers = [
+            *lane_layers(links, existing),
+            vc_layer(titles[0], links["flow_before"], links["capacity_before"], existing.open),
+            vc_layer(titles[1], links["flow"], links["capacity"], existing.open),
+        ]
+        if self.equilibrium_time is not None:
+            headline += (
+                " With drivers at equilibrium, total travel time under the loss found is "
+                f"{figure(self.equilibrium_time)}."
+            )
+        return view_of(
+            self,
+            headline,
+            {
+                **amounts({"Worst LP cost found": self.objective}),
+                **figures,
+                **amounts({"Time at equilibrium": self.equilibrium_time}),
+            },
+            excerpts=[main_links(links, changed)],
+            details=[all_links(links, changed)],
+            charts=charts,
+            maps=link_maps(self, layers, "lanes_added", "lanes_lost"),
         )
-    given = None if prices is None else [amount("prices", p) for p in listed("prices", prices)]
-    made = make_blocks(network, given, blocks)
-    spread = made.price.max(axis=1) / Units.of(network, made).time
-    if spread[-1] >= LARGEST and spread[0] < _SAFE_SPREAD:
-        fewer = f"--blocks {np.count_nonzero(spread < _SAFE_SPREAD)} or fewer"
-        raise InputError(
-            f"The last block costs {spread[-1]:.1e} times as much as a typical first one, which is "
-            f"more than HiGHS can be trusted with. Give {fewer if blocks else 'closer --prices'}."
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class StressResult(LossResult):
+    study = "stress"
+
+    @classmethod
+    def _maximises(cls, settings: Mapping[str, Any]) -> bool:
+        return True
+
+    def _sweep_points(self) -> dict[str, tuple[Any, str]]:
+        return {
+            "worst loss found": (self.objective, ORANGE),
+            "upper bound": (self.bound, RED),
+            "with no loss": (self.objective_before, SLATE),
+        }
+
+    def _view(self) -> View:
+        figures = bound_figures(self, "Upper bound") | amounts(
+            {"With no loss": self.objective_before}
         )
-    used = None if blocks is not None else list(given or PRICES)
-    return Pricing(made, {"prices": used, "blocks": None if blocks is None else int(blocks)})
-
-
-def proof_gap(gap: object) -> float:
-    if (value := amount("gap", gap)) >= 1:
-        raise InputError(f"--gap is {gap!r}. Give a share below 1, such as 0.01 for 1%.")
-    return max(value, LEAST_GAP)
-
-
-def loss_limits(loss: object, lanes: Lanes) -> list[float]:
-    limits = [amount("loss", value) for value in listed("loss", loss)]
-    if min(limits) < lanes.least_lost.sum() - 1e-9:
-        raise InputError(
-            f"--loss is {min(limits):g}, but min_lanes_lost adds up to "
-            f"{figure(lanes.least_lost.sum())}. Raise the first, or lower the second."
+        return self._loss_view(
+            self._headline(), figures, ("V/C with no loss", "V/C under that loss")
         )
-    return limits
+
+    def _headline(self) -> str:
+        lost = [lanes for lanes in self._tables["links"]["lanes_lost"] if lanes > 0]
+        found = (
+            f"Losing {lane_phrase(sum(lost))} on {count(len(lost), 'link')} takes the flow LP's "
+            f"cost from {figure(self.objective_before or 0)} to {figure(self.objective or 0)}."
+        )
+        if self.bound is None:
+            return f"{found} A worse loss may exist."
+        most = figure(self.bound, 6, ROUND_CEILING)
+        return f"{found} No loss of {lane_phrase(self.settings['loss'])} takes it above {most}."
 
 
-def block_times(network: Network, blocks: Blocks, flow: Floats, capacity: Floats) -> Floats:
-    return (blocks.means(flow, capacity) - network.fixed_cost).clip(min=0.0)
-
-
-def under_worst_loss(
-    attacker: Attacker, before: Flows, **more: Floats
-) -> tuple[Columns, dict[str, Any], list[str]]:
-    """The link table, the answer's figures, and any warning."""
-    program, (lanes, flows) = attacker.interdiction.program, attacker.worst
-    time = block_times(program.network, program.blocks, flows.flow, flows.capacity)
-    links = link_table(
-        program.network,
-        flows.flow,
-        time,
-        flows.capacity,
-        lanes_lost=lanes + attacker.interdiction.lanes.least_lost,
-        **more,
-        capacity_dual=flows.dual,
-        flow_before=before.flow,
-        capacity_before=before.capacity,
-    )
-    driven, warnings = _equilibrium_time(program.network, flows.capacity)
-    figures = {"objective": flows.cost, "total_time": dot(flows.flow, time)}
-    return links, {**figures, "equilibrium_time": driven}, warnings
-
-
-def _equilibrium_time(network: Network, capacity: Floats) -> tuple[float | None, list[str]]:
-    """Total time with selfish drivers and the true curves. A link with no lane left is closed."""
-    network = network._at_capacity(np.where(capacity > 1e-9 * network.links.capacity, capacity, 0))
-    if cut_off := network.demand.trips[~routed_pairs(network)].sum():
-        cause = f"the loss closes links, which leaves {figure(cut_off)} trips with no route"
-    else:
-        traffic = NativeEngine(network, "ue", cores()).solve(1e-10, watch=overdue)
-        if traffic.relative_gap <= 1e-6:
-            return dot(traffic.flow, time_vdf(network.links).value(traffic.flow)), []
-        cause = "the time was up" if overdue() else "its solve did not converge"
-    return None, [f"There is no equilibrium_time: {cause}."]
+def lane_phrase(number: float) -> str:
+    return f"{figure(number)} lane{'' if number == 1 else 's'}"

@@ -6,16 +6,18 @@ from typing import Unpack
 
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network.doubts import data_warnings
-from roadwright.network.lanes import find_lanes, lane_defaults
-from roadwright.network.settings import check_choice
-from roadwright.problems.claims import checked, no_answer
+from roadwright.network.lanes import find_lanes, lane_defaults, loss_limits
+from roadwright.network.settings import check_choice, proof_gap
+from roadwright.problems.claims import checked, no_answer, with_warnings
 from roadwright.problems.engines import warm_up
-from roadwright.problems.result import Answer, Status, relative_distance
-from roadwright.problems.run import Controls, Progress, Run
-from roadwright.problems.sweep import sweep
-from roadwright.problems.tables import run_settings
+from roadwright.problems.result import Status, relative_distance
+from roadwright.problems.run import Controls, Progress, Run, run_settings
+from roadwright.problems.stress.result import StressResult
+from roadwright.problems.sweep import listed, sweep
+from roadwright.stop import SolveCounter, Stop
 
 
+@with_warnings
 def stress(
     network: Source,
     *,
@@ -32,7 +34,7 @@ def stress(
     threads: int | None = None,
     progress: Callable[[Progress], None] | None = None,
     **inputs: Unpack[LoadOptions],
-) -> Answer:
+) -> StressResult:
     """Find the loss of lanes that raises the flow LP's cost most.
 
     Args:
@@ -55,11 +57,11 @@ def stress(
     # These bring in Pyomo, which is slow to import.
     from roadwright.models.interdiction import FORMULATIONS
     from roadwright.problems.assign.flow_lp import FlowProgram
+    from roadwright.problems.assign.pricing import price_blocks
     from roadwright.problems.stress import heuristics as losses
-    from roadwright.problems.stress import result as setup
     from roadwright.problems.stress.branch_and_bound import find_and_prove
     from roadwright.problems.stress.problem import Attacker, Interdiction
-    from roadwright.stop import SolveCounter, Stop
+    from roadwright.problems.stress.tables import under_worst_loss
 
     searches: dict[str, Callable[[Attacker], None]] = {
         "exact": lambda attacker: find_and_prove(attacker, formulation, gap),
@@ -69,13 +71,13 @@ def stress(
     }
     check_choice("method", method, searches)
     check_choice("formulation", formulation, FORMULATIONS)
-    gap, is_exact = setup.proof_gap(gap), method == "exact"
+    gap, is_exact = proof_gap(gap), method == "exact"
     controls = Controls.checked(time_limit, evaluations, seed, threads)
     network = load(network, **inputs)
-    lanes, pricing = find_lanes(network.links), setup.price_blocks(network, prices, blocks, solver)
-    limits = setup.loss_limits(loss, lanes)
+    lanes, pricing = find_lanes(network.links), price_blocks(network, prices, blocks, solver)
+    limits = loss_limits(listed("loss", loss), lanes)
 
-    def solve(limit: float) -> Answer:
+    def solve(limit: float) -> StressResult:
         settings = run_settings(
             network,
             loss=limit,
@@ -91,7 +93,7 @@ def stress(
             attacker = Attacker(Interdiction(program(), lanes, limit, counter), 0 * lanes.count)
             intact = attacker.score(0 * lanes.count, insist=True)
         except Stop:
-            return no_answer("stress", network, settings, run)
+            return no_answer(StressResult, network, settings, run)
         counter.on_solve = lambda: run.report(
             f"loss {limit:g}",
             evaluations=counter.evaluations,
@@ -108,9 +110,8 @@ def stress(
         elif is_exact:
             proved = relative_distance(attacker.worst.cost, attacker.upper_bound) <= gap
             status = "optimal" if proved else "limit"
-        links, figures, unscored = setup.under_worst_loss(attacker, intact.flows)
-        answer = Answer(
-            study="stress",
+        links, figures, unscored = under_worst_loss(attacker, intact.flows)
+        result = StressResult(
             network=network,
             status=status,
             bound=attacker.proved if is_exact else None,
@@ -122,7 +123,7 @@ def stress(
             _tables={"links": links},
             **figures,
         )
-        return checked(answer, upper=True)
+        return checked(result)
 
     FlowProgram.check_size(network)
     program = cache(lambda: FlowProgram(network, pricing.blocks))

@@ -12,12 +12,9 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
-from roadwright.problems.result import Answer
-from roadwright.report.drawing.charts import Chart, charts
-from roadwright.report.drawing.designs import front_charts
-from roadwright.report.drawing.maps import Atlas, Map, draw, draw_lanes
+from roadwright.report.drawing.maps import Atlas, Map, draw
 from roadwright.report.drawing.runs import draw_runs
-from roadwright.report.headlines import headline
+from roadwright.report.view import Chart, View
 from roadwright.wording import printable
 
 _PANEL = 4.6  # inches
@@ -26,21 +23,21 @@ _MOST_WITH_ARROWS = 120  # links
 _STYLE: Any = {"text.parse_math": False, "text.usetex": False, "font.size": 9, "pdf.fonttype": 42}
 
 
-def as_figure(answer: Answer, *, titled: bool = True) -> Figure:
+def as_figure(view: View, *, titled: bool = True) -> Figure:
     with matplotlib.rc_context(_STYLE):
         figure = Figure((2.4 * _PANEL, _PANEL), layout="constrained")
-        if answer.total_time is not None:
-            (draw_runs if answer.study == "compare" else _draw_study)(figure, answer)
+        if view.runs is not None:
+            draw_runs(figure, view.runs)
+        elif view.maps is not None:
+            charts = [*(view.front.charts if view.front else ()), *view.charts]
+            _draw_panels(figure, draw(view.network, view.maps), charts)
         if titled:
-            title = printable(f"{answer.network.name}: {headline(answer)}")
+            title = printable(f"{view.network.name}: {view.headline}")
             figure.suptitle(textwrap.fill(title, int(12 * figure.get_figwidth())), fontsize=10)
     return figure
 
 
-def _draw_study(figure: Figure, answer: Answer) -> None:
-    is_front = answer.study == "layout"
-    atlas = draw_lanes(answer) if is_front else draw(answer)
-    plots = [*(front_charts(answer) if is_front else []), *charts(answer)]
+def _draw_panels(figure: Figure, atlas: Atlas, plots: list[Chart]) -> None:
     panels = len(atlas.maps) + len(plots)
     across = 2 if panels == 4 else min(panels, 3)
     down, tall = math.ceil(panels / across), max(atlas.height / atlas.width, 0.65)
@@ -52,18 +49,20 @@ def _draw_study(figure: Figure, answer: Answer) -> None:
         _chart(panel, plot)
 
 
-def as_image(answer: Answer, kind: str, *, titled: bool = True) -> bytes:
+def as_image(view: View, kind: str, *, titled: bool = True) -> bytes:
     """`kind` is png, svg or pdf."""
     image = io.BytesIO()
     # A letter that the font lacks is drawn as a box, which says as much as the warning would.
     with matplotlib.rc_context(_STYLE), warnings.catch_warnings(action="ignore"):
-        as_figure(answer, titled=titled).savefig(image, format=kind, dpi=200)
+        as_figure(view, titled=titled).savefig(image, format=kind, dpi=200)
     return image.getvalue()
 
 
 def _map(axes: Any, atlas: Atlas, picture: Map) -> None:
     strokes, points_per_unit = picture.strokes, 72 * _PANEL / atlas.width
-    lines = np.array([np.add(stroke.ends, stroke.shift) for stroke in strokes]).reshape(-1, 2, 2)
+    lines = np.array([np.add(stroke.arc.points, stroke.shift) for stroke in strokes]).reshape(
+        -1, 2, 2
+    )
     widths, colours = [points_per_unit * s.width for s in strokes], [s.colour for s in strokes]
     axes.add_collection(LineCollection(list(lines), linewidths=widths, colors=colours))
     if len(strokes) <= _MOST_WITH_ARROWS:
@@ -117,7 +116,7 @@ def _map(axes: Any, atlas: Atlas, picture: Map) -> None:
 
 
 def _chart(axes: Any, chart: Chart) -> None:
-    for name, colour, points in chart.data:
+    for name, colour, points in chart.drawn:
         marker = "s" if name == "today" else "o" if chart.dotted else ""
         style = "-" if chart.joined else ""
         axes.plot(

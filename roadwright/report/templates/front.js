@@ -1,7 +1,7 @@
-// Draws the chosen layout. Arcs 2s and 2s + 1 are the two directions of street s.
+// Draws the chosen design. Arcs 2s and 2s + 1 are the two directions of street s.
 const front = document.getElementById("front");
-const layouts = JSON.parse(front.dataset.layouts);
-const today = layouts.at(-1).lanes;
+const designs = JSON.parse(front.dataset.lanes);
+const today = designs.at(-1);
 const arcs = [...front.querySelectorAll(".link")];
 const chooser = front.querySelector("select");
 const laneWidth = Math.max(0.8, Math.min(5, 24 / Math.sqrt(arcs.length)));
@@ -16,7 +16,7 @@ function stripe(arc, lane, colour) {
 }
 
 function draw(number) {
-  const lanes = layouts[number].lanes;
+  const lanes = designs[number];
   for (const old of front.querySelectorAll(".lane")) old.remove();
   arcs.forEach((arc, k) => {
     const grown = lanes[k] + lanes[k ^ 1] > today[k] + today[k ^ 1];
@@ -27,13 +27,13 @@ function draw(number) {
     for (let lane = 0; lane < lanes[k]; lane++) arc.before(stripe(arc, lane - excess, colour));
   });
   for (const mark of front.querySelectorAll(".choice")) {
-    mark.classList.toggle("chosen", Number(mark.dataset.layout) === number);
+    mark.classList.toggle("chosen", Number(mark.dataset.design) === number);
   }
   chooser.value = number;
 }
 
 front.addEventListener("click", ({ target }) => {
-  if (target.dataset.layout) draw(Number(target.dataset.layout));
+  if (target.dataset.design) draw(Number(target.dataset.design));
 });
 chooser.addEventListener("change", () => draw(Number(chooser.value)));
 draw(Number(front.dataset.shown));

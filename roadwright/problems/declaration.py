@@ -1,0 +1,95 @@
+"""How a problem tells the command line, `check`, `formulate` and `compare` what it offers.
+
+Nothing heavy may be imported here or in a problem's `__init__.py`: `--help` reads them all.
+"""
+
+import inspect
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pkgutil import resolve_name
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+if TYPE_CHECKING:
+    from roadwright.network.model import Network
+    from roadwright.problems.result import Result
+
+REQUIRED = inspect.Parameter.empty
+
+
+class Flag(NamedTuple):
+    """It is passed as the keyword of the same name, which must have the same default."""
+
+    name: str
+    kind: Any
+    default: Any
+    metavar: str | None
+    help: str
+
+
+def switch(name: str, text: str) -> Flag:
+    return Flag(name, bool, False, None, text)
+
+
+def choice(name: str, default: str, text: str) -> Flag:
+    return Flag(name, str, default, "NAME", text)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Problem:
+    """A package whose `solve.py` has a function called `name`, which returns a kind of `Result`.
+
+    Attributes:
+        question: What the command answers.
+        flags: Those that are its own.
+        needs: Raises an `InputError` for a network on which it cannot run.
+        formulations: For each model's name, its class in the package's `formulation.py`.
+        compared: The methods that `compare` runs by default, if it takes this problem.
+        criterion: The class in the package's `criterion.py` that scores those runs, if any.
+        takes_searches: Whether a user's function is a `method`, or else solves the whole problem.
+    """
+
+    name: str
+    package: str
+    question: str
+    flags: tuple[Flag, ...] = ()
+    needs: Callable[["Network"], object] = lambda network: None
+    formulations: Mapping[str, str] = field(default_factory=dict)
+    compared: tuple[str, ...] = ()
+    criterion: str | None = None
+    takes_searches: bool = False
+
+    def find(self, module: str, name: str) -> Any:
+        return resolve_name(f"{self.package}.{module}:{name}")
+
+    @property
+    def solve(self) -> Callable[..., "Result"]:
+        function: Callable[..., Result] = self.find("solve", self.name)
+        return function
+
+    @property
+    def result(self) -> type["Result"]:
+        kind: type[Result] = inspect.signature(self.solve).return_annotation
+        return kind
+
+
+# The flags that several problems have.
+ENGINE = choice("--engine", "native", "native, fw (conjugate Frank-Wolfe), fw-plain or pyomo.")
+PARAMETERS = Flag(
+    "--parameters",
+    list[str],
+    None,
+    "LIST",
+    "The method's own, as NAME=VALUE,NAME=VALUE. May be repeated.",
+)
+THETA = Flag(
+    "--theta",
+    float,
+    None,
+    "X",
+    "For --model sue: the logit parameter, per unit of time. By default 1.",
+)
+BLOCK_PRICES = Flag(
+    "--prices", str, None, "LIST", "The blocks' multiples of free-flow time. By default 1,5,32.8."
+)
+BLOCKS = Flag("--blocks", int, None, "N", "Fit this many blocks to each link's VDF instead.")
+PROJECT_BUDGET = "The most to spend, or a share of the cost of all projects. A list gives a sweep."

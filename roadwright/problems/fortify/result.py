@@ -1,0 +1,96 @@
+"""The result of `fortify`, and its view."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from decimal import ROUND_CEILING, ROUND_FLOOR
+from typing import Any
+
+import numpy as np
+
+from roadwright.network.lanes import find_lanes
+from roadwright.network.model import Network
+from roadwright.problems.result import Frame, proven_gap
+from roadwright.problems.stress.result import LossResult, lane_phrase
+from roadwright.problems.view import amounts, bound_figures
+from roadwright.report.view import BLUE, ORANGE, RED, SLATE, Chart, Line, View
+from roadwright.wording import figure
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class FortifyResult(LossResult):
+    """`bound` is a lower bound for every design, and `ceiling` an upper bound for this one."""
+
+    study = "fortify"
+    _nullable = ("ceiling", "equilibrium_time")
+
+    ceiling: float | None = None
+    investment: float | None = None
+    design = Frame()
+    history = Frame()
+
+    @property
+    def gap(self) -> float | None:
+        """Between the two bounds. The objective is only the worst loss that was found."""
+        return proven_gap(self.ceiling, self.bound)
+
+    @classmethod
+    def _side_tables(cls, keywords: Mapping[str, Any]) -> list[str]:
+        return ["design", "history"]
+
+    def _sweep_row(self) -> dict[str, Any]:
+        return {**super()._sweep_row(), "investment": self.investment}
+
+    def _sweep_points(self) -> dict[str, tuple[Any, str]]:
+        return {
+            "worst loss found": (self.objective, ORANGE),
+            "lower bound": (self.bound, BLUE),
+            "with nothing added": (self.objective_before, SLATE),
+            "upper bound": (self.ceiling, RED),
+        }
+
+    def _designed(self) -> Network:
+        lanes, links = np.array(self._tables["links"]["lanes_added"]), self.network.links
+        added = lanes * find_lanes(links).capacity
+        return self.network._as_designed(
+            capacity=links.capacity + added,
+            lanes=links.lanes + lanes,
+            expand_max=np.maximum(links.expand_max - added, 0.0),
+            min_lanes_added=np.maximum(links.min_lanes_added - lanes, 0.0),
+            max_lanes_added=np.maximum(links.max_lanes_added - lanes, 0.0),
+        )
+
+    def _view(self) -> View:
+        figures = bound_figures(self, "Lower bound")
+        if self.ceiling is not None:
+            gap = {"Gap": figures.pop("Gap")}
+            figures |= {"Upper bound": figure(self.ceiling, 8, ROUND_CEILING), **gap}
+        figures |= amounts({"Worst found today": self.objective_before})
+        figures |= amounts({"Investment": self.investment}, 6)
+        titles = "V/C under today's worst loss", "V/C under that loss, with the plan"
+        return self._loss_view(self._headline(), figures, titles, self._charts())
+
+    def _charts(self) -> list[Chart]:
+        if not (history := self._tables.get("history")):
+            return []
+        lines = [
+            Line(name, colour, list(zip(history["iteration"], history[key], strict=True)))
+            for key, name, colour in (
+                ("ceiling", "upper bound", RED),
+                ("objective", "worst loss found", ORANGE),
+                ("floor", "lower bound", BLUE),
+            )
+        ]
+        return [Chart("Bounds by iteration", "iteration", lines, counted=True)]
+
+    def _headline(self) -> str:
+        added, loss = sum(self._tables["links"]["lanes_added"]), lane_phrase(self.settings["loss"])
+        plan = f"Add {lane_phrase(added)} at a cost of {figure(self.investment or 0)}."
+        if self.ceiling is None:
+            found = figure(self.objective or 0)
+            worst = f"The worst loss of {loss} that was found takes the flow LP's cost to {found}"
+        else:
+            most = figure(self.ceiling, 6, ROUND_CEILING)
+            worst = f"No loss of {loss} then takes the flow LP's cost above {most}"
+        if self.bound is not None:
+            worst += f", and no design can hold it below {figure(self.bound, 6, ROUND_FLOOR)}"
+        return f"{plan if added else 'Add no lanes.'} {worst}."

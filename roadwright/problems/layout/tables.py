@@ -1,0 +1,83 @@
+"""From a Pareto front of layouts to the figures and tables of its result."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from roadwright.assignment.shortest_paths.router import Router
+from roadwright.heuristics.pareto import Archive, adaptive_fitness
+from roadwright.network.arrays import Floats, dot
+from roadwright.network.doubts import data_warnings
+from roadwright.network.model import Network, Streets
+from roadwright.network.streets import laid_out
+from roadwright.network.vdf import cost_vdf, time_vdf
+from roadwright.problems.engines import make_engine
+from roadwright.problems.layout.evaluator import SIGNS
+from roadwright.problems.layout.result import OBJECTIVES, LayoutResult
+from roadwright.problems.result import Status
+from roadwright.problems.run import run_settings
+from roadwright.report.tables import link_table
+from roadwright.stop import overdue
+
+
+class Findings(NamedTuple):
+    archive: Archive
+    today: Floats  # its objectives
+    status: Status
+    evaluations: int
+    feasible: int | None
+    seconds: float
+
+
+def dominance_tolerance(network: Network) -> Floats:
+    """For each objective, well above the solver's noise. That of imbalance is a time."""
+    free_flow = Router(network).search(cost_vdf(network, "ue").base).least
+    return np.array([1e-6, 1e-6, 1e-7 * free_flow.mean()])
+
+
+def as_result(
+    network: Network, streets: Streets, found: Findings, settings: dict[str, Any]
+) -> LayoutResult:
+    """The front, by falling reserve. The links are those of its best-balanced layout."""
+    archive = found.archive
+    order = np.lexsort(archive.points.T[::-1])
+    points, designs = archive.points[order], [archive.designs[k] for k in order]
+    front = {
+        "layout": list(range(len(order))),
+        **dict(zip(OBJECTIVES, (SIGNS * points).T.tolist(), strict=True)),
+        "investment": archive.costs[order].tolist(),
+        "lanes": [design.tolist() for design in designs],
+    }
+    shown = int(adaptive_fitness(points, points).argmax())
+    built = laid_out(network, streets, designs[shown])._open_part()
+    traffic = make_engine("native", built, "ue", settings["threads"]).solve(1e-10, watch=overdue)
+    warnings = data_warnings(network)
+    if traffic.relative_gap > 1e-8:
+        warnings.append(
+            f"The links' flows reached a relative gap of only {traffic.relative_gap:.1e}."
+        )
+    time, ids = time_vdf(built.links).value(traffic.flow), network.nodes.id
+    street_table = {
+        "from": [ids[node] for node in streets.arcs.tail[::2]],
+        "to": [ids[node] for node in streets.arcs.head[::2]],
+        **dict(zip(("forward", "backward"), designs[shown].T.tolist(), strict=True)),
+        **dict(zip(("forward_today", "backward_today"), streets.today.T.tolist(), strict=True)),
+    }
+    links = link_table(built, traffic.flow, time, built.links.capacity, lanes=built.links.lanes)
+    return LayoutResult(
+        network=network,
+        status=found.status,
+        objective=None,
+        bound=None,
+        seconds=found.seconds,
+        evaluations=found.evaluations,
+        total_time=dot(traffic.flow, time),
+        relative_gap=traffic.relative_gap,
+        feasible=found.feasible,
+        shown=shown,
+        today=dict(zip(OBJECTIVES, found.today.tolist(), strict=True)),
+        tolerance=dict(zip(OBJECTIVES, archive.tolerance.tolist(), strict=True)),
+        settings=run_settings(network, **settings),
+        warnings=tuple(warnings),
+        _tables={"links": links, "front": front, "streets": street_table},
+    )

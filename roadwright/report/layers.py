@@ -1,0 +1,42 @@
+"""The map layers that views have in common."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from roadwright.network.arrays import Flags, Floats
+from roadwright.network.lanes import find_lanes, volume_to_capacity
+from roadwright.network.model import Links
+from roadwright.report.view import BLUE, GREY, ORANGE, RED, Columns, Layer, Scale
+
+VC = "V/C"
+GROWTH = Scale(
+    (0.0, 0.1, 0.25, 0.5),
+    (GREY, "#7cc1e4", "#3b92cf", BLUE, "#0b2559"),
+    ("none", "up to 10%", "to 25%", "to 50%", "more"),
+)
+_LOSS = GROWTH._replace(colours=(GREY, "#d7a6e0", "#b366c9", "#7f2aa0", "#430a5c"))
+_VC = Scale(
+    (0.5, 0.8, 1.0, 1.5),
+    (GREY, "#f2b950", ORANGE, RED, "#5a0f3c"),
+    ("up to 50%", "to 80%", "to 100%", "to 150%", "more"),
+)
+
+
+def vc_layer(title: str, flow: ArrayLike, capacity: ArrayLike, drawn: Flags) -> Layer:
+    key = "Width: flow. Colour: V/C, the flow over the capacity."
+    return Layer(title, key, _VC, volume_to_capacity(flow, capacity), np.array(flow), drawn)
+
+
+def change_layer(title: str, scale: Scale, change: ArrayLike, today: Floats, drawn: Flags) -> Layer:
+    key = f"Width: {title.lower()}. Colour: as a share of today's."
+    return Layer(title, key, scale, np.divide(change, today), np.array(change), drawn)
+
+
+def lane_layers(table: Columns, links: Links) -> list[Layer]:
+    """The lanes that are added and lost, where the table has them."""
+    kinds = (("lanes_added", "Added lanes", GROWTH), ("lanes_lost", "Lost lanes", _LOSS))
+    return [
+        change_layer(title, scale, table[column], find_lanes(links).count, links.open)
+        for column, title, scale in kinds
+        if column in table
+    ]
