@@ -6,10 +6,11 @@ the first and the last answer, may go on a little longer: until the deadline.
 
 import math
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
-from typing import Literal
+from typing import Literal, TypeVar
 
+Step = TypeVar("Step")
 Reason = Literal["limit", "interrupted"]
 
 
@@ -59,6 +60,15 @@ class SolveCounter:
         allowed = int(min(wanted, self._most - self.evaluations))
         self.evaluations += allowed
         return allowed
+
+    def until_idle(self, steps: Iterable[Step], patience: float) -> Iterator[Step]:
+        """A search's steps, which end once this many in a row have solved nothing new."""
+        idle, known = 0, self.evaluations
+        for step in steps:
+            yield step
+            idle, known = idle + 1 if self.evaluations == known else 0, self.evaluations
+            if idle >= patience:
+                return
 
     def check(self) -> None:
         """Raises `Stop` if the time is up or the run was interrupted."""

@@ -9,8 +9,8 @@ from oracle import Oracle
 from synthetic import grid_case, paradox_case, two_candidates
 
 import roadwright as rw
-from roadwright.assignment.path_based.engine import NativeEngine
 from roadwright.assignment.path_based.paths import link_flows
+from roadwright.problems.engines import native_engine
 from roadwright.problems.expand.design import Design
 from roadwright.problems.expand.exact.lagrangian import Box, LagrangianDual
 from roadwright.problems.expand.exact.master import Prices
@@ -19,7 +19,7 @@ from roadwright.problems.expand.expansion import find_expansion
 
 def grid_values(network, oracle, chosen, points, low=0.0, high=1.0):
     """Total time and investment at each design of a grid, checked to be at equilibrium."""
-    engine, paths, found = NativeEngine(network), None, []
+    engine, paths, found = native_engine(network), None, []
     for shares in itertools.product(np.linspace(low, high, points), repeat=2):
         added = np.zeros(len(network.links))
         added[chosen] = shares * oracle.column("expand_max")[chosen]
@@ -50,7 +50,7 @@ def test_the_bound_against_a_dense_grid(folder, seed):
 def test_any_prices_give_a_valid_bound_on_a_box(folder, seed):
     case, chosen = two_candidates(folder, seed, awkward=seed >= 4)
     network, oracle, chosen = rw.load(folder(**case)), Oracle(case), np.sort(chosen)
-    rng, engine = np.random.default_rng(seed), NativeEngine(network)
+    rng, engine = np.random.default_rng(seed), native_engine(network)
     time, cost = grid_values(network, oracle, chosen, 5, 0.39, 0.41)
     best, expansion = (time + cost).min(), find_expansion(network)
     envelope = LagrangianDual(Design(network, expansion, 1.0), engine.router)

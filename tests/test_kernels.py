@@ -12,9 +12,9 @@ from test_assign import assert_carries_demand
 
 import roadwright as rw
 from roadwright.assignment.origin_based import engine as origins
-from roadwright.assignment.path_based.engine import NativeEngine
 from roadwright.assignment.path_based.paths import link_flows
 from roadwright.assignment.shortest_paths import router
+from roadwright.problems.engines import native_engine
 
 seeds = st.integers(0, 10**6)
 
@@ -68,7 +68,7 @@ def test_a_reused_order_gives_dijkstras_distances(folder, seed, remembered):
     network = rw.load(folder(**random_case(seed, nodes=25, extra_links=70, pairs=60, awkward=True)))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(router, "_MOST_REMEMBERED", 10**9 * remembered)
-        searcher = router.Router(network)
+        searcher = router.Router.of(network)
     links, demand, nodes = network.links, network.demand, len(network.nodes)
     for _ in range(4):
         cost = rng.lognormal(0, 3, len(links)) * (rng.random(len(links)) < 0.7)
@@ -85,7 +85,7 @@ def test_a_reused_order_gives_dijkstras_distances(folder, seed, remembered):
 
 @given(seeds)
 def test_a_rough_solve_gives_a_floor_under_the_total_time(folder, seed):
-    engine = NativeEngine(rw.load(folder(**random_case(seed, pairs=8, awkward=seed % 4 == 0))))
+    engine = native_engine(rw.load(folder(**random_case(seed, pairs=8, awkward=seed % 4 == 0))))
     exact = engine.solve(1e-13)
     for gap in (1, 1e-2, 1e-4, 1e-8):
         assert engine.solve(gap).least_total_cost <= exact.total_cost * (1 + 1e-6)
@@ -94,6 +94,6 @@ def test_a_rough_solve_gives_a_floor_under_the_total_time(folder, seed):
 
 @pytest.mark.skipif(not numba.config.BOUNDSCHECK, reason="make test sets NUMBA_BOUNDSCHECK=1")
 def test_the_bounds_checks_are_live():
-    paths = NativeEngine(rw.load("braess")).solve(1e-6).paths
+    paths = native_engine(rw.load("braess")).solve(1e-6).paths
     with pytest.raises(IndexError):
         link_flows(paths, 2)

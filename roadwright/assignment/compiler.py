@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
+from numba.extending import overload
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -55,6 +56,17 @@ def _compiled(function: Function, **more: bool) -> Function:
 def inline(function: Function) -> Function:
     """A kernel's helper. It is pasted into its caller, which saves passing its many arrays."""
     return cast(Function, numba.njit(function, inline="always", error_model="numpy"))
+
+
+def formula(function: Function) -> Function:
+    """Lets kernels call a function of numbers that stays a plain one for Python and NumPy."""
+    return compile_instead(function, function)
+
+
+def compile_instead(function: Function, quicker: Function) -> Function:
+    options = {"error_model": "numpy", "forceinline": True, "_nrt": False}
+    overload(function, jit_options=options, strict=False)(lambda *_: quicker)
+    return function
 
 
 class _Notice(event.Listener):  # type: ignore[misc]

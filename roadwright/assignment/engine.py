@@ -49,8 +49,8 @@ class Loaded:
         With δ the way there, Σ δ² × delay / flow ≤ `excess` on convex curves. Cauchy and Schwarz
         then limit how far the total's tangent can fall along δ.
         """
-        power = self.vdf.power
-        if power.min() < 1:
+        power = self.vdf.shape
+        if not self.vdf.is_bpr or power.min() < 1:
             return 0.0
         steepness = dot(power**2 * self.vdf.delay(self.flow), self.flow)
         excess = self.excess + 1e-14 * self.total_cost
@@ -106,8 +106,15 @@ class Engine(Protocol):
 
 def measure(router: Router, vdf: Vdf, paths: Paths, iterations: int) -> tuple[Equilibrium, Round]:
     """Score path flows from scratch, so that no rounding carries over from earlier steps."""
-    load = load_at(vdf, link_flows(paths, len(vdf.base)))
-    found = router.search(load.cost, paths)
-    total = dot(load.flow, load.cost)
+    state, found = measure_flows(router, vdf, link_flows(paths, len(vdf.base)), paths)
+    return Equilibrium(vdf, state.load, state.total_cost, state.excess, iterations, paths), found
+
+
+def measure_flows(
+    router: Router, vdf: Vdf, flow: Floats, known: Paths | None = None
+) -> tuple[Loaded, Round]:
+    """Of any link flows that carry all trips."""
+    load = load_at(vdf, flow)
+    found, total = router.search(load.cost, known), dot(load.flow, load.cost)
     excess = max(total - dot(router.pairs.trips, found.least), 0.0)
-    return Equilibrium(vdf, load, total, excess, iterations, paths), found
+    return Loaded(vdf, load, total, excess, 0), found

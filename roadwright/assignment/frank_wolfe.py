@@ -13,8 +13,7 @@ from roadwright.assignment.loading import Load, line_search
 from roadwright.assignment.path_based.paths import Paths, link_flows, merge
 from roadwright.assignment.shortest_paths.router import Round, Router
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.model import Network
-from roadwright.network.vdf import Model, cost_vdf
+from roadwright.network.vdf import Vdf
 
 # The method's tail is so slow that it may never reach a tight gap. It gives up after this many
 # origins × links × iterations, within the limits below: the same point on any machine.
@@ -24,14 +23,9 @@ _MOST_MEMORY = 0.99  # the old target's greatest share in the new one
 
 
 class FrankWolfeEngine:
-    def __init__(
-        self, network: Network, model: Model = "ue", threads: int = 1, *, conjugate: bool = True
-    ) -> None:
-        self.router = Router(network, threads)
-        self._network = network
-        self._model = model
-        self._conjugate = conjugate
-        work = len(self.router.pairs.origins) * len(network.links)
+    def __init__(self, router: Router, cost: Vdf, *, conjugate: bool = True) -> None:
+        self.router, self._cost, self._conjugate = router, cost, conjugate
+        work = len(self.router.pairs.origins) * len(cost.base)
         self._most_iterations = int(np.clip(_WORK // work, *_ITERATIONS))
 
     def solve(
@@ -41,7 +35,7 @@ class FrankWolfeEngine:
         start: Paths | None = None,
         watch: Watch = never,
     ) -> Equilibrium:
-        vdf = cost_vdf(self._network, self._model, capacity)
+        vdf = self._cost.at(capacity)
         paths = self.router.all_or_nothing(vdf.base) if start is None else start
         target = paths.flow
         for iteration in itertools.count():

@@ -6,11 +6,9 @@ import numpy as np
 
 from roadwright.assignment.compiler import inline, kernel
 from roadwright.assignment.shortest_paths.graph import Indices
+from roadwright.assignment.vdf import delay_and_slope
 from roadwright.network.arrays import Floats
 from roadwright.network.vdf import Vdf
-
-# A power below 1 has no finite slope at zero flow. Below this load, the curve is taken as a line.
-_LEAST_LOAD = 1e-12
 
 
 class Load(NamedTuple):
@@ -34,20 +32,10 @@ def line_search(vdf: Vdf, flow: Floats, direction: Floats) -> float:
 
 @inline
 def set_flow(vdf: Vdf, load: Load, link: int, flow: float) -> None:
-    power, inverse = vdf.power[link], 1.0 / vdf.capacity[link]
-    ratio = flow * inverse
-    if power == 4.0:
-        lower = ratio * ratio * ratio
-    elif power == 1.0:
-        lower = 1.0
-    elif power == 2.0:
-        lower = ratio
-    else:
-        lower = max(ratio, _LEAST_LOAD) ** (power - 1.0)
-    lower *= vdf.rise[link]
-    load.flow[link] = flow
-    load.cost[link] = vdf.base[link] + lower * ratio
-    load.slope[link] = lower * power * inverse
+    delay, slope = delay_and_slope(
+        vdf.kind[link], vdf.is_marginal, flow, vdf.capacity[link], vdf.rise[link], vdf.shape[link]
+    )
+    load.flow[link], load.cost[link], load.slope[link] = flow, vdf.base[link] + delay, slope
 
 
 @inline

@@ -1,1 +1,1 @@
-"""Exact methods that are built from many linear programs: branch and bound, and Benders."""
+"""The parts of branch and bound and of Benders' method that are the same for any problem."""

@@ -10,13 +10,14 @@ from roadwright.instances.capacities import for_period, read_capacities, with_fa
 from roadwright.instances.demand import assemble_demand
 from roadwright.instances.tables import headers
 from roadwright.instances.tables.ids import align, clean_id, look_alikes
-from roadwright.instances.tables.table import Table
+from roadwright.instances.tables.table import MISSING, Table
 from roadwright.network.arrays import Integers
 from roadwright.network.doubts import misspelt_nodes
 from roadwright.network.lanes import lane_count, loss_limit
 from roadwright.network.model import Links, Network, Nodes, Provenance
 from roadwright.network.units import Units
-from roadwright.wording import count, suggestion
+from roadwright.network.vdf import FUNCTIONS
+from roadwright.wording import count, some, suggestion
 
 
 def assemble(name: str, links: Table, demand: Table, nodes: Table | None) -> Network:
@@ -161,12 +162,18 @@ def _links(table: Table, nodes: Nodes) -> tuple[Links, list[str]]:
             f"{table.name}: {' and '.join(twins[0])} are different projects. If they are meant to "
             "be one, spell them alike."
         )
+    named = [name.strip().casefold() for name in table.texts("vdf")]
+    if unknown := sorted(set(named) - {*FUNCTIONS, *MISSING, "0"}):
+        notes.append(
+            f"{table.name}: the vdf {some(unknown)} is not known, and bpr is used in its place."
+        )
     links = Links(
         id=tuple(table.numbered().unique_ids("id")),
         tail=_positions(table.ids("from"), nodes),
         head=_positions(table.ids("to"), nodes),
         free_flow_time=time,
         capacity=capacity,
+        vdf=tuple(name if name in FUNCTIONS else "bpr" for name in named),
         b=table.amounts("b", 0.15),
         power=table.amounts("power", 4.0),
         length=table.amounts("length", math.nan),

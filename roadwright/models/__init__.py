@@ -1,1 +1,1 @@
-"""Pyomo formulations, and the one adapter to the solvers. Import them only to build a model."""
+"""The Pyomo formulations. Pyomo is slow to import, so import them only to build a model."""

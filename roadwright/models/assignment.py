@@ -10,9 +10,10 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from roadwright.models.naming import by_link
-from roadwright.models.routing import Commodity, routing_model
-from roadwright.network.model import Network
+from roadwright.models.routing import routing_model
+from roadwright.network.commodities import Commodity
+from roadwright.network.indexing import positions
+from roadwright.network.model import Links, Network
 from roadwright.network.vdf import Vdf
 
 
@@ -24,19 +25,11 @@ def assignment_model(
     Ipopt's tolerances are absolute, so the units should bring both near 1.
     """
     model = routing_model(network, goods, flow_unit)
-    model.beckmann = pyo.Objective(expr=beckmann(model, network, vdf, flow_unit, cost_unit))
+    model.beckmann = pyo.Objective(expr=beckmann(model, network.links, vdf, flow_unit, cost_unit))
     return model
 
 
-def beckmann(model: Any, network: Network, vdf: Vdf, flow_unit: float, cost_unit: float) -> Any:
+def beckmann(model: Any, links: Links, vdf: Vdf, flow_unit: float, cost_unit: float) -> Any:
     """The area under the cost curves, up to the model's `flow` on each of its `links`."""
-    base, rise, capacity, power = (by_link(network, column) for column in vdf)
-
-    def area(link: str) -> Any:
-        flow, exponent = flow_unit * model.flow[link], power[link] + 1
-        if not rise[link]:
-            return base[link] * flow
-        delay = rise[link] * capacity[link] / exponent * (flow / capacity[link]) ** exponent
-        return base[link] * flow + delay
-
-    return sum(area(link) / cost_unit for link in model.links)
+    places = zip(positions(links, model.links).tolist(), model.flow.values(), strict=True)
+    return sum(vdf.integral_expression(k, flow_unit * flow) / cost_unit for k, flow in places)

@@ -11,21 +11,22 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from roadwright.models.naming import by_link
-from roadwright.models.routing import Commodity, routing_model
+from roadwright.models.routing import routing_model
 from roadwright.network.arrays import Floats
 from roadwright.network.blocks import Blocks
+from roadwright.network.commodities import Commodity
+from roadwright.network.indexing import by_link
 from roadwright.network.model import Network
 
 
-class Units(NamedTuple):
+class Scaling(NamedTuple):
     """What 1 stands for in a linear model. They bring the numbers that HiGHS sees near 1."""
 
     flow: float
     time: float
 
     @classmethod
-    def of(cls, network: Network, blocks: Blocks) -> "Units":
+    def of(cls, network: Network, blocks: Blocks) -> "Scaling":
         prices = blocks.price[0][blocks.price[0] > 0]
         flow = min(np.median(network.links.capacity), network.demand.trips.sum())
         return cls(float(flow), float(np.median(prices)) if len(prices) else 1.0)
@@ -35,14 +36,14 @@ class Units(NamedTuple):
         return self.flow * self.time
 
 
-NATURAL = Units(1.0, 1.0)
+NATURAL = Scaling(1.0, 1.0)
 
 
 def blocks_model(
-    network: Network, goods: list[Commodity], blocks: Blocks, capacities: Floats, units: Units
+    network: Network, goods: list[Commodity], blocks: Blocks, capacities: Floats, units: Scaling
 ) -> Any:
-    price = by_link(network, blocks.price / units.time)
-    capacity = by_link(network, capacities / units.flow)
+    price = by_link(network.links, blocks.price / units.time)
+    capacity = by_link(network.links, capacities / units.flow)
 
     model = routing_model(network, goods, units.flow)
     model.blocks = pyo.Set(initialize=range(1, len(blocks.price) + 1))

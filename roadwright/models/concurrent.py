@@ -7,21 +7,18 @@
 The greatest multiplier is 1 / greatest_load.
 """
 
-from collections.abc import Callable
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 
-from roadwright.models.naming import by_link, positions
-from roadwright.models.routing import commodities, routing_model
-from roadwright.network.arrays import Floats
+from roadwright.models.routing import routing_model
+from roadwright.network.commodities import commodities
+from roadwright.network.indexing import by_link
 from roadwright.network.model import Network
-from roadwright.solvers.linear import LinearProgram
 
 
 def concurrent_model(network: Network, flow_unit: float) -> Any:
-    capacity = by_link(network, network.links.capacity / flow_unit)
+    capacity = by_link(network.links, network.links.capacity / flow_unit)
     model = routing_model(network, commodities(network), flow_unit)
     model.greatest_load = pyo.Var(bounds=(0, None))
 
@@ -32,16 +29,3 @@ def concurrent_model(network: Network, flow_unit: float) -> Any:
 
     model.fullest = pyo.Objective(expr=model.greatest_load)
     return model
-
-
-def scarcity(network: Network, stop: Callable[[], object]) -> Floats | None:
-    """The dual of each link's capacity at the optimum, or None if the solve was stopped."""
-    model = concurrent_model(network, float(np.median(network.links.capacity)))
-    program = LinearProgram(model)
-    if program.solve(stop=stop).objective is None:
-        return None
-    prices = np.zeros(len(network.links))
-    prices[positions(network, model.links)] = np.abs(
-        program.duals()[program.rows(model.within_capacity.values())]
-    )
-    return prices

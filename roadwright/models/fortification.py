@@ -16,8 +16,8 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
 from roadwright.models.budget import within
-from roadwright.models.naming import by_link
 from roadwright.network.arrays import Flags, Floats
+from roadwright.network.indexing import by_link
 from roadwright.network.lanes import Lanes
 from roadwright.network.model import Network
 
@@ -25,7 +25,10 @@ from roadwright.network.model import Network
 def master_model(network: Network, lanes: Lanes, budget: float) -> Any:
     """The model with no cuts yet."""
     room = lanes.affordable(budget)
-    least, most = by_link(network, lanes.least_added), by_link(network, lanes.least_added + room)
+    least, most = (
+        by_link(network.links, lanes.least_added),
+        by_link(network.links, lanes.least_added + room),
+    )
 
     model = pyo.ConcreteModel(network.name)
     model.links = pyo.Set(initialize=network.links.id)

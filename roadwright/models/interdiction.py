@@ -19,9 +19,9 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from roadwright.models.blocks import Units
-from roadwright.models.naming import by_link
+from roadwright.models.blocks import Scaling
 from roadwright.network.blocks import Blocks
+from roadwright.network.indexing import by_link
 from roadwright.network.lanes import Lanes
 from roadwright.network.model import Network
 
@@ -31,7 +31,7 @@ FORMULATIONS = ("hull", "big-m")
 def interdiction_model(
     network: Network,
     blocks: Blocks,
-    units: Units,
+    units: Scaling,
     lanes: Lanes,
     loss: float,
     formulation: str,
@@ -40,7 +40,7 @@ def interdiction_model(
     demand, node = network.demand, network.nodes.id
     steps = blocks.steps / units.time
     steps = np.where(steps < 1e-8, 1e-8 * (steps > 0), steps)  # rounded up: still a ceiling
-    step, losable_lanes = by_link(network, steps), lanes.most_lost - lanes.least_lost
+    step, losable_lanes = by_link(network.links, steps), lanes.most_lost - lanes.least_lost
 
     model = pyo.ConcreteModel(network.name)
     model.links = pyo.Set(initialize=network.links.id)
@@ -60,7 +60,9 @@ def interdiction_model(
     @model.Constraint()
     def loss_limit(model: Any) -> Any:
         """At most Q lanes are lost."""
-        return sum(q * model.lost[a] for a, q in by_link(network, losable_lanes).items()) <= loss
+        return (
+            sum(q * model.lost[a] for a, q in by_link(network.links, losable_lanes).items()) <= loss
+        )
 
     @model.Constraint(model.links)
     def rent_is_owed(model: Any, link: str) -> Any:
@@ -70,8 +72,8 @@ def interdiction_model(
     (_add_hull if formulation == "hull" else _add_big_m)(model)
 
     left = network.links.capacity - lanes.capacity * lanes.least_lost
-    capacity = by_link(network, left / units.flow)
-    losable = by_link(network, losable_lanes * lanes.capacity / units.flow)
+    capacity = by_link(network.links, left / units.flow)
+    losable = by_link(network.links, losable_lanes * lanes.capacity / units.flow)
     pairs = zip(
         demand.origin, demand.destination, (demand.trips / units.flow).tolist(), strict=True
     )

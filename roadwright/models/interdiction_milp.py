@@ -14,11 +14,11 @@ import pyomo.environ as pyo
 
 from roadwright.models.blocks import NATURAL
 from roadwright.models.interdiction import big_m, interdiction_model
-from roadwright.models.naming import by_link, link_ends
-from roadwright.models.routing import commodities, usable_links
 from roadwright.network.blocks import Blocks
+from roadwright.network.commodities import commodities, usable_links
+from roadwright.network.indexing import by_link, link_ends
 from roadwright.network.lanes import Lanes
-from roadwright.network.model import Network
+from roadwright.network.model import Links, Network
 
 
 def worst_loss_model(
@@ -27,13 +27,13 @@ def worst_loss_model(
     limit = lanes.loss_above_least(loss)
     model = interdiction_model(network, blocks, NATURAL, lanes, limit, formulation)
     model.lost.domain = pyo.Binary
-    price, (tail, head) = by_link(network, blocks.price[0]), link_ends(network)
+    price, (tail, head) = by_link(network.links, blocks.price[0]), link_ends(network)
     goods = commodities(network)
     model.usable = pyo.Set(
         initialize=[
             (link, good.name)
             for good, flags in zip(goods, usable_links(network, goods), strict=True)
-            for link, usable in by_link(network, flags).items()
+            for link, usable in by_link(network.links, flags).items()
             if usable
         ]
     )
@@ -44,13 +44,13 @@ def worst_loss_model(
         cost = price[link] + sum(model.surcharge[link, k] for k in model.breaks)
         return model.distance[tail[link], s] <= model.distance[head[link], s] + cost
 
-    _add_partial_link(model, network, lanes, limit)
+    _add_partial_link(model, network.links, lanes, limit)
     return model
 
 
-def _add_partial_link(model: Any, network: Network, lanes: Lanes, limit: float) -> None:
-    losable = by_link(network, lanes.most_lost - lanes.least_lost)
-    lane, least = by_link(network, lanes.capacity), by_link(network, lanes.least_lost)
+def _add_partial_link(model: Any, links: Links, lanes: Lanes, limit: float) -> None:
+    losable = by_link(links, lanes.most_lost - lanes.least_lost)
+    lane, least = by_link(links, lanes.capacity), by_link(links, lanes.least_lost)
     lane_big_m = {link: lane[link] * big_m(model, link) for link in model.links}
     big = max(lane_big_m[link] * (losable[link] > 0) for link in model.links)
 

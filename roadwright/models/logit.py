@@ -18,7 +18,7 @@ import pyomo.environ as pyo
 from roadwright.assignment.logit.bushes import Bushes
 from roadwright.assignment.logit.dial import load_logit
 from roadwright.models.assignment import beckmann
-from roadwright.models.naming import by_link, link_ends
+from roadwright.network.indexing import by_link, link_ends
 from roadwright.network.model import Network
 from roadwright.network.vdf import Vdf
 from roadwright.stop import check_deadline
@@ -49,7 +49,7 @@ def logit_model(
     model.vertices = pyo.Set(initialize=list(entering))
 
     even = load_logit(bushes, 0 * vdf.base)[0]
-    flow = by_link(network, even.flow / flow_unit)
+    flow = by_link(network.links, even.flow / flow_unit)
     carried = dict(zip(arcs, (even.carried / flow_unit).tolist(), strict=True))
     passing = {vertex: sum(carried[arc] for arc in into) for vertex, into in entering.items()}
     model.flow = pyo.Var(model.links, bounds=(0, None), initialize=lambda _, link: flow[link])
@@ -82,7 +82,9 @@ def logit_model(
         for arc in into
         if len(into) > 1
     )
-    model.fisk = pyo.Objective(expr=beckmann(model, network, vdf, flow_unit, cost_unit) + order)
+    model.fisk = pyo.Objective(
+        expr=beckmann(model, network.links, vdf, flow_unit, cost_unit) + order
+    )
     return model
 
 

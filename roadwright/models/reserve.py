@@ -13,40 +13,29 @@ With no slack, only shortest routes carry flow. That leaves an interior-point me
 so the slack is lowered in steps. The program is not convex: its optimum is a local one.
 """
 
-from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
-from roadwright.assignment.shortest_paths.router import Router
-from roadwright.models.blocks import Units
-from roadwright.models.naming import by_link, link_ends
-from roadwright.models.routing import commodities, routing_model, starting_trips
+from roadwright.models.blocks import Scaling
+from roadwright.models.routing import routing_model
+from roadwright.network.commodities import commodities, starting_trips
+from roadwright.network.indexing import by_link, link_ends
 from roadwright.network.model import Network
 from roadwright.network.vdf import cost_vdf
-from roadwright.solvers.nonlinear import Solve
-
-MOST_VARIABLES = 10_000
-SLACKS = (1e-2, 1e-4, 1e-6, 1e-8)  # as shares of the total cost at free flow
 
 
-def typical_trip(network: Network) -> Units:
-    """The trips of a mean pair, and their cost at free flow."""
-    trips = network.demand.trips
-    free_flow = Router(network).search(cost_vdf(network, "ue").base).least
-    return Units(float(trips.mean()), float(np.average(free_flow, weights=trips)) or 1.0)
-
-
-def reserve_model(network: Network, typical: Units, units: Units) -> Any:
+def reserve_model(network: Network, typical: Scaling, units: Scaling) -> Any:
     """Flows and costs are in multiples of the `units`, and start at `typical` sizes."""
     goods, trips = commodities(network), float(network.demand.trips.sum())
-    base, rise, capacity, power = (by_link(network, c) for c in cost_vdf(network, "ue"))
+    vdf, capacity = cost_vdf(network), by_link(network.links, network.links.capacity)
+    place = by_link(network.links, np.arange(len(network.links)))
     (tail, head), trip_cost = link_ends(network), typical.time / units.time
 
     model = routing_model(network, goods, units.flow)
     model.flow[:] = typical.flow / units.flow
-    model.slack = pyo.Param(initialize=SLACKS[-1], mutable=True)
+    model.slack = pyo.Param(initialize=1e-8, mutable=True)
     model.multiplier = pyo.Var(bounds=(0, None), initialize=min(capacity.values()) / trips)
     model.fill = pyo.Var(model.links, bounds=(0, 1), initialize=0.5)
     model.cost = pyo.Var(model.links, initialize=trip_cost)
@@ -61,9 +50,8 @@ def reserve_model(network: Network, typical: Units, units: Units) -> Any:
 
     @model.Constraint(model.links)
     def delay(model: Any, link: str) -> Any:
-        """The link's cost curve."""
-        curve = base[link] + rise[link] * model.fill[link] ** power[link]
-        return model.cost[link] == curve / units.time
+        """The link's VDF."""
+        return model.cost[link] == vdf.expression(place[link], model.fill[link]) / units.time
 
     @model.Constraint(model.carried)
     def no_shortcut(model: Any, link: str, k: str) -> Any:
@@ -75,20 +63,9 @@ def reserve_model(network: Network, typical: Units, units: Units) -> Any:
     def equilibrium(model: Any) -> Any:
         """Drivers pay no more than the least costs."""
         paid = sum(units.flow / trips * model.flow[a] * model.cost[a] for a in model.links)
-        starting = starting_trips(network, goods).items()
+        starting = starting_trips(network.nodes, goods).items()
         least = sum(amount / trips * model.least[pair] for pair, amount in starting)
         return paid - least <= trip_cost * model.slack
 
     model.reserve = pyo.Objective(expr=model.multiplier, sense=pyo.maximize)
     return model
-
-
-def solve_reserve(
-    model: Any, solve: Solve, count: Callable[[], None], stop: Callable[[], object]
-) -> float:
-    """`count` is called before each solve."""
-    for slack in SLACKS:
-        count()
-        model.slack = slack
-        solve(model, lambda _: bool(stop()))
-    return float(model.multiplier.value)

@@ -19,40 +19,36 @@ from typing import Any
 import numpy as np
 import pyomo.environ as pyo
 
-from roadwright.models.blocks import Units
+from roadwright.models.blocks import Scaling
 from roadwright.models.budget import within
-from roadwright.models.naming import by_link
-from roadwright.models.routing import commodities, routing_model
+from roadwright.models.routing import routing_model
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.model import Network
+from roadwright.network.commodities import commodities
+from roadwright.network.indexing import by_link
+from roadwright.network.model import Links, Network
 from roadwright.network.projects import Projects
 from roadwright.network.vdf import time_vdf
-
-MOST_VARIABLES = 50_000
-# How far HiGHS's tolerances may lift its bound, as a share of the total that sets its scale.
-TOLERANCE = 1e-7
-# Presolve has given false optima on models with such a spread of slopes.
-OPTIONS = {"presolve": "off", "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
+from roadwright.network.vdf.bpr import greatest_vc
 
 _TANGENTS = 16
 _SMALLEST, _STEEPEST = 1e-7, 1e7  # in typical units; any change to fit them only lowers a tangent
 
 
-def typical_link(network: Network, flow: Floats) -> Units:
+def typical_link(links: Links, flow: Floats) -> Scaling:
     """The mean flow of a link in use, and a hundredth of its time: tolerances are absolute."""
-    time = float(np.average(time_vdf(network.links).value(flow), weights=flow))
-    return Units(float(flow[flow > 0].mean()), time / 100 or 1.0)
+    time = float(np.average(time_vdf(links).value(flow), weights=flow))
+    return Scaling(float(flow[flow > 0].mean()), time / 100 or 1.0)
 
 
 def selection_model(
-    network: Network, projects: Projects, budget: float, known: list[Floats], units: Units
+    network: Network, projects: Projects, budget: float, known: list[Floats], units: Scaling
 ) -> Any:
     """`known` holds the flows of some choices, the best first. It should be near the optimum."""
     everything = projects.built(network, np.ones(len(projects), np.bool_))
     slope, dual_value, usable = (
-        by_link(network, table) for table in _tangents(network, known, units)
+        by_link(network.links, table) for table in _tangents(network.links, known, units)
     )
-    trips, names = float(network.demand.trips.sum()), _project_names(network, projects)
+    trips, names = float(network.demand.trips.sum()), _project_names(network.links, projects)
     candidates = zip(projects.link, projects.project, strict=True)
     project_of = {network.links.id[link]: names[project] for link, project in candidates}
 
@@ -83,20 +79,23 @@ def selection_model(
     return model
 
 
-def _tangents(network: Network, known: list[Floats], units: Units) -> tuple[Any, Any, Any]:
+def _tangents(links: Links, known: list[Floats], units: Scaling) -> tuple[Any, Any, Any]:
     """For each V/C and link: the slope, the rent, and whether a solver can take them.
 
     They touch at the known flows, and in even steps to a little past the best one's greatest V/C.
     None is needed where one link alone would take more time than the whole of that choice.
     """
-    vdf, typical = time_vdf(network.links), typical_link(network, known[0])
-    total = 2 * dot(known[0], vdf.value(known[0])) / vdf.capacity
+    vdf, typical = time_vdf(links), typical_link(links, known[0])
+    total = 2 * dot(known[0], vdf.value(known[0]))
     with np.errstate(divide="ignore", invalid="ignore"):
-        most = np.fmin(total / vdf.base, (total / vdf.rise) ** (1 / (vdf.power + 1)))
+        most = total / vdf.capacity / vdf.base
+    most = (
+        np.fmin(most, greatest_vc(total, vdf.capacity, vdf.rise, vdf.shape)) if vdf.is_bpr else most
+    )
     top = np.fmin(most, 1.1 * max((known[0] / vdf.capacity).max(), 1.0))
     ratios = [*np.linspace(0, top, _TANGENTS), *(np.fmin(x / vdf.capacity, most) for x in known)]
     flows = np.array(ratios) * vdf.capacity
-    slope, dual_value = vdf.marginal().value(flows), vdf.power * vdf.delay(flows) * flows
+    slope, dual_value = vdf.marginal().value(flows), vdf.external_cost(flows) * flows
     usable = (slope < _STEEPEST * typical.time) & (dual_value < _STEEPEST * typical.cost)
     slope = slope * (slope > _SMALLEST * typical.time)
     dual_value = np.maximum(
@@ -105,9 +104,8 @@ def _tangents(network: Network, known: list[Floats], units: Units) -> tuple[Any,
     return slope / units.time, dual_value / units.cost, usable
 
 
-def _project_names(network: Network, projects: Projects) -> list[str]:
+def _project_names(links: Links, projects: Projects) -> list[str]:
     """A project's own name or, for a lone link, its id."""
-    links = network.links
     firsts = projects.link[np.unique(projects.project, return_index=True)[1]]
     taken = set(links.project)
     return [links.project[a] or "link " * (links.id[a] in taken) + links.id[a] for a in firsts]

@@ -19,6 +19,7 @@ class Blocks(NamedTuple):
     """`price[k, link]` is the cost of a trip in block k. The last block is open-ended."""
 
     price: Floats
+    fixed: Floats  # the part of each price that is not time
 
     @property
     def steps(self) -> Floats:
@@ -42,6 +43,9 @@ class Blocks(NamedTuple):
         np.divide(self.totals(flow, capacity), flow, means, where=flow > 0)
         return means
 
+    def times(self, flow: Floats, capacity: Floats) -> Floats:
+        return (self.means(flow, capacity) - self.fixed).clip(min=0.0)
+
 
 def make_blocks(network: Network, prices: list[float] | None, count: int | None) -> Blocks:
     """Blocks at the given multiples of free-flow time, or `count` of them fitted to each link."""
@@ -62,4 +66,4 @@ def make_blocks(network: Network, prices: list[float] | None, count: int | None)
         price = np.outer(factors, links.free_flow_time)
     if (price[0] + network.fixed_cost < 0).any():
         raise InputError("--prices leaves a link with a rebate a cost below 0. Begin it with 1.")
-    return Blocks(price + network.fixed_cost)
+    return Blocks(price + network.fixed_cost, network.fixed_cost)

@@ -11,7 +11,7 @@ from roadwright.network.arrays import Floats, FrozenArrays, dot
 from roadwright.network.doubts import folded_capacity_warning
 from roadwright.network.lengths import measure_links
 from roadwright.network.model import Links
-from roadwright.network.settings import amount, budget_amount
+from roadwright.network.settings import amount, budget_amount, with_slack
 from roadwright.wording import figure
 
 LANE_CAPACITY = 2000.0
@@ -38,9 +38,7 @@ class Lanes(FrozenArrays):
     def affordable(self, budget: float) -> Floats:
         """The most lanes above its least that each link could gain, if no other did."""
         unlimited = np.full(len(self.cost), np.inf)
-        lanes = np.divide(
-            self.spare(budget) * (1 + 1e-12), self.cost, unlimited, where=self.cost > 0
-        )
+        lanes = np.divide(with_slack(self.spare(budget)), self.cost, unlimited, where=self.cost > 0)
         room: Floats = np.minimum(self.most_added - self.least_added, np.floor(lanes))
         return room
 
@@ -108,7 +106,7 @@ def loss_limits(given: Sequence[object], lanes: Lanes) -> list[float]:
 def lane_budgets(amounts: Sequence[object], lanes: Lanes) -> list[float]:
     everything, least = dot(lanes.cost, lanes.most_added), dot(lanes.cost, lanes.least_added)
     budgets = [budget_amount(given, everything) for given in amounts]
-    if min(budgets) < least * (1 - 1e-12):
+    if with_slack(min(budgets)) < least:
         raise InputError(
             f"--budget is {figure(min(budgets))}, but min_lanes_added costs {figure(least)}. "
             "Raise the first, or lower the second."

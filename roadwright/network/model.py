@@ -39,6 +39,7 @@ class Links(FrozenArrays):
     head: Integers
     free_flow_time: Floats
     capacity: Floats
+    vdf: tuple[str, ...]  # the name of its volume-delay function
     b: Floats
     power: Floats
     length: Floats

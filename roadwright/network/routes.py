@@ -6,17 +6,16 @@ import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.network.arrays import Flags
-from roadwright.network.model import Network
+from roadwright.network.model import Demand, Links, Network
 from roadwright.wording import count, figure
 
 
 class Reach:
     """Walks a network's open links, forwards or backwards."""
 
-    def __init__(self, network: Network, *, backwards: bool = False) -> None:
-        links = network.links
+    def __init__(self, links: Links, through: Flags, *, backwards: bool = False) -> None:
         ends = (links.head, links.tail) if backwards else (links.tail, links.head)
-        self._through: list[bool] = network.nodes.through.tolist()
+        self._through: list[bool] = through.tolist()
         self.neighbours: list[list[int]] = [[] for _ in self._through]
         for near, far in zip(*(end[links.open].tolist() for end in ends), strict=True):
             self.neighbours[near].append(far)
@@ -38,11 +37,15 @@ class Reach:
         return seen
 
 
+def both_ways(links: Links, through: Flags) -> tuple[Reach, Reach]:
+    return Reach(links, through), Reach(links, through, backwards=True)
+
+
 def check_routes(network: Network) -> None:
     """Refuse a network in which some trips have no route."""
     demand, ids = network.demand, network.nodes.id
-    forwards, backwards = Reach(network), Reach(network, backwards=True)
-    stranded = np.flatnonzero(~_has_route(network, forwards, backwards))
+    forwards, backwards = both_ways(network.links, network.nodes.through)
+    stranded = np.flatnonzero(~_has_route(demand, network.nodes.through, forwards, backwards))
     if not len(stranded):
         return
     pair = stranded[np.argmin(demand.row[stranded])]
@@ -65,12 +68,13 @@ def check_routes(network: Network) -> None:
 
 
 def routed_pairs(network: Network) -> Flags:
-    return _has_route(network, Reach(network), Reach(network, backwards=True))
+    return _has_route(
+        network.demand, network.nodes.through, *both_ways(network.links, network.nodes.through)
+    )
 
 
-def _has_route(network: Network, forwards: Reach, backwards: Reach) -> Flags:
+def _has_route(demand: Demand, through: Flags, forwards: Reach, backwards: Reach) -> Flags:
     """Two walks from a busy junction settle nearly all pairs; the rest take a walk an origin."""
-    demand, through = network.demand, network.nodes.through
     hub = int(np.argmax([len(near) for near in forwards.neighbours] * through))
     routed = np.zeros(len(demand), dtype=np.bool_)
     if through[hub]:

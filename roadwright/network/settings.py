@@ -53,3 +53,8 @@ def proof_gap(gap: object) -> float:
     if (value := amount("gap", gap)) >= 1:
         raise InputError(f"--gap is {gap!r}. Give a share below 1, such as 0.01 for 1%.")
     return max(value, LEAST_GAP)
+
+
+def with_slack(budget: float) -> float:
+    """A hair more, so that costs which add up to the budget on paper fit it."""
+    return budget * (1 + 1e-12)

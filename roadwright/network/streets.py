@@ -10,7 +10,7 @@ from roadwright.errors import InputError
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.lanes import LANE_CAPACITY, find_lanes, lane_defaults
 from roadwright.network.model import Network, Streets
-from roadwright.network.routes import Reach
+from roadwright.network.routes import both_ways
 from roadwright.wording import count, some
 
 MOST_LANES = 100  # of a street, or added to each side of it
@@ -121,7 +121,7 @@ def _pair_links(network: Network) -> Integers:
 def check_connected(network: Network, streets: Streets, subject: str = "") -> None:
     """Refuse a network in which a node on some street cannot reach every other."""
     arcs, ids = streets.arcs, network.nodes.id
-    forwards, backwards = Reach(network), Reach(network, backwards=True)
+    forwards, backwards = both_ways(network.links, network.nodes.through)
     for hub in hubs(network, streets).tolist():
         joined = forwards.starting_at([hub]) & backwards.starting_at([hub])
         inside, cut_off = (np.unique(arcs.tail[side[arcs.tail]]) for side in (joined, ~joined))

@@ -13,6 +13,7 @@ Cells = dict[str, list[Any]]  # by column, with None for an empty cell
 # A column is left out where every link has the value that it gets by default.
 _DEFAULTS = {
     "toll": 0,
+    "vdf": "bpr",
     "expand_power": 1,
     "min_lanes_added": 0,
     "max_lanes_added": 1,
@@ -56,8 +57,11 @@ def links_table(links: "Links", node_ids: tuple[str, ...]) -> Cells:
         "to": [node_ids[node] for node in links.head.tolist()],
     }
     projects = zip(links.project, links.open, strict=True)
-    names = [f.name for f in fields(links) if f.name not in ("id", "tail", "head", "project")]
+    names = [
+        f.name for f in fields(links) if f.name not in ("id", "tail", "head", "vdf", "project")
+    ]
     columns = {name: cells(getattr(links, name)) for name in names}
+    columns["vdf"] = list(links.vdf)
     columns["project"] = [None if is_open else name or None for name, is_open in projects]
     table |= {name: each for name, each in columns.items() if set(each) != {_DEFAULTS.get(name)}}
     return table

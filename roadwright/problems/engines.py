@@ -12,13 +12,14 @@ from roadwright.assignment.logit.products import product_slopes
 from roadwright.assignment.origin_based.engine import OriginEngine
 from roadwright.assignment.path_based.engine import NativeEngine
 from roadwright.assignment.path_based.splitting import split_into_paths
+from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
 from roadwright.instances.load import load
 from roadwright.instances.sources import BUILT_IN
 from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
 from roadwright.network.settings import amount, check_choice
-from roadwright.network.vdf import Model
+from roadwright.network.vdf import cost_vdf
 from roadwright.problems.reserve.bracket import OPEN, narrowed, next_multiplier
 from roadwright.stop import SolveCounter
 
@@ -51,22 +52,29 @@ def make_engine(
     check_choice("engine", name, ENGINES)
     if solver is not None and name != "pyomo":
         raise InputError(f"--solver has no meaning for --engine {name}. Add --engine pyomo.")
-    threads = threads or cores()
-    wardrop: Model = "so" if model == "so" else "ue"
+    router = Router.of(network, (threads or cores()) if theta is None else 1)
+    cost = cost_vdf(network, model)
     if name == "pyomo":
-        from roadwright.problems.pyomo_engine import (
-            PyomoEngine,
-            PyomoLogitEngine,  # slow to import
-        )
+        from roadwright.problems import pyomo_engine  # slow to import
 
         if theta is not None:
-            return PyomoLogitEngine(network, theta, solver)
-        return PyomoEngine(network, wardrop, threads, solver)
+            return pyomo_engine.PyomoLogitEngine(network, router, cost, theta, solver)
+        return pyomo_engine.PyomoEngine(network, router, cost, solver)
     if theta is not None:
-        return LogitEngine(network, theta, newton=name == "native")
+        return LogitEngine(router, cost, theta, newton=name == "native")
     if name == "native":
-        return NativeEngine(network, wardrop, threads)
-    return FrankWolfeEngine(network, wardrop, threads, conjugate=name == "fw")
+        return NativeEngine(router, cost)
+    return FrankWolfeEngine(router, cost, conjugate=name == "fw")
+
+
+def native_engine(network: Network, threads: int | None = None) -> NativeEngine:
+    """For the user equilibrium, by default on all cores."""
+    return NativeEngine(Router.of(network, threads or cores()), cost_vdf(network))
+
+
+def free_flow_costs(network: Network) -> Floats:
+    """Each pair's least."""
+    return Router.of(network).search(cost_vdf(network).base).least
 
 
 def counted_solve(
@@ -101,18 +109,19 @@ def warm_up(*, bushes: bool = False, bracket: bool = False, origins: bool = Fals
     """
     network = load(BUILT_IN / "braess")
     with announce_compiling():
-        engine = NativeEngine(network)
+        router, cost = Router.of(network), cost_vdf(network)
+        engine = NativeEngine(router, cost)
         state = engine.solve(1e-8)
         state.response(state.flow)
         split_into_paths(
             engine.router, state.load.cost, {network.demand.destination[0]: state.flow}
         )
-        FrankWolfeEngine(network).solve(1e-2)
+        FrankWolfeEngine(router, cost).solve(1e-2)
         if bracket:
             next_multiplier(narrowed(OPEN, 1.0, 1.0), 1.0)
         if origins:
-            OriginEngine(network).solve(1e-8).mean_totals(state.flow)
+            OriginEngine(router.graph, router.pairs, cost).solve(1e-8).mean_totals(state.flow)
         if bushes:
-            split = LogitEngine(network, 1.0).solve(1e-8).split
+            split = LogitEngine(router, cost, 1.0).solve(1e-8).split
             split.mean_totals(state.flow)
             product_slopes(split, state.flow)

@@ -11,7 +11,7 @@ from roadwright.network.model import Network
 from roadwright.problems.result import Result, Status, relative_distance
 from roadwright.problems.run import Run, run_settings
 from roadwright.problems.side_constraints import Changes, Snapshot
-from roadwright.solvers.linear import Outcome
+from roadwright.solvers.highs import Outcome
 from roadwright.solvers.other import solver_name
 from roadwright.solvers.solving import check_point, integers_of, solve_linear, solve_nonlinear
 

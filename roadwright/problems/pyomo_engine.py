@@ -17,24 +17,20 @@ from roadwright.assignment.path_based.splitting import split_into_paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.models.assignment import assignment_model
 from roadwright.models.logit import logit_model
-from roadwright.models.routing import check_size, commodities, flows_by_destination
 from roadwright.network.arrays import Floats, dot
+from roadwright.network.commodities import check_size, commodities, flows_by_destination
 from roadwright.network.model import Network
-from roadwright.network.vdf import Model, Vdf, cost_vdf
+from roadwright.network.vdf import Vdf
 from roadwright.solvers.nonlinear import nonlinear_solver
 
 MOST_VARIABLES = 150_000
 
 
 class PyomoEngine:
-    def __init__(
-        self, network: Network, model: Model = "ue", threads: int = 1, solver: str | None = None
-    ) -> None:
+    def __init__(self, network: Network, router: Router, cost: Vdf, solver: str | None) -> None:
         check_size(network, MOST_VARIABLES, "Use --engine native.")
         self._goods = commodities(network)
-        self.router = Router(network, threads)
-        self._network = network
-        self._model = model
+        self._network, self.router, self._cost = network, router, cost
         self._solve = nonlinear_solver(solver)
 
     def solve(
@@ -44,7 +40,7 @@ class PyomoEngine:
         start: Paths | None = None,
         watch: Watch = never,
     ) -> Equilibrium:
-        vdf = cost_vdf(self._network, self._model, capacity)
+        vdf = self._cost.at(capacity)
         flow_unit, cost_unit = typical_sizes(self.router, vdf)
         model = assignment_model(self._network, self._goods, vdf, flow_unit, cost_unit)
         iterations = 0
@@ -56,18 +52,19 @@ class PyomoEngine:
 
         self._solve(model, stop)
         amounts = flow_unit * np.array([variable.value for variable in model.flow_of.values()])
-        flow_to = flows_by_destination(model, self._network, self._goods, amounts)
+        flow_to = flows_by_destination(self._network.links, model.carried, self._goods, amounts)
         cost = vdf.value(np.sum(list(flow_to.values()), axis=0))
         paths = split_into_paths(self.router, cost, flow_to)
         return measure(self.router, vdf, paths, iterations)[0]
 
 
 class PyomoLogitEngine:
-    def __init__(self, network: Network, theta: float, solver: str | None = None) -> None:
+    def __init__(
+        self, network: Network, router: Router, cost: Vdf, theta: float, solver: str | None
+    ) -> None:
         check_size(network, MOST_VARIABLES, "Use --engine native.")
-        self.router = Router(network)
-        self._network, self._theta = network, theta
-        self._bushes = find_bushes(self.router, cost_vdf(network, "ue").base)
+        self._network, self.router, self._cost, self._theta = network, router, cost, theta
+        self._bushes = find_bushes(router, cost.base)
         self._solve = nonlinear_solver(solver)
 
     def solve(
@@ -77,7 +74,7 @@ class PyomoLogitEngine:
         start: Floats | None = None,
         watch: Watch = never,
     ) -> LogitEquilibrium:
-        vdf, bushes = cost_vdf(self._network, "ue", capacity), self._bushes
+        vdf, bushes = self._cost.at(capacity), self._bushes
         units = typical_sizes(self.router, vdf)
         model = logit_model(self._network, bushes, vdf, self._theta, *units)
         self._solve(model, lambda iteration: watch(iteration, None))

@@ -20,7 +20,7 @@ class Snapshot:
         rules = model.component_data_objects((pyo.Constraint, pyo.Objective), active=True)
         self._rules = [(rule, rule.expr, getattr(rule, "sense", None)) for rule in rules]
         variables = model.component_data_objects(pyo.Var)
-        self._variables = [(v, _range(v), v.is_integer()) for v in variables]
+        self._variables = [(v, range_of(v), v.is_integer()) for v in variables]
 
     def changes(self, model: Any) -> Changes:
         """A model may be narrowed in any way. Once widened, its optimum answers nothing."""
@@ -34,7 +34,7 @@ class Snapshot:
                 raise _widened(f"{rule.name} was changed or switched off")
         restricted, names = [], []
         for variable, (low, high), integer in self._variables:
-            now = _range(variable)
+            now = range_of(variable)
             if now[0] < low or now[1] > high or integer > variable.is_integer():
                 raise _widened(f"{variable.name} may take values that it could not")
             if now != (low, high) or integer < variable.is_integer():
@@ -50,7 +50,7 @@ class Snapshot:
         return Changes(list(dict.fromkeys(names)), families)
 
 
-def _range(variable: Any) -> tuple[float, float]:
+def range_of(variable: Any) -> tuple[float, float]:
     low, high = (variable.value,) * 2 if variable.fixed else variable.bounds
     return -float("inf") if low is None else low, float("inf") if high is None else high
 

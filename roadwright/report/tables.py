@@ -24,8 +24,8 @@ def link_table(
     figures = {"flow": flow, **_time_and_cost(network, time), "capacity": capacity}
     return {
         "id": list(links.id),
-        "from": _node_ids(network, links.tail),
-        "to": _node_ids(network, links.head),
+        "from": _node_ids(network.nodes.id, links.tail),
+        "to": _node_ids(network.nodes.id, links.head),
         **{name: column.tolist() for name, column in (figures | more).items()},
     }
 
@@ -44,11 +44,13 @@ def route_tables(
     if not settings["paths"] or isinstance(routes, OriginEquilibrium):
         return tables, []
     paths = routes if isinstance(routes, Paths) else list_paths(routes)
-    return {**tables, "paths": path_table(network, paths, time)}, unlisted_warning(network, paths)
+    return {**tables, "paths": path_table(network, paths, time)}, unlisted_warning(
+        network.demand.trips, paths
+    )
 
 
-def unlisted_warning(network: Network, paths: Paths) -> list[str]:
-    share = paths.flow.sum() / network.demand.trips.sum()
+def unlisted_warning(trips: Floats, paths: Paths) -> list[str]:
+    share = paths.flow.sum() / trips.sum()
     if share > 1 - 1e-4:
         return []
     listed = figure(100 * share, 4, ROUND_FLOOR)
@@ -61,8 +63,8 @@ def pair_table(network: Network, routes: Routes, time: Floats) -> Columns:
     """A pair's time is the mean over its trips. At user equilibrium all of them pay the same."""
     demand, figures = network.demand, _time_and_cost(network, time)
     return {
-        "origin": _node_ids(network, demand.origin),
-        "destination": _node_ids(network, demand.destination),
+        "origin": _node_ids(network.nodes.id, demand.origin),
+        "destination": _node_ids(network.nodes.id, demand.destination),
         "demand": demand.trips.tolist(),
         **{name: routes.mean_totals(column).tolist() for name, column in figures.items()},
     }
@@ -74,11 +76,11 @@ def path_table(network: Network, paths: Paths, time: Floats, **more: Floats) -> 
     pair = paths.pair[used]
     spans = itertools.compress(itertools.pairwise(paths.first_link.tolist()), used)
     routes = [paths.links[start:end].tolist() for start, end in spans]
-    tails, heads = _node_ids(network, links.tail), _node_ids(network, links.head)
+    tails, heads = _node_ids(network.nodes.id, links.tail), _node_ids(network.nodes.id, links.head)
     totals = {name: paths.totals(column) for name, column in _time_and_cost(network, time).items()}
     return {
-        "origin": _node_ids(network, demand.origin[pair]),
-        "destination": _node_ids(network, demand.destination[pair]),
+        "origin": _node_ids(network.nodes.id, demand.origin[pair]),
+        "destination": _node_ids(network.nodes.id, demand.destination[pair]),
         **{
             name: by_path[used].tolist()
             for name, by_path in ({"flow": paths.flow} | totals | more).items()
@@ -95,5 +97,5 @@ def _time_and_cost(network: Network, time: Floats) -> dict[str, Floats]:
     return {"time": time}
 
 
-def _node_ids(network: Network, nodes: Integers) -> list[str]:
-    return [network.nodes.id[node] for node in nodes.tolist()]
+def _node_ids(ids: tuple[str, ...], nodes: Integers) -> list[str]:
+    return [ids[node] for node in nodes.tolist()]

@@ -13,7 +13,8 @@ from roadwright.assignment.logit.listing import list_paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.model import Network
-from roadwright.network.vdf import cost_vdf
+from roadwright.network.vdf import cost_vdf, time_vdf
+from roadwright.network.vdf.bpr import FORMULA
 from roadwright.report.sheets import MOST_ROWS, Formula, Sheet, letters, write_sheets
 from roadwright.report.tables import pair_table, path_table
 from roadwright.report.view import Columns, View
@@ -31,10 +32,10 @@ def as_workbook(view: View, network: Network) -> bytes:
     theta, links = view.settings.get("theta"), _links(view, network)
     others = {name: table for name, table in view.tables.items() if name != "links"}
     sheets = {"links": Sheet(links, ("flow", *_CURVE))}
-    router, cost = Router(network), time + network.fixed_cost
+    router, cost = Router.of(network), time + network.fixed_cost
     split = None
     if theta is not None:
-        bushes = find_bushes(router, cost_vdf(network, "ue").base)
+        bushes = find_bushes(router, cost_vdf(network).base)
         split = load_logit(bushes, min(theta, LARGEST_THETA) * cost)[0]
     pairs = others.pop("pairs", None) or pair_table(
         network, split or router.all_or_nothing(cost), time
@@ -66,9 +67,9 @@ def _links(view: View, network: Network) -> Cells:
 
 
 def _time_formula(view: View) -> str | None:
-    """The BPR curve, or the mean price of the blocks. Blocks fitted to each link have none."""
+    """The BPR function, or the mean price of the blocks. Fitted blocks and other VDFs have none."""
     if "prices" not in view.settings:
-        return "={free_flow_time}*(1+{b}*IF({power}=0,1,{load}^{power}))"
+        return FORMULA if time_vdf(view.network.links).is_bpr else None
     if view.settings.get("blocks"):
         return None
     prices = view.settings["prices"]

@@ -1,41 +1,189 @@
-"""How every model starts and runs HiGHS. It is apart from Pyomo, which is slow to import."""
+"""A linear or mixed-integer program in HiGHS, built and changed by position, as arrays.
 
+It is apart from Pyomo, which is slow to import.
+"""
+
+import math
 from collections.abc import Callable
-from typing import Any
+from dataclasses import dataclass
+from typing import Any, Literal, NamedTuple
 
 import highspy
+import numpy as np
 
+from roadwright.errors import SolverError
+from roadwright.network.arrays import Floats, Integers
 from roadwright.stop import seconds_left
 
-Status = highspy.HighsModelStatus
-STOPPED = (Status.kInterrupt, Status.kTimeLimit)
-_ANSWERS = (Status.kOptimal, Status.kObjectiveBound, *STOPPED)
+Positions = np.typing.NDArray[np.int32]
 
 
-def new_highs(**options: Any) -> Any:
-    """The thread count is never set: changing it within a process makes HiGHS fail."""
-    highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-    for option, value in {"output_flag": False, **options}.items():
-        highs.setOptionValue(option, value)
-    return highs
+_Status = highspy.HighsModelStatus
+_STOPPED = (_Status.kInterrupt, _Status.kTimeLimit)
+_ANSWERS = (_Status.kOptimal, _Status.kObjectiveBound, *_STOPPED)
+# Past these, HiGHS drops a constraint or a coefficient and still reports an optimum.
+LARGEST, _SMALLEST = 1e12, 2e-9
 
 
-def run_highs(highs: Any, stop: Callable[[], object] | None, *, is_mip: bool = False) -> Any:
-    """Solve from the last basis until `stop` is true, and return the status.
+class Outcome(NamedTuple):
+    """Why a solve ended, what it holds, and what it proved are separate facts."""
 
-    Presolve and a MIP's first LP do not ask `stop`, so the deadline is HiGHS's own time limit too.
-    That adds up over re-solves.
-    """
-    highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds_left(), 1e-3))
-    hook = highs.cbMipInterrupt if is_mip else highs.cbSimplexInterrupt
-    if stop is not None:
-        hook.subscribe(lambda event: event.interrupt(bool(stop())))
-    try:
-        highs.run()
-        status = highs.getModelStatus()
-        if status not in _ANSWERS and not (is_mip and status == Status.kInfeasible):
-            highs.clearSolver()  # a warm start may go astray where a cold one does not
+    end: Literal["optimal", "cut off", "stopped", "infeasible"]
+    objective: float | None  # of the point that it holds
+    bound: float | None  # for a MIP, the dual bound; an unfinished LP proves nothing
+
+
+class Row(NamedTuple):
+    """A constraint in the solver's own terms: Σ value × column ≤ limit."""
+
+    terms: dict[int, float]
+    limit: float
+
+
+@dataclass
+class Basis:
+    state: Any
+    rows: int
+
+
+class Highs:
+    """It minimises. The thread count is never set: changing it in a process makes HiGHS fail."""
+
+    def __init__(self, **options: Any) -> None:
+        self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for option, value in {"output_flag": False, **options}.items():
+            self._highs.setOptionValue(option, value)
+        self._is_mip, self._sign, self._constant = False, 1.0, 0.0
+
+    @property
+    def size(self) -> dict[str, int]:
+        return {"variables": self._highs.getNumCol(), "constraints": self._highs.getNumRow()}
+
+    def add_variables(self, lower: Floats, upper: Floats, integers: Positions) -> None:
+        self._highs.addVars(len(lower), lower, upper)
+        self._highs.changeColsIntegrality(len(integers), integers, np.ones(len(integers), np.uint8))
+        self._is_mip |= bool(len(integers))
+
+    def add_columns(self, costs: Floats, matrix: Any) -> None:
+        """Variables of 0 or more, with their entries as a sparse matrix by columns."""
+        limits = np.zeros(len(costs)), np.full(len(costs), math.inf)
+        self._highs.addCols(len(costs), costs, *limits, *_packed(matrix))
+
+    def delete_columns(self, columns: Integers) -> None:
+        self._highs.deleteCols(len(columns), columns.astype(np.int32))
+
+    def add_matrix_rows(self, lower: Floats, upper: Floats, matrix: Any) -> None:
+        """With their entries as a sparse matrix by rows. Unlike in `add_rows`, tiny ones vanish."""
+        self._highs.addRows(len(lower), lower, upper, *_packed(matrix))
+
+    def add_rows(self, rows: list[Row]) -> None:
+        sizes, upper = [len(row.terms) for row in rows], np.array([row.limit for row in rows])
+        columns = np.array([column for row in rows for column in row.terms], np.int32)
+        values = [value for row in rows for value in row.terms.values()]
+        self._append(np.full(len(rows), -math.inf), upper, sizes, columns, values)
+
+    def _append(
+        self, lower: Floats, upper: Floats, sizes: list[int], columns: Positions, terms: list[float]
+    ) -> None:
+        values = _checked(np.array(terms, np.float64))
+        if (np.abs(values[values != 0]) < _SMALLEST).any():
+            raise _out_of_range()
+        starts = np.cumsum([0, *sizes])[:-1].astype(np.int32)
+        self._highs.addRows(len(sizes), lower, upper, len(values), starts, columns, values)
+
+    def set_costs(self, columns: Positions, costs: Floats) -> None:
+        self._highs.changeColsCost(len(columns), columns, self._sign * _checked(costs))
+
+    def set_bounds(self, columns: Positions, lower: Floats, upper: Floats) -> None:
+        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+
+    def set_row_limits(self, rows: Positions, upper: Floats) -> None:
+        """New right-hand sides for constraints of the form ≤."""
+        for row, limit in zip(rows.tolist(), upper.tolist(), strict=True):
+            self._highs.changeRowBounds(row, -math.inf, limit)
+
+    def set_coefficient(self, row: int, column: int, value: float) -> None:
+        self._highs.changeCoeff(row, column, value)
+
+    def basis(self) -> Basis:
+        return Basis(self._highs.getBasis(), self._highs.getNumRow())
+
+    def restore(self, basis: Basis) -> None:
+        if added := self._highs.getNumRow() - basis.rows:
+            basis.state.row_status += [highspy.HighsBasisStatus.kBasic] * added
+            basis.rows += added
+        self._highs.setBasis(basis.state)
+
+    def solve(
+        self,
+        *,
+        stop: Callable[[], object] | None = None,
+        cutoff: float | None = None,
+        gap: float = 0,
+    ) -> Outcome:
+        """Solve from the last basis, until `stop` is true or an LP cannot beat the `cutoff`."""
+        highs = self._highs
+        limit = math.inf if cutoff is None else self._sign * (cutoff - self._constant)
+        highs.setOptionValue("objective_bound", limit)
+        highs.setOptionValue("mip_rel_gap", float(gap))
+        status = self._run(stop)
+        if status == _Status.kInfeasible:
+            return Outcome("infeasible", None, None)
+        info = highs.getInfo()
+        value = self._constant + self._sign * info.objective_function_value
+        if status == _Status.kObjectiveBound:
+            return Outcome("cut off", None, cutoff)
+        if status not in (_Status.kOptimal, *_STOPPED):
+            raise SolverError(f"HiGHS failed: {highs.modelStatusToString(status)}.")
+        end: Literal["optimal", "stopped"] = "optimal" if status == _Status.kOptimal else "stopped"
+        if not self._is_mip:
+            return Outcome(end, value, value) if end == "optimal" else Outcome(end, None, None)
+        bound = self._constant + self._sign * info.mip_dual_bound
+        has_point = info.primal_solution_status == highspy.kSolutionStatusFeasible
+        return Outcome(end, value if has_point else None, bound if math.isfinite(bound) else None)
+
+    def values(self) -> Floats:
+        return np.array(self._highs.getSolution().col_value)
+
+    def duals(self) -> Floats:
+        """The objective's derivative in each row's limit."""
+        return self._sign * np.array(self._highs.getSolution().row_dual, np.float64)
+
+    def reduced_costs(self) -> Floats:
+        return self._sign * np.array(self._highs.getSolution().col_dual, np.float64)
+
+    def _run(self, stop: Callable[[], object] | None) -> Any:
+        """Presolve and a MIP's first LP do not ask `stop`, so the deadline is HiGHS's limit too."""
+        highs = self._highs
+        # Its clock adds up over re-solves.
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds_left(), 1e-3))
+        hook = highs.cbMipInterrupt if self._is_mip else highs.cbSimplexInterrupt
+        if stop is not None:
+            hook.subscribe(lambda event: event.interrupt(bool(stop())))
+        try:
             highs.run()
-    finally:
-        hook.clear()
-    return highs.getModelStatus()
+            status = highs.getModelStatus()
+            if status not in _ANSWERS and not (self._is_mip and status == _Status.kInfeasible):
+                highs.clearSolver()  # a warm start may go astray where a cold one does not
+                highs.run()
+        finally:
+            hook.clear()
+        return highs.getModelStatus()
+
+
+def _packed(matrix: Any) -> tuple[Any, ...]:
+    starts, places = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
+    return matrix.nnz, starts, places, matrix.data
+
+
+def _checked(values: Floats) -> Floats:
+    if not (np.abs(values) < LARGEST).all():
+        raise _out_of_range()
+    return values
+
+
+def _out_of_range() -> SolverError:
+    return SolverError(
+        "The model's numbers span too many orders of magnitude for HiGHS to be trusted. Look for "
+        "a huge or tiny time, capacity or cost, or give fewer --blocks or closer --prices."
+    )

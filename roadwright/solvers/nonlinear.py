@@ -10,6 +10,7 @@ import pyomo.environ as pyo
 
 from roadwright.errors import InputError, SolverError
 from roadwright.solvers.derivatives import Derivatives
+from roadwright.solvers.linear import limits_of
 from roadwright.solvers.other import find_solver, run_solver
 
 _IPOPT_OPTIONS = {
@@ -65,8 +66,8 @@ def _solve_by_cyipopt(model: Any, stop: Callable[[int], bool]) -> None:
         n=len(parts.variables),
         m=len(parts.rows),
         problem_obj=parts,
-        **_limits(parts.variables, "lb", "ub"),
-        **_limits(parts.rows, "cl", "cu"),
+        **dict(zip(("lb", "ub"), limits_of(parts.variables), strict=True)),
+        **dict(zip(("cl", "cu"), limits_of(parts.rows), strict=True)),
     )
     for option, value in _IPOPT_OPTIONS.items():
         problem.add_option(option, value)
@@ -77,13 +78,6 @@ def _solve_by_cyipopt(model: Any, stop: Callable[[int], bool]) -> None:
         variable.set_value(level, skip_validation=True)
     if isinstance(dual := model.component("dual"), pyo.Suffix):
         dual.update(zip(parts.rows, (-parts.sense * report["mult_g"]).tolist(), strict=True))
-
-
-def _limits(components: list[Any], lower: str, upper: str) -> dict[str, list[float]]:
-    return {
-        lower: [-np.inf if item.lb is None else item.lb for item in components],
-        upper: [np.inf if item.ub is None else item.ub for item in components],
-    }
 
 
 def _pyomo_solver(name: Any, options: dict[str, Any]) -> Solve:

@@ -8,7 +8,8 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from roadwright.errors import InputError, SolverError
-from roadwright.solvers.linear import LinearProgram, Outcome
+from roadwright.solvers.highs import Outcome
+from roadwright.solvers.linear import LinearProgram
 from roadwright.solvers.nonlinear import IPOPT, nonlinear_solver
 from roadwright.solvers.other import find_solver, quietly, run_solver, solver_name
 

@@ -12,8 +12,7 @@ from roadwright.assignment.logit.damping import damp
 from roadwright.assignment.logit.equilibrium import LogitEquilibrium, measure_logit
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.model import Network
-from roadwright.network.vdf import Vdf, cost_vdf
+from roadwright.network.vdf import Vdf
 
 _MILD, _SHARPEST = 10.0, 1e8  # θ × the cost of a trip; past the second, rounding decides shares
 _GROWTH = 4.0  # of θ, from one stage of a cold start to the next
@@ -28,10 +27,9 @@ Halt = Callable[[LogitEquilibrium], bool]
 class LogitEngine:
     """Newton's method or, without `newton`, steps straight to the loading as in Frank-Wolfe."""
 
-    def __init__(self, network: Network, theta: float, *, newton: bool = True) -> None:
-        self.router = Router(network)
-        self._network, self._theta, self._newton = network, theta, newton
-        self._bushes = find_bushes(self.router, cost_vdf(network, "ue").base)
+    def __init__(self, router: Router, cost: Vdf, theta: float, *, newton: bool = True) -> None:
+        self.router, self._cost, self._theta, self._newton = router, cost, theta, newton
+        self._bushes = find_bushes(router, cost.base)
 
     def solve(
         self,
@@ -40,7 +38,7 @@ class LogitEngine:
         start: Floats | None = None,
         watch: Watch = never,
     ) -> LogitEquilibrium:
-        vdf, iterations = cost_vdf(self._network, "ue", capacity), itertools.count()
+        vdf, iterations = self._cost.at(capacity), itertools.count()
         stopped = False
 
         def halt(state: LogitEquilibrium) -> bool:

@@ -22,12 +22,11 @@ from roadwright.assignment.origin_based.segments import (
     new_walker,
 )
 from roadwright.assignment.origin_based.shifting import of_one_origin, share, shift_flows
-from roadwright.assignment.shortest_paths.graph import build_graph, build_pairs
+from roadwright.assignment.shortest_paths.graph import Graph, Pairs
 from roadwright.assignment.shortest_paths.retracing import new_orders, retrace
 from roadwright.assignment.shortest_paths.router import overflow
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.model import Network
-from roadwright.network.vdf import Model, cost_vdf
+from roadwright.network.vdf import Vdf
 
 Found = TypeVar("Found")
 
@@ -39,20 +38,18 @@ _SHRINK = 0.02  # sweeps aim at this share of the round's gap
 _PATIENCE = 50  # rounds with no new best gap
 
 
-def suits(network: Network) -> bool:
+def suits(links: int, pairs: Pairs) -> bool:
     """Whether it is large enough to gain, and its flows by origin fit where its paths would."""
-    links, pairs = len(network.links), len(network.demand)
-    size = links * len(np.unique(network.demand.origin))
-    return _LEAST_SIZE <= size <= max(_MOST_SIZE, pairs * math.sqrt(links))
+    size = links * len(pairs.origins)
+    return _LEAST_SIZE <= size <= max(_MOST_SIZE, len(pairs.trips) * math.sqrt(links))
 
 
 class OriginEngine:
-    def __init__(self, network: Network, model: Model = "ue", threads: int = 1) -> None:
-        self._graph, self._pairs = build_graph(network), build_pairs(network)
-        self._vdf, self._threads = cost_vdf(network, model), threads
+    def __init__(self, graph: Graph, pairs: Pairs, cost: Vdf, threads: int = 1) -> None:
+        self._graph, self._pairs, self._vdf, self._threads = graph, pairs, cost, threads
         origins = len(self._pairs.origins)
         self._orders = new_orders(self._graph, origins)
-        self._flows = np.zeros((origins, len(network.links)))
+        self._flows = np.zeros((origins, len(cost.base)))
         self._rooms = np.empty(origins)
         # Shuffled, since neighbours that search at the same costs would all pick the same roads.
         ranks = np.random.default_rng(0).permutation(origins).tolist()

@@ -53,8 +53,7 @@ def new_workspace(graph: Graph, pairs: Pairs) -> Workspace:
 def at_free_flow(graph: Graph, pairs: Pairs, vdf: Vdf, empty: Paths, workspace: Workspace) -> Paths:
     """Every trip on its shortest path."""
     workspace.orders[:, 0] = 0  # so that ties are broken in the same way after any other solve
-    new = _search(graph, pairs, vdf.base, empty, workspace)
-    paths = with_new_paths(empty, workspace.found, new)
+    paths = with_new_paths(empty, _search(graph, pairs, vdf.base, empty, workspace))
     for pair in range(len(pairs.trips)):
         paths.flow[pair] = pairs.trips[pair]
     return paths
@@ -65,12 +64,12 @@ def equilibrate(
     graph: Graph, pairs: Pairs, vdf: Vdf, paths: Paths, gap: float, workspace: Workspace
 ) -> tuple[Paths, bool]:
     """From these paths, whose flows it changes. Also whether it reached the relative gap."""
-    load, found = workspace.load, workspace.found
+    load = workspace.load
     load.flow[:] = 0.0
     add_flows(paths, load.flow)
     price_all(vdf, load)
     for _ in range(_ROUNDS):
-        new = _search(graph, pairs, load.cost, paths, workspace)
+        found = _search(graph, pairs, load.cost, paths, workspace)
         total = least = 0.0
         for link in range(len(load.flow)):
             total += load.flow[link] * load.cost[link] if load.flow[link] > 0.0 else 0.0
@@ -79,18 +78,16 @@ def equilibrate(
         if not total - least > gap * total:
             return paths, total < np.inf
         target = 0.2 * gap * total
-        if len(new):
-            paths = with_new_paths(paths, found, new)
+        if len(found.links):
+            paths = with_new_paths(paths, found)
             target = max(target, _SHRINK * (total - least))
         sweep_pairs(paths, vdf, load, target, _SWEEPS, workspace.marks, workspace.differing)
     return paths, False
 
 
 @inline
-def _search(
-    graph: Graph, pairs: Pairs, cost: Floats, paths: Paths, workspace: Workspace
-) -> Indices:
+def _search(graph: Graph, pairs: Pairs, cost: Floats, paths: Paths, workspace: Workspace) -> Round:
     block = (int(np.int64(0)), len(pairs.origins))  # a bare 0 would be compiled for anew
-    return search_origins(
-        graph, pairs, cost, paths, block, workspace.orders, workspace.retracer, workspace.found
-    )
+    found, room = workspace.found, workspace.retracer
+    links = search_origins(graph, pairs, cost, paths, block, workspace.orders, room, found)
+    return Round(found.least, found.known, found.length, links)

@@ -14,8 +14,7 @@ from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.path_based.projection import sweep, sweep_pairs
 from roadwright.assignment.shortest_paths.router import Round, Router, with_new_paths
 from roadwright.network.arrays import Flags, Floats
-from roadwright.network.model import Network
-from roadwright.network.vdf import Model, Vdf, cost_vdf
+from roadwright.network.vdf import Vdf
 from roadwright.stop import overdue
 
 _SHRINK = 0.02  # sweeps aim at this share of the last round's gap
@@ -27,11 +26,9 @@ _PATIENCE = 100  # rounds with no new best gap, after which rounding is taken to
 class NativeEngine:
     """Path-based gradient projection."""
 
-    def __init__(self, network: Network, model: Model = "ue", threads: int = 1) -> None:
-        self.router = Router(network, threads)
+    def __init__(self, router: Router, cost: Vdf) -> None:
+        self.router, self._cost = router, cost
         self.closed: Flags | None = None  # links that the next solves are to leave empty
-        self._network = network
-        self._model = model
 
     def solve(
         self,
@@ -40,7 +37,7 @@ class NativeEngine:
         start: Paths | None = None,
         watch: Watch = never,
     ) -> Equilibrium:
-        vdf = cost_vdf(self._network, self._model, capacity)
+        vdf = self._cost.at(capacity)
         vdf = vdf if self.closed is None else vdf.closing(self.closed)
         paths = self.router.all_or_nothing(vdf.base) if start is None else start
         best_gap, best_round = math.inf, 0
@@ -75,7 +72,7 @@ def _take_in_and_sweep(
     old: Paths, found: Round, vdf: Vdf, load: Load, target: float, sweeps: int
 ) -> tuple[Paths, bool]:
     """Most rounds need no more. One call does it: on a small network, calls outweigh the work."""
-    paths, links = with_new_paths(old, found, found.links), len(load.flow)
+    paths, links = with_new_paths(old, found), len(load.flow)
     choices, chosen = find_choices(paths, links)
     marks, differing = np.zeros(links, np.bool_), np.empty(links, np.uint32)
     met = sweep_pairs(choices, vdf, load, target, sweeps, marks, differing)

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from roadwright.assignment.compiler import allocating_kernel, inline, kernel
 from roadwright.network.arrays import Flags, Floats, Integers
-from roadwright.network.model import Network
+from roadwright.network.model import Demand, Links, Nodes
 
 # Unsigned, so that compiled code does not test each index for wrapping around.
 Indices = NDArray[np.uint32]
@@ -48,19 +48,29 @@ class Tree(NamedTuple):
     heap_node: Indices
 
 
-def build_graph(network: Network, more_ends: Sequence[tuple[int, int]] = ()) -> Graph:
-    """`more_ends` are the tails and heads of further links, numbered after the network's own."""
-    links, more = network.links, np.array(more_ends, np.int64).reshape(-1, 2)
-    tail, head = np.append(links.tail, more[:, 0]), np.append(links.head, more[:, 1])
-    usable = np.flatnonzero(np.append(links.open, np.ones(len(more), np.bool_)))
+def build_graph(tail: Integers, head: Integers, is_open: Flags, through: Flags) -> Graph:
+    usable = np.flatnonzero(is_open)
     leaving, entering = (usable[np.argsort(end[usable], kind="stable")] for end in (tail, head))
-    nodes = np.arange(len(network.nodes) + 1)
+    nodes = np.arange(len(through) + 1)
     first_out, first_in = (
         np.searchsorted(tail[leaving], nodes),
         np.searchsorted(head[entering], nodes),
     )
     columns = (first_out, leaving, head[leaving], first_in, entering, tail, head)
-    return Graph._make([*(c.astype(np.uint32) for c in columns), network.nodes.through.copy()])
+    return Graph._make([*(c.astype(np.uint32) for c in columns), through.copy()])
+
+
+def graph_of(links: Links, nodes: Nodes) -> Graph:
+    return build_graph(links.tail, links.head, links.open, nodes.through)
+
+
+def with_more_links(graph: Graph, ends: Sequence[tuple[int, int]]) -> Graph:
+    """With further links, given by their tails and heads and numbered after the graph's own."""
+    more = np.array(ends, np.int64).reshape(-1, 2)
+    is_open = np.arange(len(graph.tail) + len(more)) >= len(graph.tail)
+    is_open[graph.out_link] = True
+    tail, head = np.vstack([np.column_stack([graph.tail, graph.head]), more]).astype(np.int64).T
+    return build_graph(tail, head, is_open, graph.through)
 
 
 def backwards(graph: Graph) -> Graph:
@@ -69,8 +79,7 @@ def backwards(graph: Graph) -> Graph:
     return Graph(*entering, graph.first_out, graph.out_link, graph.head, graph.tail, graph.through)
 
 
-def build_pairs(network: Network) -> Pairs:
-    demand = network.demand
+def build_pairs(demand: Demand) -> Pairs:
     first = np.flatnonzero(np.diff(demand.origin, prepend=-1, append=-1))
     return Pairs(
         demand.origin[first[:-1]],
@@ -86,6 +95,12 @@ def new_tree(graph: Graph) -> Tree:
     return Tree(
         np.empty(nodes), np.zeros(nodes, np.uint32), np.empty(room), np.empty(room, np.uint32)
     )
+
+
+def tree_from(graph: Graph, cost: Floats, root: int) -> Tree:
+    tree = new_tree(graph)
+    grow_tree(graph, cost, root, tree)
+    return tree
 
 
 def path_to(graph: Graph, tree: Tree, origin: int, node: int) -> tuple[int, ...]:

@@ -1,9 +1,8 @@
 """One round of shortest paths for all pairs, shared among threads."""
 
 import itertools
-from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -13,9 +12,9 @@ from roadwright.assignment.shortest_paths.graph import (
     Graph,
     Indices,
     Pairs,
-    build_graph,
     build_pairs,
     doubled,
+    graph_of,
 )
 from roadwright.assignment.shortest_paths.retracing import (
     Retracer,
@@ -58,17 +57,18 @@ def new_round(pairs: int) -> Round:
 class Router:
     """Finds shortest paths on one network. The answer is the same at any thread count."""
 
-    def __init__(
-        self, network: Network, threads: int = 1, more_ends: Sequence[tuple[int, int]] = ()
-    ) -> None:
-        self.graph = build_graph(network, more_ends)
-        self.pairs = build_pairs(network)
+    def __init__(self, graph: Graph, pairs: Pairs, threads: int = 1) -> None:
+        self.graph, self.pairs = graph, pairs
         origins = len(self.pairs.origins)
-        threads = max(1, min(threads, origins, origins * len(network.links) // _WORK_PER_THREAD))
+        threads = max(1, min(threads, origins, origins * len(graph.tail) // _WORK_PER_THREAD))
         self._blocks = list(itertools.pairwise(origins * k // threads for k in range(threads + 1)))
         self._rooms = [new_retracer(self.graph) for _ in self._blocks]
-        fit = origins * len(network.nodes) <= _MOST_REMEMBERED
+        fit = origins * len(graph.through) <= _MOST_REMEMBERED
         self._orders = [new_orders(self.graph, b - a if fit else 1) for a, b in self._blocks]
+
+    @classmethod
+    def of(cls, network: Network, threads: int = 1) -> Self:
+        return cls(graph_of(network.links, network.nodes), build_pairs(network.demand), threads)
 
     def search(self, cost: Floats, paths: Paths | None = None) -> Round:
         """Compare the stored `paths` with the shortest ones at these link costs."""
@@ -171,8 +171,9 @@ def _search(
 
 
 @allocating_kernel
-def with_new_paths(old: Paths, found: Round, new: Indices) -> Paths:
-    """Each pair's paths that have flow or are its cheapest, and then the one that is `new`."""
+def with_new_paths(old: Paths, found: Round) -> Paths:
+    """Each pair's paths that have flow or are its cheapest, and then its new one."""
+    new = found.links
     pairs, most = len(found.known), len(old.flow) + len(found.known)
     paths = Paths(
         np.zeros(pairs + 1, np.int64),

@@ -100,13 +100,13 @@ _CURVE = {
 LINKS = Columns(
     required=("from", "to", "free_flow_time", "capacity"),
     optional=(
-        *("id", "b", "power", "length", "toll"),
+        *("id", "vdf", "b", "power", "length", "toll"),
         *("expand_cost", "expand_power", "expand_max", "build_cost", "project"),
         *("lanes", "lane_cost", "min_lanes_added", "max_lanes_added"),
         *("min_lanes_lost", "max_lanes_lost"),
         *ACCESS,
     ),
-    text=("id", "from", "to", "project", *ACCESS),
+    text=("id", "from", "to", "vdf", "project", *ACCESS),
     synonyms={**ENDS, **_CURVE, **ACCESS_SYNONYMS, "capacity": "cap link_capacity"},
 )
 STREETS = Columns(

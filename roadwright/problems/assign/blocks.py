@@ -11,7 +11,6 @@ from roadwright.network.arrays import dot
 from roadwright.network.blocks import Blocks
 from roadwright.network.doubts import data_warnings
 from roadwright.problems.assign.flow_lp import FlowProgram
-from roadwright.problems.assign.pricing import block_times
 from roadwright.problems.assign.result import AssignResult
 from roadwright.problems.engines import warm_up
 from roadwright.problems.run import Run
@@ -45,7 +44,7 @@ def assign_blocks(
     warnings, more, paths = data_warnings(network), dict(scenario.changes), None
     if optimum is None:  # the simplex method holds no feasible flows until it ends
         warm_up()
-        paths = Router(network).all_or_nothing(blocks.price[0])
+        paths = Router.of(network).all_or_nothing(blocks.price[0])
         flow = link_flows(paths, len(capacity))
         cost = float(blocks.totals(flow, capacity).sum())
         warnings.append(
@@ -56,8 +55,8 @@ def assign_blocks(
         flow, cost, more["capacity_dual"] = optimum.flow, optimum.cost, optimum.dual
         if wants_routes:
             by_destination = program.last_flows_by_destination()
-            paths = split_into_paths(Router(network), blocks.price[0].copy(), by_destination)
-    time = block_times(network, blocks, flow, capacity)
+            paths = split_into_paths(Router.of(network), blocks.price[0].copy(), by_destination)
+    time = blocks.times(flow, capacity)
     tables = {"links": link_table(network, flow, time, capacity, **more)}
     if paths is not None:
         tables |= route_tables(network, paths, time, settings)[0]

@@ -6,11 +6,11 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwright.errors import SolverError
-from roadwright.models.blocks import Units, blocks_model
-from roadwright.models.naming import positions
-from roadwright.models.routing import check_size, commodities, flows_by_destination
+from roadwright.models.blocks import Scaling, blocks_model
 from roadwright.network.arrays import Floats
 from roadwright.network.blocks import MOST_FLOW_VARIABLES, Blocks
+from roadwright.network.commodities import check_size, commodities, flows_by_destination
+from roadwright.network.indexing import positions
 from roadwright.network.lanes import volume_to_capacity
 from roadwright.network.model import Network
 from roadwright.solvers.linear import LinearProgram
@@ -40,12 +40,12 @@ class FlowProgram:
         check_size(network, MOST_FLOW_VARIABLES, remedy, per_pair=per_pair)
 
     def __init__(self, network: Network, blocks: Blocks, *, per_pair: bool = False) -> None:
-        self.network, self.blocks, self.units = network, blocks, Units.of(network, blocks)
+        self.network, self.blocks, self.units = network, blocks, Scaling.of(network, blocks)
         self._goods = commodities(network, per_pair=per_pair)
         self._capacity = network.links.capacity
         self.model = model = blocks_model(network, self._goods, blocks, self._capacity, self.units)
         self._program = LinearProgram(model)
-        self._links = positions(network, model.links)
+        self._links = positions(network.links, model.links)
         self._flow = self._program.columns(model.flow.values())
         self._limits = self._program.rows(model.block_capacity.values())
         self._limited = np.repeat(self._links, len(model.bounded_blocks))
@@ -80,5 +80,5 @@ class FlowProgram:
     def last_flows_by_destination(self) -> dict[int, Floats]:
         amounts = self._program.values()[self._program.columns(self.model.flow_of.values())]
         return flows_by_destination(
-            self.model, self.network, self._goods, amounts * self.units.flow
+            self.network.links, self.model.carried, self._goods, amounts * self.units.flow
         )

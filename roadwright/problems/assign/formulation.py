@@ -4,21 +4,22 @@ from typing import Any
 
 import numpy as np
 
+from roadwright.assignment.engine import measure_flows
 from roadwright.assignment.logit.bushes import find_bushes
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.instances.scenario import read_scenario
 from roadwright.models.assignment import assignment_model
 from roadwright.models.blocks import NATURAL, blocks_model
 from roadwright.models.logit import logit_model
-from roadwright.models.naming import link_values, positions
-from roadwright.models.routing import check_size, commodities
 from roadwright.network.arrays import Floats, dot
+from roadwright.network.commodities import check_size, commodities
 from roadwright.network.doubts import data_warnings
+from roadwright.network.indexing import link_values, positions
 from roadwright.network.model import Network
 from roadwright.network.settings import check_choice
 from roadwright.network.vdf import cost_vdf, time_vdf
 from roadwright.problems.assign.flow_lp import FlowProgram
-from roadwright.problems.assign.pricing import block_times, price_blocks
+from roadwright.problems.assign.pricing import price_blocks
 from roadwright.problems.assign.result import AssignResult
 from roadwright.problems.assign.solve import under_scenario
 from roadwright.problems.claims import checked
@@ -44,7 +45,7 @@ class _Traffic(Formulation):
         return under_scenario(self._scenario)
 
     def _flow(self, model: Any) -> Floats:
-        return np.maximum(link_values(self.network, model.flow), 0.0)
+        return np.maximum(link_values(self.network.links, model.flow), 0.0)
 
     def _figures(self, flow: Floats, time: Floats, **more: Floats) -> dict[str, Any]:
         network, capacity, changes = self.network, self._scenario.capacity, self._scenario.changes
@@ -76,11 +77,11 @@ class FlowLp(_Traffic):
         flow, more = self._flow(model), {}
         if getattr(model, "dual", None):
             limits = model.block_capacity
-            links = positions(self.network, (link for link, _ in limits))
+            links = positions(self.network.links, (link for link, _ in limits))
             duals = [max(-model.dual[limit], 0.0) for limit in limits.values()]
             more["capacity_dual"] = np.bincount(links, duals, len(flow)).astype(np.float64)
         cost = float(model.total_cost())
-        time = block_times(self.network, self._blocks, flow, capacity)
+        time = self._blocks.times(flow, capacity)
         status, figures = request.proved(cost, outcome.bound), self._figures(flow, time, **more)
         return checked(self.result(request, status, objective=cost, bound=outcome.bound, **figures))
 
@@ -92,7 +93,7 @@ class Wardrop(_Traffic):
         network = self._network = self._driven(scenario)
         self._vdf = cost_vdf(network, self.settings["model"])
         model = assignment_model(network, commodities(network), self._vdf, 1.0, 1.0)
-        flow, cost = typical_sizes(Router(network), self._vdf)
+        flow, cost = typical_sizes(Router.of(network), self._vdf)
         model.flow[:] = flow
         scale(model, flow=flow, flow_of=flow, total_flow=flow, conservation=flow, beckmann=cost)
         return model
@@ -100,15 +101,13 @@ class Wardrop(_Traffic):
     def solve(self, request: Request) -> Result:
         request.nonlinear()
         network, flow = self._network, self._flow(request.model)
-        cost, objective = self._vdf.value(flow), self._vdf.integral(flow)
-        total = dot(flow, cost)
-        excess = max(total - dot(network.demand.trips, Router(network).search(cost).least), 0.0)
+        state, _ = measure_flows(Router.of(network), self._vdf, flow)
         return self.result(
             request,
             "converged",
-            objective=objective,
-            bound=max(objective - excess - 1e-14 * total, 0.0),  # by the tangent at these flows
-            relative_gap=excess / total if total else 0.0,
+            objective=state.objective,
+            bound=state.bound,
+            relative_gap=state.relative_gap,
             **self._figures(flow, time_vdf(network.links).value(flow)),
         )
 
@@ -119,7 +118,7 @@ class Logit(_Traffic):
     def build(self, scenario: Any = None, theta: float | None = None) -> Any:
         theta = self.settings["theta"] = checked_theta("sue", theta) or 1.0
         network = self._network = self._driven(scenario)
-        router, self._vdf = Router(network), cost_vdf(network, "ue")
+        router, self._vdf = Router.of(network), cost_vdf(network)
         self._bushes = find_bushes(router, self._vdf.base)
         model = logit_model(network, self._bushes, self._vdf, theta, 1.0, 1.0)
         flow, cost = typical_sizes(router, self._vdf)

@@ -1,4 +1,4 @@
-"""From the keywords `prices` and `blocks` to the blocks of the flow LP, and their times."""
+"""From the keywords `prices` and `blocks` to the blocks of the flow LP."""
 
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -6,13 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.models.blocks import Units
-from roadwright.network.arrays import Floats
+from roadwright.models.blocks import Scaling
 from roadwright.network.blocks import PRICES, Blocks, make_blocks
 from roadwright.network.model import Network
 from roadwright.network.settings import amount
 from roadwright.problems.sweep import listed
-from roadwright.solvers.linear import LARGEST
+from roadwright.solvers.highs import LARGEST
 
 Prices = str | Sequence[float] | None
 
@@ -33,7 +32,7 @@ def price_blocks(network: Network, prices: Prices, blocks: int | None, solver: o
         )
     given = None if prices is None else [amount("prices", p) for p in listed("prices", prices)]
     made = make_blocks(network, given, blocks)
-    spread = made.price.max(axis=1) / Units.of(network, made).time
+    spread = made.price.max(axis=1) / Scaling.of(network, made).time
     if spread[-1] >= LARGEST and spread[0] < _SAFE_SPREAD:
         fewer = f"--blocks {np.count_nonzero(spread < _SAFE_SPREAD)} or fewer"
         raise InputError(
@@ -42,7 +41,3 @@ def price_blocks(network: Network, prices: Prices, blocks: int | None, solver: o
         )
     used = None if blocks is not None else list(given or PRICES)
     return Pricing(made, {"prices": used, "blocks": None if blocks is None else int(blocks)})
-
-
-def block_times(network: Network, blocks: Blocks, flow: Floats, capacity: Floats) -> Floats:
-    return (blocks.means(flow, capacity) - network.fixed_cost).clip(min=0.0)

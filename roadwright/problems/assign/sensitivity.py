@@ -10,6 +10,8 @@ from roadwright.errors import InputError
 from roadwright.instances.tables.ids import align, clean_id
 from roadwright.network.arrays import Floats
 from roadwright.network.model import Network
+from roadwright.network.vdf import time_vdf
+from roadwright.network.vdf.bpr import parameter_slopes
 from roadwright.problems.engines import make_engine, warm_up
 from roadwright.problems.result import Result, as_driven
 from roadwright.wording import suggestion
@@ -80,18 +82,13 @@ def _positions(ids: tuple[str, ...], links: object) -> list[int]:
 
 def _cost_slope(network: Network, model: str, traffic: Traffic, parameter: str) -> Floats:
     """The derivative of each link's cost in its own parameter, at fixed flow."""
-    links, load = network.links, traffic.flow / network.links.capacity
-    factor = links.power + 1 if model == "so" else 1.0  # from delay to marginal delay
-    congestion = factor * load**links.power
-    delay = links.free_flow_time * links.b * congestion
-    growth = np.log(np.where(load > 0, load, 1.0)) + (model == "so") / factor
+    links = network.links
     slopes: dict[str, Floats | float] = {
-        "capacity": -links.power * delay / links.capacity,
-        "free_flow_time": 1 + links.b * congestion,
-        "b": links.free_flow_time * congestion,
-        "power": delay * growth,
         "toll": network.toll_weight,
         "length": network.length_weight,
         "cost": 1.0,
     }
+    if parameter not in slopes and not time_vdf(links).is_bpr:
+        raise InputError(f"The parameter {parameter} needs the BPR function on every link.")
+    slopes |= parameter_slopes(links, traffic.flow, marginal=model == "so")
     return np.zeros(len(links)) + slopes[parameter]

@@ -10,6 +10,7 @@ from roadwright.assignment.engine import Equilibrium, Traffic
 from roadwright.assignment.origin_based import engine as origins
 from roadwright.assignment.origin_based.flows import OriginEquilibrium
 from roadwright.assignment.path_based.paths import Paths
+from roadwright.assignment.shortest_paths.graph import build_pairs, graph_of
 from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.instances.scenario import Files, Scenario, read_scenario
@@ -18,7 +19,7 @@ from roadwright.network.doubts import data_warnings
 from roadwright.network.model import Network
 from roadwright.network.routes import check_routes
 from roadwright.network.settings import amount, check_choice
-from roadwright.network.vdf import time_vdf
+from roadwright.network.vdf import cost_vdf, time_vdf
 from roadwright.problems.assign.result import AssignResult
 from roadwright.problems.claims import no_answer, with_warnings
 from roadwright.problems.engines import checked_theta, cores, make_engine, warm_up
@@ -153,10 +154,12 @@ def _solver(
     name, model, threads = settings["engine"], settings["model"], settings["threads"]
     has_paths = settings["paths"] or getattr(start, "_paths", None) is not None
     plain = name == "native" and settings["solver"] is None and model != "sue"
-    if plain and not has_paths and origins.suits(network):
+    pairs = build_pairs(network.demand)
+    if plain and not has_paths and origins.suits(len(network.links), pairs):
         warm_up(origins=True)
         run.start_clock()
-        return origins.OriginEngine(network, model, threads or cores()).solve
+        graph, cost = graph_of(network.links, network.nodes), cost_vdf(network, model)
+        return origins.OriginEngine(graph, pairs, cost, threads or cores()).solve
     warm = None if start is None else _warm_start(network, start, model)
     warm_up(bushes=model == "sue")
     run.start_clock()

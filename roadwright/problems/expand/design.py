@@ -2,8 +2,10 @@
 
 import math
 from dataclasses import dataclass
+from functools import cached_property
 
 from roadwright.network.model import Network
+from roadwright.network.vdf import Vdf, time_vdf
 from roadwright.problems.expand.expansion import Expansion
 
 
@@ -15,3 +17,7 @@ class Design:
     expansion: Expansion
     cost_weight: float
     budget: float = math.inf
+
+    @cached_property
+    def time(self) -> Vdf:
+        return time_vdf(self.network.links)

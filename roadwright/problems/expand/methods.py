@@ -83,10 +83,10 @@ def _descents(
     if name == "gradient":
         return Method(own, lambda evaluator, rng: gradient.search(evaluator, count, rng))
     others = ", ".join(method for method in METHODS if method != "exact")
-    if not plain:
+    if not plain or not problem.time.is_bpr:
         raise InputError(
-            "--method exact has a proof only for --objective travel-time with --model ue. For "
-            f"this problem choose from: {others}."
+            "--method exact has a proof only for --objective travel-time with --model ue and "
+            f"the BPR function. For this problem choose from: {others}."
         )
     if (size := len(problem.network.demand) + len(problem.network.links)) > _MOST_EXACT:
         raise InputError(

@@ -9,7 +9,7 @@ from roadwright.assignment.engine import Equilibrium, Traffic
 from roadwright.heuristics.descent import Sample
 from roadwright.heuristics.region import Region
 from roadwright.network.arrays import Floats, dot
-from roadwright.network.vdf import Vdf, time_vdf
+from roadwright.network.vdf import Vdf
 from roadwright.problems.expand.design import Design
 
 
@@ -29,7 +29,7 @@ class Plan:
     @property
     def capacity_gain(self) -> Floats:
         """How fast each link's time falls as its capacity grows, at fixed flow."""
-        return self.time.power * self.time.delay(self.traffic.flow) / self.time.capacity
+        return self.time.capacity_gain(self.traffic.flow)
 
 
 @dataclass(frozen=True, eq=False)
@@ -69,7 +69,7 @@ class CapacityProblem(Design):
 
     def plan(self, point: Floats, traffic: Traffic) -> Plan:
         """Score a design under the given traffic."""
-        time = time_vdf(self.network.links, self.capacity(point))
+        time = self.time.at(self.capacity(point))
         added = self.added(point)
         total_time = dot(traffic.flow, time.value(traffic.flow))
         investment = self.expansion.investment(added)
@@ -91,8 +91,8 @@ class CapacityProblem(Design):
             weight = flow - traffic.response(marginal_time)
         gradient = -(weight * plan.capacity_gain)[link] * self.stretch(plan.point)
         gradient += self.cost_weight * self.region.spend_slope(plan.point)
-        # The curvature is that of each link's own total time, at fixed flow.
-        curvature = (flow * (time.power + 1) / time.capacity * plan.capacity_gain)[link]
+        # The curvature is that of each link's own total time at fixed flow, as under BPR.
+        curvature = (flow * (time.shape + 1) / time.capacity * plan.capacity_gain)[link]
         return self.scaled_sample(plan, gradient, curvature, self.cost_weight)
 
     def scaled_sample(

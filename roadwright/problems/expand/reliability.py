@@ -47,7 +47,7 @@ class ReliabilityProblem(CapacityProblem):
 
     @cached_property
     def _router(self) -> Router:
-        return Router(self.network)
+        return Router.of(self.network)
 
     def _most_likely(self, traffic: Equilibrium) -> MostLikely:
         if traffic not in self._splits:

@@ -149,6 +149,6 @@ def _with_reliability(
         plain_mean_reliability=float(after.pairs.mean()),
         plain_mean_reliability_before=float(before.pairs.mean()),
         expansion_ratio=dot(problem.ratio, plan.added),
-        warnings=(*result.warnings, *unlisted_warning(network, paths)),
+        warnings=(*result.warnings, *unlisted_warning(network.demand.trips, paths)),
         _tables={**result._tables, **tables},
     )

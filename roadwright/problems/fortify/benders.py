@@ -6,7 +6,7 @@ from roadwright.network.arrays import Floats
 from roadwright.problems.fortify.master import Master
 from roadwright.problems.stress.branch_and_bound import dive, round_root
 from roadwright.problems.stress.heuristics import by_swaps
-from roadwright.problems.stress.problem import Attacker, Interdiction, Loss
+from roadwright.problems.stress.problem import Attacker, Interdiction
 from roadwright.problems.stress.relaxation import Relaxation
 from roadwright.stop import Stop, check_deadline
 
@@ -25,10 +25,7 @@ class Defender:
         is_today = (self.first.added == master.least).all()
         self.today = self.first if is_today else Attacker(interdiction, master.least)
         for attacker in dict.fromkeys([self.today, self.first]):
-            self.learn(attacker, attacker.score(0 * interdiction.most, insist=True))
-
-    def learn(self, attacker: Attacker, loss: Loss) -> bool:
-        return self.master.learn(attacker.added, loss.flows)
+            master.learn(attacker.added, attacker.score(0 * interdiction.most, insist=True).flows)
 
     def attacker(self, design: Floats) -> Attacker:
         if (key := design.tobytes()) not in self.attackers:
@@ -55,7 +52,7 @@ def benders(defender: Defender, gap: float) -> None:
     for _ in range(_MOST_ROUNDS):
         by_swaps(attacker)
         losses.append(attacker.worst.lanes)
-        learnt = defender.learn(attacker, attacker.worst)
+        learnt = master.learn(attacker.added, attacker.worst.flows)
         if attacker.worst.cost < defender.chosen.worst.cost:
             defender.chosen = attacker
         design = master.solve(gap / 10, strengthen=False)

@@ -7,6 +7,7 @@ ceiling. The losses that searches find make cuts, and are never taken for the wo
 import itertools
 import math
 
+from roadwright.assignment.shortest_paths.graph import graph_of
 from roadwright.network.arrays import Floats
 from roadwright.problems.fortify.benders import Defender
 from roadwright.problems.fortify.strengthening import CutStrengthener
@@ -29,8 +30,12 @@ class ExactSearch:
         self._defender, self._master = defender, defender.master
         self._gap, self._formulation = gap, formulation
         self._relaxation, self._fresh_size = Relaxation(defender.interdiction, formulation), 0
-        program = defender.interdiction.program
-        self._strengthener = CutStrengthener(program.network, program.blocks.price[0])
+        network, blocks = (
+            defender.interdiction.program.network,
+            defender.interdiction.program.blocks,
+        )
+        graph = graph_of(network.links, network.nodes)
+        self._strengthener = CutStrengthener(graph, network.demand, blocks.price[0])
         self._recent: list[Floats] = [
             0 * defender.interdiction.most
         ]  # the latest to hurt comes first

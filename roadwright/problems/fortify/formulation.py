@@ -5,7 +5,7 @@ from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any
 
 from roadwright.errors import InputError
-from roadwright.models.fortification import master_model
+from roadwright.models.fortification import add_cuts, master_model
 from roadwright.network.lanes import lane_budgets
 from roadwright.network.settings import LEAST_GAP
 from roadwright.problems.assign.flow_lp import FlowProgram
@@ -54,7 +54,7 @@ class Fortification(LaneFormulation):
         except Stop:
             return request.model, ["The time was up before the first cut, so the model has none."]
         found = search.solve(())
-        search.master.write_cuts(model)
+        add_cuts(model, *search.master.cuts.rows(0, 1, clip=False))
         note = "This is the master problem, with the cuts of an exact search."
         if (found.gap or 0) > 2 * LEAST_GAP:
             lower_bound = figure(found.bound or 0, rounding=ROUND_FLOOR)

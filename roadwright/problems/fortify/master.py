@@ -4,13 +4,17 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from roadwright.decomposition.cuts import Cuts
 from roadwright.errors import InputError, SolverError
 from roadwright.models.fortification import add_cuts, keep_lanes, master_model
 from roadwright.network.arrays import Floats, dot
+from roadwright.network.settings import with_slack
 from roadwright.problems.assign.flow_lp import Flows
 from roadwright.problems.fortify.strengthening import CutStrengthener
+from roadwright.problems.side_constraints import range_of
 from roadwright.problems.stress.problem import Interdiction
-from roadwright.solvers.linear import LinearProgram, Outcome
+from roadwright.solvers.highs import Outcome
+from roadwright.solvers.linear import LinearProgram
 from roadwright.solvers.solving import solve_linear
 from roadwright.stop import check_deadline
 
@@ -22,13 +26,6 @@ class Rules(NamedTuple):
     solver: Any
 
 
-class _Cut(NamedTuple):
-    """Any design's worst case is at least `level` − Σ `gain` × its lanes above the least."""
-
-    level: float
-    gain: Floats
-
-
 class Master:
     def __init__(
         self, interdiction: Interdiction, budget: float, rules: Rules | None = None
@@ -37,9 +34,9 @@ class Master:
         self.lower_bound = 0.0
         self.least = lanes.least_added
         self._interdiction, self._cost, self._rules = interdiction, lanes.cost, rules
-        self._budget, self._spare = budget, lanes.spare(budget * (1 + 1e-12))
+        self._budget, self._spare = budget, lanes.spare(with_slack(budget))
         self._room = lanes.affordable(budget)
-        self._cuts: dict[bytes, _Cut] = {}
+        self.cuts = Cuts(self.least, self._room)
 
     def first(self) -> Floats:
         """Some design that the rules allow: today's, if they do."""
@@ -59,7 +56,7 @@ class Master:
             return True
         model = self._blank()
         for variable, lanes in zip(model.added.values(), design.tolist(), strict=True):
-            low, high = (variable.value,) * 2 if variable.fixed else variable.bounds
+            low, high = range_of(variable)
             if not low <= lanes <= high:
                 return False
             variable.bounds = (lanes, lanes)
@@ -82,12 +79,9 @@ class Master:
             gain = np.where(
                 design == self.least, np.minimum(gain, strengthener.savings(flows)), gain
             )
-        cut = _Cut(flows.cost + dot(gain, design - self.least), gain * (self._room > 0))
-        if key in self._cuts and self._cuts[key].level >= cut.level:
-            return False
-        self._cuts[key] = cut
-        self.lower_bound = max(self.lower_bound, cut.level - dot(cut.gain, self._room))
-        return True
+        if (proved := self.cuts.add(key, design, flows.cost, gain)) is not None:
+            self.lower_bound = max(self.lower_bound, proved)
+        return proved is not None
 
     def solve(self, gap: float, *, strengthen: bool) -> Floats:
         """Raise the floor, and return the design that is best by the cuts, to within `gap`."""
@@ -113,18 +107,6 @@ class Master:
             raise self._interdiction.counter.stop()
         return design
 
-    def write_cuts(
-        self, model: Any, base: float = 0, unit: float = 1, *, clip: bool = False
-    ) -> None:
-        """The cuts that reach above `base`, with the worst case in multiples of `unit`."""
-        levels, gains = map(np.array, zip(*self._cuts.values(), strict=True))
-        levels, gains = levels[levels > base], gains[levels > base]
-        if clip:  # one whole lane that takes a cut down to the base need take it no further
-            gains = np.minimum(gains, levels[:, None] - base)
-        slight = gains < 1e-8 * unit
-        levels += np.where(slight, -gains * self._room, gains * self.least).sum(axis=1)
-        add_cuts(model, levels / unit, gains * ~slight / unit)
-
     def _blank(self) -> Any:
         if self._rules is not None:
             return self._rules.model.clone()
@@ -134,10 +116,10 @@ class Master:
 
     def _model(self, base: float, strengthen: bool) -> tuple[Any, float]:
         """The master for worst cases of `base` or more, and the unit of its objective."""
-        unit = max(base, 1e-3 * max(cut.level for cut in self._cuts.values())) / 1000 or 1.0
+        unit = max(base, 1e-3 * self.cuts.highest) / 1000 or 1.0
         model = self._blank()
         model.worst.setlb(base / unit)
-        self.write_cuts(model, base, unit, clip=strengthen)
+        add_cuts(model, *self.cuts.rows(base, unit, clip=strengthen))
         return model, unit
 
     def _optimise(
@@ -154,7 +136,7 @@ class Master:
         if np.abs(design - design.round()).max() > 1e-4:
             raise SolverError("The solver added fractions of lanes. Use a MIP solver.")
         extra = design.round() - self.least + 0.0
-        if self.allows(self.least + extra * (useful := self._usefulness() > 0)):
+        if self.allows(self.least + extra * (useful := self.cuts.total_gain > 0)):
             extra *= useful
         while dot(self._cost, extra) > self._spare:  # by the solver's tolerance
             extra[np.argmin(np.where(extra * self._cost > 0, self._cost, np.inf))] -= 1
@@ -175,7 +157,4 @@ class Master:
 
     def top_up(self, design: Floats) -> Floats:
         """Lanes never hurt in this model, so spend the rest where the cuts show most gain."""
-        return self.spend(design, self._usefulness() / np.maximum(self._cost, 1e-12))
-
-    def _usefulness(self) -> Floats:
-        return sum((cut.gain for cut in self._cuts.values()), 0 * self._room)
+        return self.spend(design, self.cuts.total_gain / np.maximum(self._cost, 1e-12))

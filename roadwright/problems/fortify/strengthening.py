@@ -10,21 +10,18 @@ import numpy as np
 from roadwright.assignment.shortest_paths.graph import (
     Graph,
     backwards,
-    build_graph,
-    grow_tree,
-    new_tree,
+    tree_from,
 )
 from roadwright.network.arrays import Floats, Integers
-from roadwright.network.model import Network
+from roadwright.network.model import Demand
 from roadwright.problems.assign.flow_lp import Flows
 
 
 class CutStrengthener:
     """`price` is that of each link's first block."""
 
-    def __init__(self, network: Network, price: Floats) -> None:
-        demand = network.demand
-        self._network, self._price, self._graph = network, price.copy(), build_graph(network)
+    def __init__(self, graph: Graph, demand: Demand, price: Floats) -> None:
+        self._graph, self._demand, self._price = graph, demand, price.copy()
         self._origins, self._origin = np.unique(demand.origin, return_inverse=True)
         destinations, self._destination = np.unique(demand.destination, return_inverse=True)
         self._out = _distances(self._graph, self._price, self._origins)
@@ -32,13 +29,9 @@ class CutStrengthener:
 
     def savings(self, flows: Flows) -> Floats:
         """With any set of links widened, the cost falls by no more than the sum of theirs."""
-        links, demand, through = (
-            self._network.links,
-            self._network.demand,
-            self._network.nodes.through,
-        )
+        graph, demand, through = self._graph, self._demand, self._graph.through
         charged = np.flatnonzero(flows.surcharge > 0)
-        tail, head = links.tail[charged], links.head[charged]
+        tail, head = graph.tail[charged].astype(np.int64), graph.head[charged].astype(np.int64)
         today = _distances(self._graph, self._price + flows.surcharge, self._origins)
         trip = today[self._origin, demand.destination][:, None]
 
@@ -52,14 +45,10 @@ class CutStrengthener:
         with np.errstate(invalid="ignore"):  # at nodes that the pair cannot reach
             rise = potential(head) - potential(tail) - self._price[charged]
         given_back = np.where(usable & (rise > 0), np.minimum(rise, flows.surcharge[charged]), 0.0)
-        savings = np.zeros(len(links))
+        savings = np.zeros(len(self._price))
         savings[charged] = (demand.trips[:, None] * given_back).sum(axis=0)
         return np.maximum(savings - flows.capacity * flows.dual, 0.0)
 
 
 def _distances(graph: Graph, cost: Floats, roots: Integers) -> Floats:
-    tree, distances = new_tree(graph), np.empty((len(roots), len(graph.through)))
-    for row, root in enumerate(roots.tolist()):
-        grow_tree(graph, cost, root, tree)
-        distances[row] = tree.distance
-    return distances
+    return np.array([tree_from(graph, cost, root).distance for root in roots.tolist()])

@@ -8,6 +8,7 @@ import numpy as np
 
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.model import Streets
+from roadwright.network.settings import with_slack
 from roadwright.network.streets import find_sizes, splits
 
 _BATCH = 50_000
@@ -17,7 +18,7 @@ _MOST_SUMS = 5_000  # distinct costs that a count keeps apart
 class Layouts:
     def __init__(self, streets: Streets, budget: float, *, symmetric: bool) -> None:
         self.streets, self.sizes, self.symmetric = streets, find_sizes(streets), symmetric
-        self.budget = budget * (1 + 1e-12)  # costs that add up to it on paper must fit
+        self.budget = with_slack(budget)
         most = max(sizes.lanes[-1] for sizes in self.sizes)
         self.cost_of_size = np.full((len(streets), most + 1), np.inf)
         for street, sizes in enumerate(self.sizes):

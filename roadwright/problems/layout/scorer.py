@@ -13,7 +13,7 @@ from roadwright.assignment.compiler import announce_compiling
 from roadwright.assignment.engine import Traffic
 from roadwright.assignment.path_based.compact import new_workspace
 from roadwright.assignment.path_based.paths import no_paths
-from roadwright.assignment.shortest_paths.graph import build_graph, build_pairs
+from roadwright.assignment.shortest_paths.graph import build_pairs, graph_of
 from roadwright.instances.load import load
 from roadwright.instances.sources import BUILT_IN
 from roadwright.network.arrays import Flags, Floats, Integers
@@ -47,11 +47,11 @@ class LayoutScorer:
         order = np.lexsort((demand.origin, demand.destination))
         back = replace(demand, origin=demand.destination[order], destination=demand.origin[order])
         self._shared = kernels.StreetGraph(
-            build_graph(every),
-            build_pairs(every),
-            build_pairs(replace(every, demand=back)),
+            graph_of(arcs, network.nodes),
+            build_pairs(demand),
+            build_pairs(back),
             order,
-            cost_vdf(every, "ue"),
+            cost_vdf(every),
             hubs(network, streets),
             no_paths(len(demand)),
         )

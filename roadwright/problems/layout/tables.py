@@ -4,14 +4,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from roadwright.assignment.shortest_paths.router import Router
 from roadwright.heuristics.pareto import Archive, adaptive_fitness
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.doubts import data_warnings
 from roadwright.network.model import Network, Streets
 from roadwright.network.streets import laid_out
-from roadwright.network.vdf import cost_vdf, time_vdf
-from roadwright.problems.engines import make_engine
+from roadwright.network.vdf import time_vdf
+from roadwright.problems.engines import free_flow_costs, make_engine
 from roadwright.problems.layout.evaluator import SIGNS
 from roadwright.problems.layout.result import OBJECTIVES, LayoutResult
 from roadwright.problems.result import Status
@@ -31,7 +30,7 @@ class Findings(NamedTuple):
 
 def dominance_tolerance(network: Network) -> Floats:
     """For each objective, well above the solver's noise. That of imbalance is a time."""
-    free_flow = Router(network).search(cost_vdf(network, "ue").base).least
+    free_flow = free_flow_costs(network)
     return np.array([1e-6, 1e-6, 1e-7 * free_flow.mean()])
 
 

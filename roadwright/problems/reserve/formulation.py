@@ -5,17 +5,18 @@ from typing import Any
 import numpy as np
 
 from roadwright.assignment.shortest_paths.router import Router
-from roadwright.models import reserve
 from roadwright.models.blocks import NATURAL
-from roadwright.models.concurrent import concurrent_model, scarcity
-from roadwright.models.naming import link_values
-from roadwright.models.routing import check_size
+from roadwright.models.concurrent import concurrent_model
+from roadwright.models.reserve import reserve_model
 from roadwright.network.arrays import dot
+from roadwright.network.commodities import check_size
+from roadwright.network.indexing import link_values
 from roadwright.network.vdf import time_vdf
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.claims import checked
 from roadwright.problems.engines import warm_up
 from roadwright.problems.formulation import Formulation, Request, scale
+from roadwright.problems.reserve import programs
 from roadwright.problems.reserve.result import ReserveResult
 from roadwright.problems.reserve.solve import multiplier_bound
 from roadwright.problems.result import Result
@@ -29,7 +30,7 @@ class _Reserve(Formulation):
         self, request: Request, multiplier: float, bound: float | None, *notes: str
     ) -> Result:
         network, capacity = self.network, self.network.links.capacity
-        flow = multiplier * np.maximum(link_values(network, request.model.flow), 0.0)
+        flow = multiplier * np.maximum(link_values(network.links, request.model.flow), 0.0)
         time = time_vdf(network.links).value(flow)
         result = self.result(
             request,
@@ -46,10 +47,10 @@ class _Reserve(Formulation):
 
 class AtEquilibrium(_Reserve):
     def build(self) -> Any:
-        check_size(self.network, reserve.MOST_VARIABLES, "Use reserve.")
+        check_size(self.network, programs.MOST_VARIABLES, "Use reserve.")
         warm_up()
-        typical = reserve.typical_trip(self.network)
-        model = reserve.reserve_model(self.network, typical, NATURAL)
+        typical = programs.typical_trip(self.network)
+        model = reserve_model(self.network, typical, NATURAL)
         flows = dict.fromkeys(("flow", "flow_of", "total_flow", "conservation"), typical.flow)
         costs = ("cost", "least", "delay", "no_shortcut", "equilibrium")
         scale(model, **flows, **dict.fromkeys(costs, typical.time))
@@ -57,9 +58,11 @@ class AtEquilibrium(_Reserve):
 
     def solve(self, request: Request) -> Result:
         network, model = self.network, request.model
-        for model.slack in reserve.SLACKS:
+        for model.slack in programs.SLACKS:
             request.nonlinear()
-        bound = multiplier_bound(network, Router(network), scarcity(network, request.stopped))
+        bound = multiplier_bound(
+            network, Router.of(network), programs.capacity_duals(network, request.stopped)
+        )
         note = "This factor fits. A smaller one may not: reserve looks for the first overload."
         return self._multiplied(request, float(model.multiplier.value), bound, note)
 

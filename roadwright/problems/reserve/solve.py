@@ -74,7 +74,7 @@ def reserve(
     status: Status = "converged"
     with Run(controls.time_limit, progress) as run:
         warm_up(bracket=True)
-        from roadwright.models.concurrent import scarcity  # Pyomo is slow to import
+        from roadwright.problems.reserve import programs  # Pyomo is slow to import
 
         run.start_clock()
         # One solve is kept for the final flows.
@@ -88,7 +88,7 @@ def reserve(
         )
         solve = _solver(drivers, _TIGHT if is_native else SEARCH_GAP[engine], counter)
         try:
-            found = _by_program(network, solver, counter) if method == "pyomo" else None
+            found = programs.by_program(network, solver, counter) if method == "pyomo" else None
             for trial in trials(solve, capacity, gap, _first_multiplier(network, judge.router)):
                 if trial.bracket.low > multiplier:
                     multiplier, start = trial.bracket.low, trial.traffic.start
@@ -101,7 +101,7 @@ def reserve(
                 )
             if network._flow_variables() <= _MOST_FOR_LP:
                 counter.count()
-                prices = scarcity(network, counter.stopped)
+                prices = programs.capacity_duals(network, counter.stopped)
                 counter.check()
             bound = multiplier_bound(network, judge.router, prices)
             hopeless = math.inf if prices is not None else _HOPELESS
@@ -153,26 +153,13 @@ def reserve(
 def _first_multiplier(network: Network, router: Router) -> float:
     """Where no link could be full even with all the trips, or else far below where one is."""
     capacity = network.links.capacity
-    free = link_flows(router.all_or_nothing(cost_vdf(network, "ue").base), len(capacity))
+    free = link_flows(router.all_or_nothing(cost_vdf(network).base), len(capacity))
     safe = capacity[network.links.open].min() / network.demand.trips.sum()
     return float(max(safe, 1 / (16 * (free / capacity).max())))
 
 
 def _solver(engine: Engine, gap: float, counter: SolveCounter) -> Callable[[Floats, Any], Traffic]:
     return lambda capacity, start: counted_solve(engine, gap, capacity, start, counter)
-
-
-def _by_program(network: Network, solver: str | None, counter: SolveCounter) -> float:
-    from roadwright.models.reserve import MOST_VARIABLES, reserve_model, solve_reserve, typical_trip
-    from roadwright.models.routing import check_size
-    from roadwright.solvers.nonlinear import nonlinear_solver
-
-    check_size(network, MOST_VARIABLES, "Use --method search.")
-    typical = typical_trip(network)
-    model = reserve_model(network, typical, typical)
-    multiplier = solve_reserve(model, nonlinear_solver(solver), counter.count, counter.stopped)
-    counter.check()
-    return multiplier
 
 
 def multiplier_bound(network: Network, router: Router, prices: Floats | None) -> float:

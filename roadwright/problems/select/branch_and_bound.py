@@ -1,13 +1,13 @@
 """Branch and bound over projects. Only a complete choice is ever scored at user equilibrium."""
 
-import heapq
 import itertools
 import math
-from typing import NamedTuple, Protocol
+from typing import Protocol
 
 import numpy as np
 
 from roadwright.assignment.path_based.paths import Paths
+from roadwright.decomposition.tree import SearchTree
 from roadwright.network.arrays import Flags
 from roadwright.network.projects import Projects
 from roadwright.problems.select.lagrangian import Estimate, LagrangianDual, Partial
@@ -34,41 +34,32 @@ class Choices(Protocol):
     def raise_bound(self, bound: float) -> None: ...
 
 
-class _Node(NamedTuple):
-    bound: float
-    order: int
-    partial: Partial
-    paths: Paths | None
-
-
 def choose(choices: Choices, gap: float) -> None:
     """Until the best choice is proved within `gap`. The bound is reported at each node."""
     projects, paths = choices.projects, choices.paths
-    none, order = np.zeros(len(projects), np.bool_), itertools.count()
-    waiting = [_Node(0.0, next(order), Partial(none, ~none), paths)]
-    closed = math.inf  # the least bound of all that has been set aside
+    none = np.zeros(len(projects), np.bool_)
+    tree = SearchTree[tuple[Partial, Paths | None]](0.0, (Partial(none, ~none), paths))
     for number in itertools.count():
         target = choices.least * (1 - 0.99 * gap)
-        if not waiting or waiting[0].bound >= target:
+        if tree.next_bound >= target:
             return
-        node = heapq.heappop(waiting)
-        built, free = node.partial
+        inherited, ((built, free), start) = tree.pop()
         free = free & (projects.cost <= choices.budget - projects.investment(built))
         choices.counter.count()
-        found = choices.dual.estimate(Partial(built, free), node.paths or paths, target)
-        bound, paths = max(found.bound, node.bound), found.paths
+        found = choices.dual.estimate(Partial(built, free), start or paths, target)
+        bound, paths = max(found.bound, inherited), found.paths
         if bound >= target:
-            closed = min(closed, bound)
+            tree.close(bound)
         elif not free.any():
-            closed = min(closed, choices.lower_bound(built, paths, target))
+            tree.close(choices.lower_bound(built, paths, target))
         else:
-            stored = paths if len(waiting) * len(paths.links) < _STORED_LINKS else None
+            stored = paths if len(tree) * len(paths.links) < _STORED_LINKS else None
             for least, child in _children(Partial(built, free), found, target):
                 if child is None or least >= target:
-                    closed = min(closed, least)
+                    tree.close(least)
                 elif projects.investment(child.built) <= choices.budget:
-                    heapq.heappush(waiting, _Node(max(least, bound), next(order), child, stored))
-        choices.raise_bound(min(closed, choices.least, waiting[0].bound if waiting else math.inf))
+                    tree.push(max(least, bound), (child, stored))
+        choices.raise_bound(min(tree.bound, choices.least))
         if number % _GUESS_EVERY == 0 and bound < target:
             choices.value(guess(projects, choices.budget, Partial(built, free), found), paths)
 

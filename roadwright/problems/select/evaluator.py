@@ -7,13 +7,13 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwright.assignment.engine import Equilibrium, Traffic
-from roadwright.assignment.path_based.engine import NativeEngine
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.network.arrays import Flags, Floats, dot
 from roadwright.network.model import Network
 from roadwright.network.projects import Projects
+from roadwright.network.settings import with_slack
 from roadwright.network.vdf import time_vdf
-from roadwright.problems.engines import cores, counted_solve, make_engine
+from roadwright.problems.engines import cores, counted_solve, make_engine, native_engine
 from roadwright.problems.run import Controls, Run
 from roadwright.problems.select.lagrangian import LagrangianDual
 from roadwright.stop import SolveCounter, Stop, overdue
@@ -44,7 +44,7 @@ class Evaluator:
         controls: Controls,
     ) -> None:
         self.network, self.projects = network, projects
-        self.budget = budget * (1 + 1e-12)  # costs that add up to it on paper must fit
+        self.budget = with_slack(budget)
         self._flows, self._threads = flows, controls.threads or cores()
         self._most = controls.evaluations or math.inf
         self.counter = SolveCounter(lambda: run.stopped, controls.evaluations, reserved=1)
@@ -52,7 +52,7 @@ class Evaluator:
             "choosing", evaluations=self.counter.evaluations, objective=self.least, bound=self.bound
         )
         self.best: Flags = np.zeros(len(projects), np.bool_)
-        self._native = NativeEngine(projects.built(network, ~self.best), "ue", self._threads)
+        self._native = native_engine(projects.built(network, ~self.best), self._threads)
         self._time = time_vdf(network.links)
         self.dual = LagrangianDual(self._native.router, self._time, projects, self.budget)
         self.today = self._judged(self.best)
@@ -129,7 +129,7 @@ class Evaluator:
     def _judged(self, choice: Flags) -> Equilibrium:
         self.counter.evaluations += 1
         network = self.projects.built(self.network, choice)
-        traffic = NativeEngine(network, "ue", self._threads).solve(TIGHT, watch=overdue)
+        traffic = native_engine(network, self._threads).solve(TIGHT, watch=overdue)
         if traffic.relative_gap > _GOOD and overdue():
             raise Stop("limit")
         return traffic

@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
-from roadwright.assignment.path_based.engine import NativeEngine
 from roadwright.models import selection
 from roadwright.models.blocks import NATURAL
-from roadwright.models.routing import check_size
+from roadwright.network.commodities import check_size
 from roadwright.network.projects import find_projects
 from roadwright.network.settings import budget_amount
 from roadwright.problems.claims import checked
-from roadwright.problems.engines import warm_up
+from roadwright.problems.engines import native_engine, warm_up
 from roadwright.problems.formulation import Formulation, Request, scale
 from roadwright.problems.result import Result
 from roadwright.problems.run import Controls, Run
+from roadwright.problems.select import milp
 from roadwright.problems.select.evaluator import TIGHT, Evaluator, FlowSource
-from roadwright.problems.select.methods import good_flows
+from roadwright.problems.select.milp import good_flows
 from roadwright.problems.select.result import SelectResult, choice_figures
 from roadwright.stop import check_deadline, overdue
 
@@ -29,7 +29,7 @@ class Selection(Formulation):
 
     def build(self, budget: Any = None) -> Any:
         network = self.network
-        check_size(network, selection.MOST_VARIABLES, "Use select.")
+        check_size(network, milp.MOST_VARIABLES, "Use select.")
         self._projects = find_projects(network)
         everything = float(self._projects.cost.sum())
         limit = math.inf if budget is None else budget_amount(budget, everything)
@@ -39,9 +39,9 @@ class Selection(Formulation):
         flows = FlowSource("native", None, TIGHT)
         evaluator = Evaluator(network, self._projects, limit, flows, run, controls)
         self._today, flow = evaluator.today, good_flows(evaluator)
-        self._noise = selection.TOLERANCE * evaluator.time_of(flow)
+        self._noise = milp.TOLERANCE * evaluator.time_of(flow)
         model = selection.selection_model(network, self._projects, limit, [flow], NATURAL)
-        typical = selection.typical_link(network, flow)
+        typical = selection.typical_link(network.links, flow)
         in_trips = ("flow", "flow_of", "total_flow", "conservation", "only_if_built")
         in_time = ("time", "tangent", "total_time")
         scale(
@@ -51,9 +51,9 @@ class Selection(Formulation):
 
     def solve(self, request: Request) -> Result:
         """The design is scored at user equilibrium."""
-        bound, notes = request.linear(**selection.OPTIONS).bound, self.unproved(request)
+        bound, notes = request.linear(**milp.OPTIONS).bound, self.unproved(request)
         choice = np.array([(built.value or 0) > 0.5 for built in request.model.build.values()])
-        engine = NativeEngine(self._projects.built(self.network, choice))
+        engine = native_engine(self._projects.built(self.network, choice))
         traffic = engine.solve(TIGHT, watch=overdue)
         if traffic.relative_gap > TIGHT:
             check_deadline()

@@ -55,7 +55,7 @@ class LagrangianDual:
         best = Estimate(-np.inf, cost, cost, paths)
         for _ in range(_ROUNDS):
             state, found = measure(self._router, vdf, paths, 0)
-            dual_value = vdf.power / (vdf.power + 1) * vdf.delay(state.flow) * state.flow
+            dual_value = vdf.external_cost(state.flow) * state.flow
             earned = projects.totals(dual_value) * free
             price = _critical_ratio(earned, cost, left)
             margin = earned - price * cost

@@ -95,8 +95,12 @@ def select(
         try:
             if search is not None:
                 methods.search(evaluator, search, controls.seed, endless=evaluations is not None)
+            elif method == "exact":
+                choose(evaluator, gap)
             else:
-                (choose if method == "exact" else methods.system_optimal)(evaluator, gap)
+                from roadwright.problems.select.milp import system_optimal  # slow to import
+
+                system_optimal(evaluator, gap)
         except Stop as stop:
             status = stop.status
         return checked(_result(evaluator, status, run, used))

@@ -1,18 +1,16 @@
 """The worst loss of lanes for one design, with a proof: branch and bound on the relaxation."""
 
-import heapq
-import itertools
 from collections.abc import Callable
-from typing import NamedTuple
 
 import numpy as np
 
+from roadwright.decomposition.tree import SearchTree
 from roadwright.network.arrays import Floats
 from roadwright.problems.stress.branching import Part, Splitter
 from roadwright.problems.stress.heuristics import climb, polish
 from roadwright.problems.stress.problem import Attacker
 from roadwright.problems.stress.relaxation import Box, Relaxation, Relaxed
-from roadwright.solvers.linear import Basis
+from roadwright.solvers.highs import Basis
 
 _TOLERANCE = 1e-7  # the solver's own: nothing finer can be proved
 _ROUND_EVERY = 20  # nodes between two attempts to round a relaxed loss
@@ -20,11 +18,7 @@ _CLOSE_LOOK = 200  # nodes at a tenth of the gap
 _MOST_OPEN = 50_000  # nodes that keep a basis; later ones go without, to bound the memory
 
 
-class _Node(NamedTuple):
-    priority: float  # minus its parent's ceiling
-    number: int
-    part: Part
-    basis: Basis | None
+_Node = tuple[Part, Basis | None]
 
 
 def find_and_prove(attacker: Attacker, formulation: str, gap: float) -> None:
@@ -79,11 +73,9 @@ class Proof:
 
     def __init__(self, attacker: Attacker, relaxation: Relaxation) -> None:
         self._attacker, self._relaxation = attacker, relaxation
-        self._splitter, self._numbers = Splitter(attacker.interdiction), itertools.count()
-        self._nodes: list[_Node] = []
-        self._closed = 0.0  # the highest ceiling of a node that was let go
-        self._visits = 0
-        self._push(attacker.upper_bound, self._splitter.root(), None)
+        self._splitter, self._visits = Splitter(attacker.interdiction), 0
+        # The tree minimises, so it holds the negatives of the upper bounds.
+        self._tree = SearchTree[_Node](-attacker.upper_bound, (self._splitter.root(), None))
 
     def advance(self, gap: float, enough: float = 0.0, nodes: float = np.inf) -> bool:
         """Visit `nodes`, or until the ceiling is `enough` or within `gap` of the worst loss.
@@ -95,34 +87,32 @@ class Proof:
         def cutoff() -> float:
             return max(attacker.worst.cost / (1 - max(gap * (1 - 1e-6), _TOLERANCE)), enough)
 
-        while self._nodes and attacker.upper_bound > cutoff() and self._visits - first < nodes:
-            self._visit(heapq.heappop(self._nodes), cutoff)
-            attacker.prove(max(self._closed, -self._nodes[0].priority if self._nodes else 0.0))
+        while self._tree and attacker.upper_bound > cutoff() and self._visits - first < nodes:
+            self._visit(cutoff)
+            attacker.prove(max(-self._tree.bound, 0.0))
         return self._visits > first
 
-    def _visit(self, node: _Node, cutoff: Callable[[], float]) -> None:
-        attacker, box, before = self._attacker, node.part.box, cutoff()
+    def _visit(self, cutoff: Callable[[], float]) -> None:
+        inherited, (part, start) = self._tree.pop()
+        attacker, box, before = self._attacker, part.box, cutoff()
         self._visits += 1
-        relaxed = self._relaxation.solve(attacker, box, before, node.basis)
+        relaxed = self._relaxation.solve(attacker, box, before, start)
         if relaxed is None:
-            self._closed = max(self._closed, before)
+            self._tree.close(-before)
             return
-        upper_bound, link = min(relaxed.upper_bound, -node.priority), int(np.argmax(relaxed.error))
+        upper_bound, link = min(relaxed.upper_bound, -inherited), int(np.argmax(relaxed.error))
         if relaxed.error.sum() < 0.5 * (upper_bound - before):  # its own loss beats any so far
             climb(attacker, _lanes(attacker, box, relaxed))
         elif self._visits % _ROUND_EVERY == 0:
             _round(attacker, box, relaxed)
         if before < cutoff() < upper_bound:  # against the new cutoff, more constraints may close it
-            self._push(upper_bound, node.part, relaxed.basis)
+            self._tree.push(-upper_bound, (part, relaxed.basis))
         elif upper_bound <= cutoff() or relaxed.error[link] <= 1e-12 * upper_bound:
-            self._closed = max(self._closed, upper_bound)
+            self._tree.close(-upper_bound)
         else:
-            basis = relaxed.basis if len(self._nodes) < _MOST_OPEN else node.basis
-            for part in self._splitter.split(node.part, link, relaxed.share[link]):
-                self._push(upper_bound, part, basis)
-
-    def _push(self, upper_bound: float, part: Part, basis: Basis | None) -> None:
-        heapq.heappush(self._nodes, _Node(-upper_bound, next(self._numbers), part, basis))
+            basis = relaxed.basis if len(self._tree) < _MOST_OPEN else start
+            for child in self._splitter.split(part, link, relaxed.share[link]):
+                self._tree.push(-upper_bound, (child, basis))
 
 
 def _lanes(attacker: Attacker, box: Box, relaxed: Relaxed) -> Floats:

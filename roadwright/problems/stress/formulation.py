@@ -7,7 +7,7 @@ import numpy as np
 from roadwright.errors import InputError
 from roadwright.models.interdiction import FORMULATIONS
 from roadwright.models.interdiction_milp import worst_loss_model
-from roadwright.models.naming import link_values
+from roadwright.network.indexing import link_values
 from roadwright.network.lanes import find_lanes, lane_defaults, loss_limits
 from roadwright.network.settings import check_choice
 from roadwright.problems.assign.flow_lp import FlowProgram
@@ -62,7 +62,7 @@ class InterdictionMilp(LaneFormulation):
         interdiction = Interdiction(
             program, lanes, self.settings["loss"], SolveCounter(lambda: None, None)
         )
-        lost = link_values(network, request.model.lanes_lost) - lanes.least_lost
+        lost = link_values(network.links, request.model.lanes_lost) - lanes.least_lost
         lost = np.clip(lost.round(9), 0.0, interdiction.most)
         lost *= min(interdiction.limit / (lost.sum() or 1.0), 1.0)
         intact, worst = (

@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwright.assignment.path_based.paths import Paths
+from roadwright.assignment.shortest_paths.graph import with_more_links
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import SolverError
 from roadwright.models.interdiction import interdiction_model
@@ -16,7 +17,8 @@ from roadwright.network.arrays import Flags, Floats
 from roadwright.problems.stress.problem import Attacker, Interdiction
 from roadwright.problems.stress.rerouting import Separator
 from roadwright.problems.stress.rows import RoutingRows, ValidInequality
-from roadwright.solvers.linear import Basis, LinearProgram, Positions
+from roadwright.solvers.highs import Basis, Positions
+from roadwright.solvers.linear import LinearProgram
 
 # Devex pricing suits many short solves from stored bases. Unperturbed costs save steps.
 _OPTIONS = {
@@ -42,7 +44,8 @@ class Relaxed(NamedTuple):
 class Relaxation:
     def __init__(self, interdiction: Interdiction, formulation: str) -> None:
         flows = interdiction.program
-        self._interdiction, self._network, self._units = interdiction, flows.network, flows.units
+        self._interdiction, self._units = interdiction, flows.units
+        self._router = router = Router.of(flows.network)
         self._price = flows.blocks.price[0] / flows.units.time
         model = interdiction_model(
             flows.network,
@@ -60,11 +63,10 @@ class Relaxation:
         demand, node = flows.network.demand, flows.network.nodes.id
         pairs = zip(demand.origin.tolist(), demand.destination.tolist(), strict=True)
         self._distance = program.columns(model.distance[node[o], node[s]] for o, s in pairs)
-        self._rows = RoutingRows(model, program, flows.network, self._price)
+        self._rows = RoutingRows(model, program, router.graph, demand.destination, self._price)
         self._limit = program.rows([model.loss_limit])
         self._width = interdiction.most
-        self._router = Router(flows.network)
-        self._separator = Separator(flows.network, self._price)
+        self._separator = Separator(router.graph, self._price)
         self._is_hull = formulation == "hull"
         self._if_kept = program.columns(model.surcharge_if_kept.values() if self._is_hull else [])
         self._allowed: set[tuple[int | ValidInequality, int]] = set()
@@ -138,7 +140,7 @@ class Relaxation:
         more: dict[ValidInequality, float] = {}
         if inequalities:
             more = self._separator.find(point[self._lost], surcharge, by_link(self._if_kept))
-            router = Router(self._network, more_ends=[(way.start, way.end) for way in more])
+            router = Router(with_more_links(router.graph, [way[:2] for way in more]), router.pairs)
         found = router.search(np.append(self._price + surcharge, list(more.values())))
         excess = router.pairs.trips * np.maximum(point[self._distance] - found.least, 0.0)
         excess *= self._units.time
@@ -148,9 +150,9 @@ class Relaxation:
 
     def _allow(self, paths: Paths, wanted: Flags, inequalities: list[ValidInequality]) -> bool:
         """Let the wanted pairs use their paths. False if they all could already."""
-        links, lengths = self._network.links, np.diff(paths.first_link)
-        ways: list[int | ValidInequality] = [*range(len(links)), *inequalities]
-        destination = np.repeat(self._network.demand.destination, lengths)
+        links, lengths = len(self._price), np.diff(paths.first_link)
+        ways: list[int | ValidInequality] = [*range(links), *inequalities]
+        destination = np.repeat(self._router.pairs.destination, lengths)
         keys = np.unique((destination * len(ways) + paths.links)[np.repeat(wanted, lengths)])
         rows = []
         for node, place in (divmod(key, len(ways)) for key in keys.tolist()):

@@ -12,13 +12,10 @@ from roadwright.assignment.shortest_paths.graph import (
     Graph,
     Tree,
     backwards,
-    build_graph,
-    grow_tree,
-    new_tree,
     path_to,
+    tree_from,
 )
 from roadwright.network.arrays import Floats
-from roadwright.network.model import Network
 from roadwright.problems.stress.rows import ValidInequality
 from roadwright.stop import check_deadline
 
@@ -26,30 +23,28 @@ _NEAR = 12  # nodes before a link, and after it, at which a bypass may begin and
 
 
 class Separator:
-    def __init__(self, network: Network, price: Floats) -> None:
-        links = network.links
-        self._links, self._price = links, price
-        self._forwards = build_graph(network)
-        self._backwards = backwards(self._forwards)
+    def __init__(self, graph: Graph, price: Floats) -> None:
+        self._forwards, self._backwards, self._price = graph, backwards(graph), price
         # A way over a link must be able to pass both its ends.
-        self._passable = network.nodes.through[links.tail] & network.nodes.through[links.head]
+        self._passable = graph.through[graph.tail] & graph.through[graph.head]
 
     def find(
         self, lost: Floats, surcharge: Floats, if_kept: Floats
     ) -> dict[ValidInequality, float]:
         """For each two nodes, the cheapest bypass that beats every plain path, with its cost."""
         price, best = self._price, dict[tuple[int, int], tuple[float, int, Tree, Tree, Tree]]()
-        plain = cache(lambda node: _tree(self._forwards, price + surcharge, node).distance)
+        plain = cache(lambda node: tree_from(self._forwards, price + surcharge, node).distance)
         doubtful = (lost > 1e-4) & (lost < 1 - 1e-4) & (surcharge > if_kept * 1.0001 + 1e-6 * price)
         for link in np.flatnonzero(doubtful & self._passable).tolist():
             check_deadline()
+            tail, head = int(self._forwards.tail[link]), int(self._forwards.head[link])
             over, around = (1 - lost[link]) * price + surcharge, lost[link] * price + surcharge
-            before = _tree(self._backwards, over, self._links.tail[link])
-            after = _tree(self._forwards, over, self._links.head[link])
+            before = tree_from(self._backwards, over, tail)
+            after = tree_from(self._forwards, over, head)
             ends = np.argsort(after.distance, kind="stable")[:_NEAR]
             own = (1 - lost[link]) * price[link] + if_kept[link]
             for start in np.argsort(before.distance, kind="stable")[:_NEAR].tolist():
-                other = _tree(self._forwards, around, start)
+                other = tree_from(self._forwards, around, start)
                 cost = before.distance[start] + own + (after.distance + other.distance)[ends]
                 for k in np.flatnonzero(cost < plain(start)[ends] * (1 - 1e-6)).tolist():
                     key = (start, int(ends[k]))
@@ -60,15 +55,9 @@ class Separator:
                 start,
                 end,
                 link,
-                path_to(self._backwards, before, self._links.tail[link], start)
-                + path_to(self._forwards, after, self._links.head[link], end),
+                path_to(self._backwards, before, int(self._forwards.tail[link]), start)
+                + path_to(self._forwards, after, int(self._forwards.head[link]), end),
                 path_to(self._forwards, other, start, end),
             ): cost
             for (start, end), (cost, link, before, after, other) in best.items()
         }
-
-
-def _tree(graph: Graph, cost: Floats, root: int) -> Tree:
-    tree = new_tree(graph)
-    grow_tree(graph, cost, root, tree)
-    return tree

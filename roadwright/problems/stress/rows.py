@@ -5,9 +5,10 @@ A branch and bound adds tens of thousands, one by one as shortest paths show the
 
 from typing import Any, NamedTuple
 
-from roadwright.network.arrays import Floats
-from roadwright.network.model import Network
-from roadwright.solvers.linear import LinearProgram, Row
+from roadwright.assignment.shortest_paths.graph import Graph
+from roadwright.network.arrays import Floats, Integers
+from roadwright.solvers.highs import Row
+from roadwright.solvers.linear import LinearProgram
 
 
 class ValidInequality(NamedTuple):
@@ -23,24 +24,26 @@ class ValidInequality(NamedTuple):
 class RoutingRows:
     """`price` is that of each link's first block, in the model's units."""
 
-    def __init__(self, model: Any, program: LinearProgram, network: Network, price: Floats) -> None:
+    def __init__(
+        self, model: Any, program: LinearProgram, graph: Graph, destination: Integers, price: Floats
+    ) -> None:
         def by_position(variable: Any, count: int) -> list[list[int]]:
             table: list[list[int]] = program.columns(variable.values()).reshape(count, -1).tolist()
             return table
 
-        self._links, self._price = network.links, price
+        self._tail, self._head, self._price = graph.tail, graph.head, price
         self._lost = program.columns(model.lost.values()).tolist()
         self._surcharge = by_position(model.surcharge, len(price))
         if hasattr(model, "surcharge_if_kept"):
             self._if_kept = by_position(model.surcharge_if_kept, len(price))
-        by_node = by_position(model.distance, len(network.nodes))
-        destinations = sorted(set(network.demand.destination.tolist()))
+        by_node = by_position(model.distance, len(graph.through))
+        destinations = sorted(set(destination.tolist()))
         self._distance = dict(zip(destinations, zip(*by_node, strict=True), strict=True))
 
     def link(self, link: int, destination: int) -> Row:
         """`cheapest`: let trips to a destination use a link. Leaving it out raises the optimum."""
-        distance, links = self._distance[destination], self._links
-        ends = {distance[links.tail[link]]: 1.0, distance[links.head[link]]: -1.0}
+        distance = self._distance[destination]
+        ends = {distance[self._tail[link]]: 1.0, distance[self._head[link]]: -1.0}
         return Row(ends | dict.fromkeys(self._surcharge[link], -1.0), self._price[link])
 
     def inequality(self, inequality: ValidInequality, destination: int) -> Row:

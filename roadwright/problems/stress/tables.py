@@ -4,14 +4,12 @@ from typing import Any
 
 import numpy as np
 
-from roadwright.assignment.path_based.engine import NativeEngine
 from roadwright.network.arrays import Floats, dot
 from roadwright.network.model import Network
 from roadwright.network.routes import routed_pairs
 from roadwright.network.vdf import time_vdf
 from roadwright.problems.assign.flow_lp import Flows
-from roadwright.problems.assign.pricing import block_times
-from roadwright.problems.engines import cores
+from roadwright.problems.engines import native_engine
 from roadwright.problems.stress.problem import Attacker
 from roadwright.report.tables import link_table
 from roadwright.report.view import Columns
@@ -24,7 +22,7 @@ def under_worst_loss(
 ) -> tuple[Columns, dict[str, Any], list[str]]:
     """The link table, the answer's figures, and any warning."""
     program, (lanes, flows) = attacker.interdiction.program, attacker.worst
-    time = block_times(program.network, program.blocks, flows.flow, flows.capacity)
+    time = program.blocks.times(flows.flow, flows.capacity)
     links = link_table(
         program.network,
         flows.flow,
@@ -47,7 +45,7 @@ def _equilibrium_time(network: Network, capacity: Floats) -> tuple[float | None,
     if cut_off := network.demand.trips[~routed_pairs(network)].sum():
         cause = f"the loss closes links, which leaves {figure(cut_off)} trips with no route"
     else:
-        traffic = NativeEngine(network, "ue", cores()).solve(1e-10, watch=overdue)
+        traffic = native_engine(network).solve(1e-10, watch=overdue)
         if traffic.relative_gap <= 1e-6:
             return dot(traffic.flow, time_vdf(network.links).value(traffic.flow)), []
         cause = "the time was up" if overdue() else "its solve did not converge"

@@ -4,8 +4,6 @@ At each box a linear program proposes prices, and the envelope turns them into a
 the first can weaken the second, but never make it wrong.
 """
 
-import heapq
-import itertools
 import math
 from typing import Protocol
 
@@ -13,6 +11,7 @@ import numpy as np
 
 from roadwright.assignment.path_based.paths import Paths, link_flows
 from roadwright.assignment.shortest_paths.router import Router
+from roadwright.decomposition.tree import SearchTree
 from roadwright.network.arrays import Floats
 from roadwright.problems.expand.design import Design
 from roadwright.problems.expand.exact.lagrangian import Box, LagrangianDual, Proof
@@ -63,24 +62,23 @@ class BranchAndBound:
         self._program.add_paths(paths)
         self._last: Combination | None = None
         self._gap = 0.0
-        self._closed = math.inf  # the least bound of all that has been set aside
-        self._open: list[tuple[float, int, Box]] = []
+        self._tree: SearchTree[Box]
         self._boxes = 0
 
     def run(self, bound: float, gap: float) -> None:
         """Raise a known `bound` to within `gap` of the incumbent, reporting each step."""
         self._gap = gap
-        most, order = self._design.expansion.most, itertools.count()
-        self._open = [(bound, next(order), Box(0 * most, most))]
-        while self._open and self._open[0][0] < self._target:
-            bound, _, box = heapq.heappop(self._open)
+        most = self._design.expansion.most
+        tree = self._tree = SearchTree(bound, Box(0 * most, most))
+        while tree.next_bound < self._target:
+            bound, box = tree.pop()
             self._boxes += 1
             if (affordable := self._affordable(box)) is not None:
                 bound, parts = self._explore(bound, affordable)
                 for part in parts:
-                    heapq.heappush(self._open, (bound, next(order), part))
+                    tree.push(bound, part)
                 if not parts:
-                    self._closed = min(self._closed, bound)
+                    tree.close(bound)
             self._report(math.inf)
 
     @property
@@ -88,8 +86,7 @@ class BranchAndBound:
         return target(self._incumbent.value, self._gap)
 
     def _report(self, bound_here: float) -> None:
-        waiting = self._open[0][0] if self._open else math.inf
-        least = min(bound_here, waiting, self._closed, self._incumbent.value)
+        least = min(bound_here, self._tree.bound, self._incumbent.value)
         self._incumbent.prove(float(least), self._boxes)
 
     def _explore(self, bound: float, box: Box) -> tuple[float, list[Box]]:
@@ -140,7 +137,7 @@ class BranchAndBound:
         hopeful = proof.span_bound < self._target
         each = np.arange(len(hopeful))
         first, last = hopeful.argmax(axis=1), hopeful.shape[1] - hopeful[:, ::-1].argmax(axis=1)
-        self._closed = min(self._closed, proof.span_bound[~hopeful].min(initial=math.inf))
+        self._tree.close(proof.span_bound[~hopeful].min(initial=math.inf))
         return Box(proof.edges[each, first], proof.edges[each, last])
 
     def _stock(self, box: Box) -> None:

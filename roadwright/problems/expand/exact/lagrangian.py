@@ -19,7 +19,7 @@ import numpy as np
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.network.arrays import Floats, Integers, dot
-from roadwright.network.vdf import time_vdf
+from roadwright.network.vdf.bpr import greatest_vc
 from roadwright.problems.expand.design import Design
 from roadwright.problems.expand.exact.master import Prices, States
 
@@ -49,15 +49,14 @@ class LagrangianDual:
     def __init__(self, design: Design, router: Router) -> None:
         network, expansion = design.network, design.expansion
         self._design, self._router = design, router
-        self._time, self._fixed = time_vdf(network.links), network.fixed_cost
+        self._time, self._fixed = design.time, network.fixed_cost
         self._trips = float(network.demand.trips.sum())
         self._others = np.setdiff1d(np.arange(len(network.links)), expansion.link)
         self._price = expansion.by_link(expansion.price, len(network.links))
         self._power = 1 + expansion.by_link(expansion.power - 1, len(network.links))
 
     def states(self, link: Integers, flow: Floats, added: Floats) -> States:
-        base, rise, capacity, power = (column[link] for column in self._time)
-        time = base + rise * (flow / (capacity + added)) ** power
+        time = self._time.only(link).at(self._time.capacity[link] + added).value(flow)
         return States(link, flow, added, time, self._price[link] * added ** self._power[link])
 
     def prove(self, box: Box, prices: Prices, stored: Paths, cap: float) -> Proof:
@@ -96,12 +95,11 @@ class LagrangianDual:
         self, link: Integers, ends: Floats, prices: Prices, cap: float
     ) -> tuple[Floats, Floats]:
         """At both ends of each span, the x with the least x t + μ c (x − rival) − λ x, and that."""
-        base, rise, today, power = (column[link] for column in self._time)
+        _, base, rise, today, power, _ = self._time.only(link)
         capacity, strictness = today + ends, prices.strictness
         pull, cost = strictness * prices.rival[link], base + self._fixed[link]
         # No link carries more than all trips, or takes more time than the whole network.
-        with np.errstate(divide="ignore", over="ignore"):
-            slowest = (cap / (rise * capacity[0])) ** (1 / (power + 1))
+        slowest = greatest_vc(cap, capacity[0], rise, power)
         vc, least = _least_of_polynomial(
             top=(1 + strictness) * rise * capacity,
             dip=pull * rise,

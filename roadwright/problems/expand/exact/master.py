@@ -14,20 +14,21 @@ Where y is fixed, c rises with x, so E[x c] ≥ E[x] E[c] and only the user equi
 
 The program holds the states and paths that it has been given, so its value proves nothing: its
 duals are the prices for a proof. It gains and sheds hundreds of columns a solve, which is why it
-is built in HiGHS directly and not in Pyomo.
+is built as arrays and not in Pyomo.
 """
 
 import math
 from collections.abc import Callable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from roadwright.assignment.path_based.paths import Paths, link_flows, merge, no_paths
+from roadwright.errors import SolverError
 from roadwright.network.arrays import Flags, Floats, Integers
 from roadwright.problems.expand.design import Design
-from roadwright.solvers.highs import Status, new_highs, run_highs
+from roadwright.solvers.highs import Highs
 
 # The price of breaking `equilibrium`. Its dual would otherwise grow without end in a small box.
 _MOST_STRICTNESS = 1000.0
@@ -87,14 +88,14 @@ class RestrictedMaster:
         self._states = States(np.empty(0, np.int64), *np.empty((4, 0)))
         self._state_column = np.empty(0, np.int64)
         self._reduced_cost = np.empty(0)  # of each state, at the last solve
-        self._highs = new_highs(**_OPTIONS)
+        self._highs = Highs(**_OPTIONS)
 
         # The first row of each family. The rows of `no_shortcut` follow as the paths arrive.
         sizes = [links, links, links, pairs, 1]
         self._carry, self._mean, self._demand, self._equilibrium, self._budget = np.cumsum(sizes)
         lower = np.repeat([1, 0, 0, 1, -math.inf, -math.inf], [*sizes, 1])
         upper = np.repeat([1, math.inf, 0, 1, 0, 1], [*sizes, 1])
-        self._add_rows(lower, upper, sparse.csr_array((len(lower), 1)))
+        self._highs.add_matrix_rows(lower, upper, sparse.csr_array((len(lower), 1)))
         # The first columns: E[c] of each link, `least` of each pair, the slack of `equilibrium`.
         rows = np.append(self._mean + np.arange(links), np.full(pairs + 1, self._equilibrium))
         values = np.concatenate([np.ones(links), -self._trips / flow_unit, [-1]])
@@ -110,11 +111,11 @@ class RestrictedMaster:
         rows = np.append(self._carry + new.links, self._demand + pair)
         self._add_columns(np.zeros(count), np.append(load, np.ones(count)), rows, owner)
 
-        new_rows = self._highs.getNumRow() + each
+        new_rows = self._highs.size["constraints"] + each
         signs = np.repeat([-1.0, 1.0], [len(new.links), count])
         places = (owner, np.append(new.links, links + pair))
         matrix = sparse.csr_array((signs, places), shape=(count, links + len(self._trips)))
-        self._add_rows(np.full(count, -math.inf), np.zeros(count), matrix)
+        self._highs.add_matrix_rows(np.full(count, -math.inf), np.zeros(count), matrix)
         self.paths, position = merge(self.paths, np.ones(len(self.paths.flow), np.bool_), new)
         self._path_row = np.append(self._path_row, new_rows)[np.argsort(position)]
 
@@ -129,7 +130,7 @@ class RestrictedMaster:
         ]
         rows, values = map(np.concatenate, zip(*entries, strict=True))
         objective = new.flow * new.time + self._design.cost_weight * new.investment
-        columns = self._highs.getNumCol() + np.arange(count)
+        columns = self._highs.size["variables"] + np.arange(count)
         self._add_columns(objective / self._unit, values, rows, np.tile(np.arange(count), 5))
         self._states = States._make(map(np.append, self._states, new))
         self._state_column = np.append(self._state_column, columns)
@@ -144,7 +145,7 @@ class RestrictedMaster:
         rank[order] = np.arange(len(order)) - np.searchsorted(link[order], link[order])
         kept = inside & ((rank < _STATES_KEPT) | (self._reduced_cost <= 0))
         gone = self._state_column[~kept]
-        self._highs.deleteCols(len(gone), gone.astype(np.int32))
+        self._highs.delete_columns(gone)
         self._states, columns = self._states.only(kept), self._state_column[kept]
         self._state_column = columns - np.searchsorted(gone, columns)
         self._reduced_cost = self._reduced_cost[kept]
@@ -152,13 +153,16 @@ class RestrictedMaster:
     def solve(self, stop: Callable[[], object]) -> Combination | None:
         """None where it is stopped, or HiGHS finds no optimum."""
         highs = self._highs
-        if run_highs(highs, stop) != Status.kOptimal:
+        try:
+            value = highs.solve(stop=stop).objective
+        except SolverError:
+            value = None
+        if value is None:
             return None
-        solution = highs.getSolution()
-        values, duals = np.array(solution.col_value), np.array(solution.row_dual)
+        values, duals = highs.values(), highs.duals()
         links = len(self._fixed)
         unused = values[self._state_column] <= 0
-        self._reduced_cost = unused * (np.abs(solution.col_dual)[self._state_column] + 1e-300)
+        self._reduced_cost = unused * (np.abs(highs.reduced_costs())[self._state_column] + 1e-300)
         # The rounding in the duals must not leave the rival flows short of any trips.
         shares = self.paths._replace(flow=np.maximum(-duals[self._path_row], 1e-100))
         prices = Prices(
@@ -168,7 +172,7 @@ class RestrictedMaster:
             budget=max(-float(duals[self._budget]), 0.0) * self._unit / self._budget_unit,
         )
         return Combination(
-            value=highs.getInfo().objective_function_value * self._unit,
+            value=value * self._unit,
             states=self._states,
             weight=np.maximum(values[self._state_column], 0.0),
             cost=np.maximum(values[:links], 0.0) * self._cost_unit,
@@ -176,15 +180,5 @@ class RestrictedMaster:
         )
 
     def _add_columns(self, costs: Floats, values: Floats, rows: Integers, owner: Integers) -> None:
-        count = len(costs)
-        matrix = sparse.csc_array((values, (rows, owner)), shape=(self._highs.getNumRow(), count))
-        limits = np.zeros(count), np.full(count, math.inf)
-        self._highs.addCols(count, costs, *limits, *_packed(matrix))
-
-    def _add_rows(self, lower: Floats, upper: Floats, matrix: Any) -> None:
-        self._highs.addRows(len(lower), lower, upper, *_packed(matrix))
-
-
-def _packed(matrix: Any) -> tuple[Any, ...]:
-    starts, places = matrix.indptr[:-1].astype(np.int32), matrix.indices.astype(np.int32)
-    return matrix.nnz, starts, places, matrix.data
+        shape = self._highs.size["constraints"], len(costs)
+        self._highs.add_columns(costs, sparse.csc_array((values, (rows, owner)), shape=shape))

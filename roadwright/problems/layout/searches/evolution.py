@@ -1,5 +1,6 @@
 """What the three searches share: a population, the embedded annealing, and the refinement."""
 
+import math
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
@@ -43,12 +44,11 @@ class LayoutSearch(ABC):
     def run(self, breeder: "Breeder", *, endless: bool) -> None:
         counter = breeder.evaluator.counter
         refinement = Refinement(breeder.moves, breeder.evaluator) if self.refine else None
-        idle, known = 0, counter.evaluations
-        for generation, _ in enumerate(self.steps(breeder), start=1):
+        steps = counter.until_idle(self.steps(breeder), _IDLE if endless else math.inf)
+        for generation, _ in enumerate(steps, start=1):
             if refinement:
                 refinement.spend(self.refine / self.generations)
-            idle, known = idle + 1 if counter.evaluations == known else 0, counter.evaluations
-            if idle >= _IDLE if endless else generation >= self.generations:
+            if generation >= self.generations and not endless:
                 return
 
 
