@@ -11,10 +11,10 @@ from synthetic import grid_case, paradox_case, two_candidates
 import roadwright as rw
 from roadwright.assignment.path_based.paths import link_flows
 from roadwright.problems.engines import native_engine
-from roadwright.problems.expand.design import Design
 from roadwright.problems.expand.exact.lagrangian import Box, LagrangianDual
 from roadwright.problems.expand.exact.master import Prices
 from roadwright.problems.expand.expansion import find_expansion
+from roadwright.problems.expand.problem import CapacityProblem
 
 
 def grid_values(network, oracle, chosen, points, low=0.0, high=1.0):
@@ -53,7 +53,7 @@ def test_any_prices_give_a_valid_bound_on_a_box(folder, seed):
     rng, engine = np.random.default_rng(seed), native_engine(network)
     time, cost = grid_values(network, oracle, chosen, 5, 0.39, 0.41)
     best, expansion = (time + cost).min(), find_expansion(network)
-    envelope = LagrangianDual(Design(network, expansion, 1.0), engine.router)
+    envelope = LagrangianDual(CapacityProblem(network, expansion, 1.0), engine.router)
     added = expansion.by_link(0.4 * expansion.most, len(network.links))
     state = engine.solve(1e-10, network.links.capacity + added)
     marginal = oracle.cost(state.flow, added, "so")

@@ -9,8 +9,8 @@ from roadwright.instances.impossible import assemble_whole, assemble_without
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.instances.sources import label, read_tables
 from roadwright.instances.tables.table import Table, TableError
-from roadwright.network.doubts import data_warnings, doubts
-from roadwright.network.model import Network
+from roadwright.network import Network, data_warnings
+from roadwright.network.doubts import doubts
 from roadwright.network.routes import check_routes, routed_pairs
 from roadwright.network.units import Units
 from roadwright.problems import PROBLEMS

@@ -10,7 +10,7 @@ from typing import Any
 from roadwright.api.formulate import formulate, request
 from roadwright.errors import InputError
 from roadwright.instances.scenario import scenario_path
-from roadwright.network.settings import amount, flag
+from roadwright.network import amount, flag
 from roadwright.problems.run import Progress, Run
 from roadwright.report.files import write_whole
 from roadwright.report.targets import check_file, check_place

@@ -7,7 +7,8 @@ from roadwright.api import MODELS
 from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.instances.scenario import Files
-from roadwright.network.settings import amount, check_choice, flag, proof_gap
+from roadwright.network import amount, check_choice, flag
+from roadwright.network.settings import proof_gap
 from roadwright.problems.claims import with_warnings
 from roadwright.problems.result import Result
 from roadwright.problems.run import Progress, Run

@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from roadwright.instances.formats.graph_export import as_graph
 from roadwright.instances.load import load
-from roadwright.network.model import Network
+from roadwright.network import Network
 from roadwright.problems.result import Result, as_driven
 
 if TYPE_CHECKING:

@@ -10,8 +10,7 @@ from roadwright.errors import InputError
 from roadwright.heuristics.parameters import Parameters, as_mapping
 from roadwright.heuristics.searches import SEARCHES, OwnSearch, make_search, run_search
 from roadwright.heuristics.searches.space import Space
-from roadwright.network.arrays import Floats
-from roadwright.network.settings import check_choice
+from roadwright.network import Floats, check_choice
 from roadwright.problems.result import Status
 from roadwright.problems.run import Controls, Run
 from roadwright.stop import SolveCounter, Stop

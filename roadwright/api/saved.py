@@ -15,7 +15,8 @@ from roadwright.instances.tables.frames import as_cell
 from roadwright.instances.tables.ids import shielded
 from roadwright.instances.tables.table import Table
 from roadwright.instances.tables.text import read_text
-from roadwright.network.model import Network, Provenance, Streets
+from roadwright.network import Network, Streets
+from roadwright.network.model import Provenance
 from roadwright.network.units import Units
 from roadwright.problems.result import Result
 from roadwright.problems.saving import FORMAT_VERSION, figure_keys

@@ -10,8 +10,7 @@ from roadwright.assignment.logit.equilibrium import LogitEquilibrium
 from roadwright.assignment.path_based.paths import Paths, link_flows
 from roadwright.assignment.sensitivity import adjoint_flows
 from roadwright.assignment.shortest_paths.router import Round, Router
-from roadwright.network.arrays import Floats, dot
-from roadwright.network.vdf import Vdf
+from roadwright.network import Floats, Vdf, dot
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,11 +90,7 @@ class Engine(Protocol):
     router: Router
 
     def solve(
-        self,
-        gap: float,
-        capacity: Floats | None = None,
-        start: Any = None,
-        watch: Watch = never,
+        self, gap: float, capacity: Floats | None = None, start: Any = None, watch: Watch = never
     ) -> Traffic:
         """Flows within the relative `gap`, or the last ones if it is stopped or gives up.
 

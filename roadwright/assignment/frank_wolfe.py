@@ -5,6 +5,7 @@ this engine can report paths and give gradients like the others.
 """
 
 import itertools
+from typing import Any
 
 import numpy as np
 
@@ -12,8 +13,7 @@ from roadwright.assignment.engine import Equilibrium, Watch, measure, never
 from roadwright.assignment.loading import Load, line_search
 from roadwright.assignment.path_based.paths import Paths, link_flows, merge
 from roadwright.assignment.shortest_paths.router import Round, Router
-from roadwright.network.arrays import Floats, dot
-from roadwright.network.vdf import Vdf
+from roadwright.network import Floats, Vdf, dot
 
 # The method's tail is so slow that it may never reach a tight gap. It gives up after this many
 # origins × links × iterations, within the limits below: the same point on any machine.
@@ -29,11 +29,7 @@ class FrankWolfeEngine:
         self._most_iterations = int(np.clip(_WORK // work, *_ITERATIONS))
 
     def solve(
-        self,
-        gap: float,
-        capacity: Floats | None = None,
-        start: Paths | None = None,
-        watch: Watch = never,
+        self, gap: float, capacity: Floats | None = None, start: Any = None, watch: Watch = never
     ) -> Equilibrium:
         vdf = self._cost.at(capacity)
         paths = self.router.all_or_nothing(vdf.base) if start is None else start

@@ -7,8 +7,7 @@ import numpy as np
 from roadwright.assignment.compiler import inline, kernel
 from roadwright.assignment.shortest_paths.graph import Indices
 from roadwright.assignment.vdf import delay_and_slope
-from roadwright.network.arrays import Floats
-from roadwright.network.vdf import Vdf
+from roadwright.network import Floats, Vdf
 
 
 class Load(NamedTuple):

@@ -7,7 +7,7 @@ from roadwright.assignment.path_based.choices import find_choices
 from roadwright.assignment.path_based.detours import Detours, find_detours
 from roadwright.assignment.path_based.paths import Paths, merge, no_paths
 from roadwright.assignment.path_based.quadratic import minimise
-from roadwright.network.arrays import Floats, dot
+from roadwright.network import Floats, dot
 
 _TOLERANCE = 1e-7  # of the residual, relative to the first
 _FLAT = 1e-10  # the least slope, relative to the mean, so that the system is never unbounded

@@ -8,7 +8,7 @@ import typer
 
 from roadwright.api import COMMANDS
 from roadwright.cli import options
-from roadwright.problems.declaration import REQUIRED, Flag, choice
+from roadwright.problems.declaration import REQUIRED, Flag
 from roadwright.version import __version__
 
 app = typer.Typer(
@@ -54,8 +54,10 @@ def _add_command(
 
     declared = {argument: (str, typer.Argument(metavar=argument.upper(), help=about), REQUIRED)}
     for flag in flags:
-        option = typer.Option(flag.name, metavar=flag.metavar, help=flag.help)
-        declared[flag.name[2:].replace("-", "_")] = (flag.kind, option, flag.default)
+        usage, known = flag.usage.split(), flag.default not in (None, REQUIRED)
+        option = typer.Option(usage[0], metavar="".join(usage[1:]) or None, help=flag.help)
+        kind = flag.kind or (type(flag.default) if known else str)
+        declared[flag.keyword] = (kind, option, flag.default)
     by_name = inspect.Parameter.KEYWORD_ONLY
     vars(call)["__signature__"] = inspect.Signature(
         [
@@ -66,7 +68,7 @@ def _add_command(
     app.command(name, help=text)(call)
 
 
-_FORMAT = choice("--format", "csv", "csv, or xlsx for a workbook.")
+_FORMAT = Flag("--format NAME", "csv, or xlsx for a workbook.", "csv")
 _add_command(
     "init",
     "Write a small example to edit.",

@@ -14,7 +14,7 @@ from roadwright.errors import InputError, SolverError
 from roadwright.instances.layout_file import layout_path
 from roadwright.instances.load import LoadOptions, load
 from roadwright.instances.scenario import scenario_path
-from roadwright.network.doubts import data_warnings
+from roadwright.network import data_warnings
 from roadwright.problems.declaration import Problem
 from roadwright.wording import printable
 

@@ -3,7 +3,7 @@
 from pathlib import Path
 
 from roadwright.problems import PROBLEMS
-from roadwright.problems.declaration import BLOCKS, Flag, Problem, choice, switch
+from roadwright.problems.declaration import BLOCKS, Flag, Problem
 from roadwright.problems.expand import ROADS_ONLY
 from roadwright.wording import either
 
@@ -11,7 +11,7 @@ STUDIES = {name: problem for name, problem in PROBLEMS.items() if problem.compar
 
 
 def _passed_on(kind: type, *names: str) -> list[Flag]:
-    return [Flag(name, kind, None, "X", "As for the study.") for name in names]
+    return [Flag(f"{name} X", "As for the study.", kind=kind) for name in names]
 
 
 PROBLEM = Problem(
@@ -19,15 +19,15 @@ PROBLEM = Problem(
     package=__name__,
     question="Which method wins? Each run gets the whole of --evaluations and --time-limit.",
     flags=(
-        choice("--study", "expand", f"{either(STUDIES)}."),
-        Flag("--methods", str, None, "LIST", "Such as de,abc,hs. By default, the usual ones."),
-        Flag("--runs", int, 10, "N", "How many seeds, counting up from --seed."),
-        Flag("--parameters", list[str], None, "LIST", "As METHOD.NAME=VALUE. May be repeated."),
-        Flag("--scheduler", str, None, "ADDRESS", "Run on this Dask cluster."),
-        Flag("--log", Path, None, "FILE", "Keep each finished run here, and resume from it."),
+        Flag("--study NAME", f"{either(STUDIES)}.", "expand"),
+        Flag("--methods LIST", "Such as de,abc,hs. By default, the usual ones."),
+        Flag("--runs N", "How many seeds, counting up from --seed.", 10),
+        Flag("--parameters LIST", "As METHOD.NAME=VALUE. May be repeated.", kind=list[str]),
+        Flag("--scheduler ADDRESS", "Run on this Dask cluster."),
+        Flag("--log FILE", "Keep each finished run here, and resume from it.", kind=Path),
         *_passed_on(str, "--budget", "--cost-weight"),
         ROADS_ONLY,
-        switch("--symmetric", "As for the study."),
+        Flag("--symmetric", "As for the study.", False),
         *_passed_on(
             str, "--objective", "--model", "--loss", "--prices", "--formulation", "--engine"
         ),

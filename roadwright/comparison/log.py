@@ -7,8 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from roadwright.errors import InputError
-from roadwright.network.model import Network
-from roadwright.network.settings import flag
+from roadwright.network import Network, flag
 from roadwright.network.tables import stored_tables
 from roadwright.problems.criterion import Record
 

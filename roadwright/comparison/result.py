@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from roadwright.comparison import STUDIES
@@ -22,7 +22,6 @@ _FORMATS: dict[str, Callable[[Any], str]] = {
 }
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class CompareResult(Result):
     """Its objective and its links are those of the best run."""
 

@@ -14,8 +14,7 @@ from roadwright.comparison.trial import Trial, criterion_of
 from roadwright.errors import InputError, SolverError
 from roadwright.heuristics.parameters import Parameters, as_mapping
 from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.network.model import Network
-from roadwright.network.settings import check_choice, flag, whole
+from roadwright.network import Network, check_choice, flag, whole
 from roadwright.problems.claims import checked, no_answer, with_warnings
 from roadwright.problems.criterion import Record
 from roadwright.problems.engines import cores

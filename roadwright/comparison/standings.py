@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.problems.criterion import Records
 from roadwright.problems.result import relative_distance
 from roadwright.report.view import Columns

@@ -5,7 +5,7 @@ from typing import Any
 from roadwright.comparison.result import CompareResult, limited_by_time
 from roadwright.comparison.standings import curve_table, method_table, rank_tests
 from roadwright.comparison.trial import criterion_of
-from roadwright.network.model import Network
+from roadwright.network import Network
 from roadwright.problems.criterion import Record
 from roadwright.problems.result import Status
 

@@ -6,7 +6,7 @@ from typing import Any
 
 from roadwright.comparison import STUDIES
 from roadwright.errors import InputError
-from roadwright.network.model import Network
+from roadwright.network import Network
 from roadwright.problems.criterion import Criterion, Record
 from roadwright.problems.result import NO_ANSWER, Result
 from roadwright.problems.run import Progress

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 
 import numpy as np
 
-from roadwright.network.arrays import Floats, dot
+from roadwright.network import Floats, dot
 
 
 class Cuts:

@@ -12,7 +12,7 @@ import numpy as np
 
 from roadwright.heuristics.region import Region
 from roadwright.heuristics.roots import least_multiplier
-from roadwright.network.arrays import Flags, Floats, dot
+from roadwright.network import Flags, Floats, dot
 
 _MEMORY = 12  # steps that shape the next one
 _PATIENCE = 8  # trials over which progress is judged

@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from roadwright.network.arrays import Flags, Floats, Integers
+from roadwright.network import Flags, Floats, Integers
 
 _LARGE_BATCH = 200
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadwright.heuristics.roots import least_multiplier
-from roadwright.network.arrays import Floats, dot
+from roadwright.network import Floats, dot
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadwright.heuristics.parameters import COUNT, FRACTION, POSITIVE, SHARE, parameter, size_from
-from roadwright.network.arrays import Flags, Floats, dot
+from roadwright.network import Flags, Floats, dot
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,10 +11,10 @@ from roadwright.instances.demand import assemble_demand
 from roadwright.instances.tables import headers
 from roadwright.instances.tables.ids import align, clean_id, look_alikes
 from roadwright.instances.tables.table import MISSING, Table
-from roadwright.network.arrays import Integers
+from roadwright.network import Integers, Links, Network, Nodes
 from roadwright.network.doubts import misspelt_nodes
 from roadwright.network.lanes import lane_count, loss_limit
-from roadwright.network.model import Links, Network, Nodes, Provenance
+from roadwright.network.model import Provenance
 from roadwright.network.units import Units
 from roadwright.network.vdf import FUNCTIONS
 from roadwright.wording import count, some, suggestion

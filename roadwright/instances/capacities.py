@@ -7,9 +7,8 @@ import numpy as np
 
 from roadwright.instances.tables.headers import is_per_lane
 from roadwright.instances.tables.table import Table
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats, Links, Network
 from roadwright.network.lanes import lane_count
-from roadwright.network.model import Links, Network
 from roadwright.wording import count, figure
 
 

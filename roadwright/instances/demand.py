@@ -6,8 +6,7 @@ from roadwright.errors import InputError
 from roadwright.instances.tables.limits import MOST_PAIRS, check_limit
 from roadwright.instances.tables.table import Table
 from roadwright.instances.zones import find_zones
-from roadwright.network.arrays import Floats, Integers
-from roadwright.network.model import Demand, Nodes
+from roadwright.network import Demand, Floats, Integers, Nodes
 from roadwright.wording import count, figure
 
 

@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from roadwright.errors import InputError
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 
 
 def gravity(

@@ -8,7 +8,7 @@ import numpy as np
 from roadwright.errors import InputError
 from roadwright.instances.sources import Tables
 from roadwright.instances.tables.table import MISSING, Table, TableError
-from roadwright.network.model import Network
+from roadwright.network import Network
 from roadwright.network.routes import routed_pairs
 from roadwright.wording import count, figure, some
 

@@ -13,8 +13,7 @@ from roadwright.errors import InputError
 from roadwright.instances.tables.columns import Columns
 from roadwright.instances.tables.delimited import read_table
 from roadwright.instances.tables.text import read_text
-from roadwright.network.arrays import Integers
-from roadwright.network.model import Network, Streets
+from roadwright.network import Integers, Network, Streets
 from roadwright.network.streets import MOST_LANES, find_sizes, street_names
 
 LayoutSource = str | os.PathLike[str] | Sequence[Sequence[int]] | Integers

@@ -15,9 +15,8 @@ from roadwright.instances.impossible import assemble_whole, assemble_without
 from roadwright.instances.layout_file import LayoutSource, read_layout
 from roadwright.instances.sources import label, read_any, read_demand, read_tables, with_units
 from roadwright.instances.tables.columns import LINKS
-from roadwright.network.model import Network
+from roadwright.network import Network, amount
 from roadwright.network.routes import check_routes
-from roadwright.network.settings import amount
 from roadwright.network.streets import check_connected, find_streets, laid_out
 from roadwright.network.units import Units
 from roadwright.wording import count, figure, some

@@ -14,9 +14,8 @@ from roadwright.instances.sources import BUILT_IN, label, read_any
 from roadwright.instances.tables.columns import ENDS, Columns
 from roadwright.instances.tables.frames import is_frame
 from roadwright.instances.tables.table import Table
-from roadwright.network.arrays import Floats, Integers
+from roadwright.network import Floats, Integers, Network
 from roadwright.network.lanes import find_lanes, lane_defaults
-from roadwright.network.model import Network
 from roadwright.wording import figure, some, suggestion
 
 if TYPE_CHECKING:

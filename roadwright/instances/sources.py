@@ -27,8 +27,8 @@ from roadwright.instances.tables.table import Table
 from roadwright.instances.tables.text import files_in, find
 from roadwright.instances.tables.unused import folder_warnings, sheet_warnings
 from roadwright.instances.tables.workbook import WORKBOOK_SUFFIXES, Workbook
+from roadwright.network import Network
 from roadwright.network.lengths import length_warnings
-from roadwright.network.model import Network
 from roadwright.network.units import Units
 from roadwright.wording import some, suggestion
 

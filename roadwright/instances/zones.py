@@ -8,8 +8,7 @@ import numpy as np
 from roadwright.instances.tables.headers import words
 from roadwright.instances.tables.ids import align
 from roadwright.instances.tables.table import Table
-from roadwright.network.arrays import Floats, Integers
-from roadwright.network.model import Nodes
+from roadwright.network import Floats, Integers, Nodes
 from roadwright.wording import some, suggestion
 
 Members = dict[str, list[int]]  # the nodes of each zone

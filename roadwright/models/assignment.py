@@ -11,10 +11,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from roadwright.models.routing import routing_model
+from roadwright.network import Links, Network, Vdf
 from roadwright.network.commodities import Commodity
 from roadwright.network.indexing import positions
-from roadwright.network.model import Links, Network
-from roadwright.network.vdf import Vdf
 
 
 def assignment_model(

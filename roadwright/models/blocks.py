@@ -12,11 +12,10 @@ import numpy as np
 import pyomo.environ as pyo
 
 from roadwright.models.routing import routing_model
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats, Network
 from roadwright.network.blocks import Blocks
 from roadwright.network.commodities import Commodity
 from roadwright.network.indexing import by_link
-from roadwright.network.model import Network
 
 
 class Scaling(NamedTuple):

@@ -4,7 +4,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 
 
 def within(budget: float, cost: Floats, bought: Any) -> Any:

@@ -12,9 +12,9 @@ from typing import Any
 import pyomo.environ as pyo
 
 from roadwright.models.routing import routing_model
+from roadwright.network import Network
 from roadwright.network.commodities import commodities
 from roadwright.network.indexing import by_link
-from roadwright.network.model import Network
 
 
 def concurrent_model(network: Network, flow_unit: float) -> Any:

@@ -16,10 +16,9 @@ import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
 from roadwright.models.budget import within
-from roadwright.network.arrays import Flags, Floats
+from roadwright.network import Flags, Floats, Network
 from roadwright.network.indexing import by_link
 from roadwright.network.lanes import Lanes
-from roadwright.network.model import Network
 
 
 def master_model(network: Network, lanes: Lanes, budget: float) -> Any:

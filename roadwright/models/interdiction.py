@@ -20,21 +20,16 @@ import numpy as np
 import pyomo.environ as pyo
 
 from roadwright.models.blocks import Scaling
+from roadwright.network import Network
 from roadwright.network.blocks import Blocks
 from roadwright.network.indexing import by_link
 from roadwright.network.lanes import Lanes
-from roadwright.network.model import Network
 
 FORMULATIONS = ("hull", "big-m")
 
 
 def interdiction_model(
-    network: Network,
-    blocks: Blocks,
-    units: Scaling,
-    lanes: Lanes,
-    loss: float,
-    formulation: str,
+    network: Network, blocks: Blocks, units: Scaling, lanes: Lanes, loss: float, formulation: str
 ) -> Any:
     """The linear relaxation, with no `cheapest` constraint yet. `loss` is above the least."""
     demand, node = network.demand, network.nodes.id

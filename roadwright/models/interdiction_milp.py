@@ -14,11 +14,11 @@ import pyomo.environ as pyo
 
 from roadwright.models.blocks import NATURAL
 from roadwright.models.interdiction import big_m, interdiction_model
+from roadwright.network import Links, Network
 from roadwright.network.blocks import Blocks
 from roadwright.network.commodities import commodities, usable_links
 from roadwright.network.indexing import by_link, link_ends
 from roadwright.network.lanes import Lanes
-from roadwright.network.model import Links, Network
 
 
 def worst_loss_model(

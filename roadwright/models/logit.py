@@ -18,19 +18,13 @@ import pyomo.environ as pyo
 from roadwright.assignment.logit.bushes import Bushes
 from roadwright.assignment.logit.dial import load_logit
 from roadwright.models.assignment import beckmann
+from roadwright.network import Network, Vdf
 from roadwright.network.indexing import by_link, link_ends
-from roadwright.network.model import Network
-from roadwright.network.vdf import Vdf
 from roadwright.stop import check_deadline
 
 
 def logit_model(
-    network: Network,
-    bushes: Bushes,
-    vdf: Vdf,
-    theta: float,
-    flow_unit: float,
-    cost_unit: float,
+    network: Network, bushes: Bushes, vdf: Vdf, theta: float, flow_unit: float, cost_unit: float
 ) -> Any:
     """The model in multiples of the units. It starts from an even split over all paths."""
     arcs, (tail, head) = _arcs(network, bushes), link_ends(network)

@@ -20,10 +20,9 @@ import pyomo.environ as pyo
 
 from roadwright.models.blocks import Scaling
 from roadwright.models.routing import routing_model
+from roadwright.network import Network, cost_vdf
 from roadwright.network.commodities import commodities, starting_trips
 from roadwright.network.indexing import by_link, link_ends
-from roadwright.network.model import Network
-from roadwright.network.vdf import cost_vdf
 
 
 def reserve_model(network: Network, typical: Scaling, units: Scaling) -> Any:

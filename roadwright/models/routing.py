@@ -18,9 +18,9 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from roadwright.network import Network
 from roadwright.network.commodities import Commodity, starting_trips, usable_links
 from roadwright.network.indexing import link_ends
-from roadwright.network.model import Network
 from roadwright.stop import Stop, check_deadline
 
 # Pyomo logs whatever a rule raises, to standard output. Giving up at the deadline is no error.

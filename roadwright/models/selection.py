@@ -22,12 +22,10 @@ import pyomo.environ as pyo
 from roadwright.models.blocks import Scaling
 from roadwright.models.budget import within
 from roadwright.models.routing import routing_model
-from roadwright.network.arrays import Floats, dot
+from roadwright.network import Floats, Links, Network, dot, time_vdf
 from roadwright.network.commodities import commodities
 from roadwright.network.indexing import by_link
-from roadwright.network.model import Links, Network
 from roadwright.network.projects import Projects
-from roadwright.network.vdf import time_vdf
 from roadwright.network.vdf.bpr import greatest_vc
 
 _TANGENTS = 16

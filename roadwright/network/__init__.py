@@ -1,1 +1,27 @@
 """The data: nodes, links, demand, delay curves and their checks. No files and no solver."""
+
+from roadwright.network.arrays import Flags, Floats, Integers, dot
+from roadwright.network.doubts import data_warnings
+from roadwright.network.model import Demand, Links, Network, Nodes, Streets
+from roadwright.network.settings import amount, check_choice, flag, whole
+from roadwright.network.vdf import Vdf, cost_vdf, time_vdf
+
+__all__ = [
+    "Demand",
+    "Flags",
+    "Floats",
+    "Integers",
+    "Links",
+    "Network",
+    "Nodes",
+    "Streets",
+    "Vdf",
+    "amount",
+    "check_choice",
+    "cost_vdf",
+    "data_warnings",
+    "dot",
+    "flag",
+    "time_vdf",
+    "whole",
+]

@@ -7,8 +7,7 @@ from typing import Any, ParamSpec
 
 import numpy as np
 
-from roadwright.network.doubts import data_warnings
-from roadwright.network.model import Network
+from roadwright.network import Network, data_warnings
 from roadwright.problems.result import NO_ANSWER, Result, relative_distance
 from roadwright.problems.run import Run
 from roadwright.problems.sweep import Kind, list_warnings

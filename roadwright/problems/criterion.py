@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from typing import Any
 
-from roadwright.network.model import Network
+from roadwright.network import Network
 from roadwright.problems.result import Result
 from roadwright.report.view import Columns
 

@@ -19,19 +19,14 @@ REQUIRED = inspect.Parameter.empty
 class Flag(NamedTuple):
     """It is passed as the keyword of the same name, which must have the same default."""
 
-    name: str
-    kind: Any
-    default: Any
-    metavar: str | None
+    usage: str  # such as `--gap X`
     help: str
+    default: Any = None
+    kind: Any = None  # by default that of the default, or else text
 
-
-def switch(name: str, text: str) -> Flag:
-    return Flag(name, bool, False, None, text)
-
-
-def choice(name: str, default: str, text: str) -> Flag:
-    return Flag(name, str, default, "NAME", text)
+    @property
+    def keyword(self) -> str:
+        return self.usage.split()[0].removeprefix("--").replace("-", "_")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,23 +68,17 @@ class Problem:
 
 
 # The flags that several problems have.
-ENGINE = choice("--engine", "native", "native, fw (conjugate Frank-Wolfe), fw-plain or pyomo.")
+ENGINE = Flag("--engine NAME", "native, fw (conjugate Frank-Wolfe), fw-plain or pyomo.", "native")
 PARAMETERS = Flag(
-    "--parameters",
-    list[str],
-    None,
-    "LIST",
+    "--parameters LIST",
     "The method's own, as NAME=VALUE,NAME=VALUE. May be repeated.",
+    kind=list[str],
 )
 THETA = Flag(
-    "--theta",
-    float,
-    None,
-    "X",
-    "For --model sue: the logit parameter, per unit of time. By default 1.",
+    "--theta X", "For --model sue: the logit parameter, per unit of time. By default 1.", kind=float
 )
 BLOCK_PRICES = Flag(
-    "--prices", str, None, "LIST", "The blocks' multiples of free-flow time. By default 1,5,32.8."
+    "--prices LIST", "The blocks' multiples of free-flow time. By default 1,5,32.8."
 )
-BLOCKS = Flag("--blocks", int, None, "N", "Fit this many blocks to each link's VDF instead.")
+BLOCKS = Flag("--blocks N", "Fit this many blocks to each link's VDF instead.", kind=int)
 PROJECT_BUDGET = "The most to spend, or a share of the cost of all projects. A list gives a sweep."

@@ -16,10 +16,7 @@ from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
 from roadwright.instances.load import load
 from roadwright.instances.sources import BUILT_IN
-from roadwright.network.arrays import Floats
-from roadwright.network.model import Network
-from roadwright.network.settings import amount, check_choice
-from roadwright.network.vdf import cost_vdf
+from roadwright.network import Floats, Network, amount, check_choice, cost_vdf
 from roadwright.problems.reserve.bracket import OPEN, narrowed, next_multiplier
 from roadwright.stop import SolveCounter
 

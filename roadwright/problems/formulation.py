@@ -6,8 +6,7 @@ from typing import Any, ClassVar
 import pyomo.environ as pyo
 
 from roadwright.errors import InputError, SolverError
-from roadwright.network.doubts import data_warnings
-from roadwright.network.model import Network
+from roadwright.network import Network, data_warnings
 from roadwright.problems.result import Result, Status, relative_distance
 from roadwright.problems.run import Run, run_settings
 from roadwright.problems.side_constraints import Changes, Snapshot

@@ -12,15 +12,13 @@ from roadwright.assignment.engine import Equilibrium, Watch, measure, never
 from roadwright.assignment.logit.bushes import Bushes, find_bushes
 from roadwright.assignment.logit.dial import split_by
 from roadwright.assignment.logit.equilibrium import LogitEquilibrium, measure_logit
-from roadwright.assignment.path_based.paths import Paths, link_flows
+from roadwright.assignment.path_based.paths import link_flows
 from roadwright.assignment.path_based.splitting import split_into_paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.models.assignment import assignment_model
 from roadwright.models.logit import logit_model
-from roadwright.network.arrays import Floats, dot
+from roadwright.network import Floats, Network, Vdf, dot
 from roadwright.network.commodities import check_size, commodities, flows_by_destination
-from roadwright.network.model import Network
-from roadwright.network.vdf import Vdf
 from roadwright.solvers.nonlinear import nonlinear_solver
 
 MOST_VARIABLES = 150_000
@@ -34,11 +32,7 @@ class PyomoEngine:
         self._solve = nonlinear_solver(solver)
 
     def solve(
-        self,
-        gap: float,
-        capacity: Floats | None = None,
-        start: Paths | None = None,
-        watch: Watch = never,
+        self, gap: float, capacity: Floats | None = None, start: Any = None, watch: Watch = never
     ) -> Equilibrium:
         vdf = self._cost.at(capacity)
         flow_unit, cost_unit = typical_sizes(self.router, vdf)
@@ -68,11 +62,7 @@ class PyomoLogitEngine:
         self._solve = nonlinear_solver(solver)
 
     def solve(
-        self,
-        gap: float,
-        capacity: Floats | None = None,
-        start: Floats | None = None,
-        watch: Watch = never,
+        self, gap: float, capacity: Floats | None = None, start: Any = None, watch: Watch = never
     ) -> LogitEquilibrium:
         vdf, bushes = self._cost.at(capacity), self._bushes
         units = typical_sizes(self.router, vdf)

@@ -5,14 +5,13 @@ from collections.abc import Mapping
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, ClassVar, Literal, cast
+from typing import TYPE_CHECKING, Any, ClassVar, Literal, cast, dataclass_transform
 
 import numpy as np
 
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.errors import InputError
-from roadwright.network.arrays import Floats
-from roadwright.network.model import Network
+from roadwright.network import Floats, Network
 from roadwright.network.tables import stored_tables
 from roadwright.problems import saving
 from roadwright.problems.view import view
@@ -38,6 +37,7 @@ class Frame(cached_property["pd.DataFrame | None"]):
         super().__init__(lambda result: _frame(result._tables.get(self.attrname)))
 
 
+@dataclass_transform(eq_default=False, kw_only_default=True, frozen_default=True)
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class Result:
     """The answer to any problem. Each key of its JSON is an attribute, and each table a DataFrame.
@@ -55,6 +55,7 @@ class Result:
     study: ClassVar[str]
     format_version: ClassVar[int] = saving.FORMAT_VERSION
     _formats: ClassVar[tuple[str, ...]] = (*SUFFIXES, "")  # the empty one is a folder's
+    _higher_is_better: ClassVar[bool] = False
     _nullable: ClassVar[tuple[str, ...]] = ()  # own keys that the JSON has even where they are None
 
     network: Network
@@ -71,6 +72,9 @@ class Result:
     sweep: tuple["Result", ...] = ()
     _tables: Mapping[str, Columns] = field(default_factory=dict)
     _paths: Paths | None = None  # for a warm start
+
+    def __init_subclass__(cls) -> None:
+        dataclass(frozen=True, eq=False, repr=False, kw_only=True)(cls)
 
     @property
     def gap(self) -> float | None:
@@ -143,15 +147,15 @@ class Result:
 
     @classmethod
     def _maximises(cls, settings: Mapping[str, Any]) -> bool:
-        return False
+        return cls._higher_is_better
 
     @classmethod
     def _side_tables(cls, keywords: Mapping[str, Any]) -> list[str]:
         """The tables that a run with these keywords may write beside a CSV file."""
-        return []
+        return [name for name, value in vars(cls).items() if isinstance(value, Frame)]
 
     def _sweep_row(self) -> dict[str, Any]:
-        return {"objective": self.objective, "total_time": self.total_time}
+        return {key: getattr(self, key) for key in ("objective", "total_time", "investment")}
 
     def _sweep_points(self) -> dict[str, tuple[Any, str]]:
         """This result's value on each line of a sweep's chart, with the line's colour."""

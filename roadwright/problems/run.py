@@ -8,8 +8,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any, Literal, NamedTuple, Self
 
-from roadwright.network.model import Network
-from roadwright.network.settings import amount, whole
+from roadwright.network import Network, amount, whole
 from roadwright.problems.result import relative_distance
 from roadwright.stop import DEADLINE
 from roadwright.version import __version__

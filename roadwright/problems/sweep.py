@@ -6,7 +6,7 @@ from dataclasses import replace
 from typing import Any, TypeVar
 
 from roadwright.errors import InputError
-from roadwright.network.settings import flag
+from roadwright.network import flag
 from roadwright.problems.result import Result, Status
 from roadwright.problems.view import SWEPT
 

@@ -3,9 +3,8 @@
 import numpy as np
 from numpy.typing import ArrayLike
 
-from roadwright.network.arrays import Flags, Floats
+from roadwright.network import Flags, Floats, Links
 from roadwright.network.lanes import find_lanes, volume_to_capacity
-from roadwright.network.model import Links
 from roadwright.report.view import BLUE, GREY, ORANGE, RED, Columns, Layer, Scale
 
 VC = "V/C"

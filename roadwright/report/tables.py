@@ -9,8 +9,7 @@ from roadwright.assignment.logit.dial import Split
 from roadwright.assignment.logit.listing import list_paths
 from roadwright.assignment.origin_based.flows import OriginEquilibrium
 from roadwright.assignment.path_based.paths import Paths
-from roadwright.network.arrays import Floats, Integers
-from roadwright.network.model import Network
+from roadwright.network import Floats, Integers, Network
 from roadwright.report.view import Columns
 from roadwright.wording import figure
 

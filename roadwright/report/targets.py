@@ -10,7 +10,7 @@ from pathlib import Path
 from roadwright.errors import InputError
 from roadwright.instances.sources import is_input_name
 from roadwright.instances.tables.text import first_bytes
-from roadwright.network.model import Network
+from roadwright.network import Network
 from roadwright.report.drawing.positions import has_coordinates
 
 IMAGES = (".png", ".svg", ".pdf")

@@ -4,8 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
-from roadwright.network.arrays import Flags, Floats
-from roadwright.network.model import Links, Network
+from roadwright.network import Flags, Floats, Links, Network
 
 # A table, column by column. Plain lists keep pandas, and its import time, off the command line.
 Columns = Mapping[str, list[Any]]

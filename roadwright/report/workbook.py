@@ -11,9 +11,7 @@ from roadwright.assignment.logit.dial import Split, load_logit
 from roadwright.assignment.logit.equilibrium import LARGEST_THETA
 from roadwright.assignment.logit.listing import list_paths
 from roadwright.assignment.shortest_paths.router import Router
-from roadwright.network.arrays import Floats, dot
-from roadwright.network.model import Network
-from roadwright.network.vdf import cost_vdf, time_vdf
+from roadwright.network import Floats, Network, cost_vdf, dot, time_vdf
 from roadwright.network.vdf.bpr import FORMULA
 from roadwright.report.sheets import MOST_ROWS, Formula, Sheet, letters, write_sheets
 from roadwright.report.tables import pair_table, path_table

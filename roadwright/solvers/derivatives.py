@@ -14,7 +14,7 @@ from pyomo.core.expr.calculus.derivatives import Modes, differentiate
 from pyomo.repn import generate_standard_repn
 from scipy import sparse
 
-from roadwright.network.arrays import Floats, Integers
+from roadwright.network import Floats, Integers
 from roadwright.stop import check_deadline
 
 

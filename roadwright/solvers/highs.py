@@ -12,7 +12,7 @@ import highspy
 import numpy as np
 
 from roadwright.errors import SolverError
-from roadwright.network.arrays import Floats, Integers
+from roadwright.network import Floats, Integers
 from roadwright.stop import seconds_left
 
 Positions = np.typing.NDArray[np.int32]

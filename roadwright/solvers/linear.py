@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from roadwright.errors import SolverError
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.solvers.highs import Highs, Positions
 from roadwright.stop import check_deadline
 

@@ -14,7 +14,7 @@ from roadwright.assignment.shortest_paths.graph import (
     new_tree,
 )
 from roadwright.assignment.shortest_paths.router import Router
-from roadwright.network.arrays import Flags, Floats, Integers
+from roadwright.network import Flags, Floats, Integers
 
 _TIE = 1e-12  # distances this close, relatively, differ by rounding alone
 _NEW, _OPEN = -2, -1  # a node that the walk has not met, and one that it has not finished

@@ -9,7 +9,7 @@ import numpy as np
 
 from roadwright.assignment.compiler import allocating_kernel, kernel
 from roadwright.assignment.logit.bushes import Bushes
-from roadwright.network.arrays import Floats, dot
+from roadwright.network import Floats, dot
 
 
 @dataclass(frozen=True, eq=False)

@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -11,8 +12,7 @@ from roadwright.assignment.logit.bushes import find_bushes
 from roadwright.assignment.logit.damping import damp
 from roadwright.assignment.logit.equilibrium import LogitEquilibrium, measure_logit
 from roadwright.assignment.shortest_paths.router import Router
-from roadwright.network.arrays import Floats, dot
-from roadwright.network.vdf import Vdf
+from roadwright.network import Floats, Vdf, dot
 
 _MILD, _SHARPEST = 10.0, 1e8  # θ × the cost of a trip; past the second, rounding decides shares
 _GROWTH = 4.0  # of θ, from one stage of a cold start to the next
@@ -32,11 +32,7 @@ class LogitEngine:
         self._bushes = find_bushes(router, cost.base)
 
     def solve(
-        self,
-        gap: float,
-        capacity: Floats | None = None,
-        start: Floats | None = None,
-        watch: Watch = never,
+        self, gap: float, capacity: Floats | None = None, start: Any = None, watch: Watch = never
     ) -> LogitEquilibrium:
         vdf, iterations = self._cost.at(capacity), itertools.count()
         stopped = False

@@ -12,7 +12,7 @@ from roadwright.assignment.logit.bushes import find_bushes
 from roadwright.assignment.logit.damping import damp
 from roadwright.assignment.logit.dial import Split, load_logit
 from roadwright.assignment.shortest_paths.router import Router
-from roadwright.network.arrays import Floats, dot
+from roadwright.network import Floats, dot
 from roadwright.stop import check_deadline
 
 # No finite disutility empties a path, and unfinished flows fit no split of shortest paths. So a

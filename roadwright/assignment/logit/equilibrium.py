@@ -11,8 +11,7 @@ from roadwright.assignment.loading import Load, load_at
 from roadwright.assignment.logit.bushes import Bushes
 from roadwright.assignment.logit.dial import Split, load_logit
 from roadwright.assignment.shortest_paths.router import overflow
-from roadwright.network.arrays import Floats, dot
-from roadwright.network.vdf import Vdf
+from roadwright.network import Floats, Vdf, dot
 
 LARGEST_THETA = 1e150  # a larger one chooses no differently, and could overflow
 

@@ -7,7 +7,7 @@ import numpy as np
 from roadwright.assignment.compiler import kernel
 from roadwright.assignment.logit.bushes import Bushes
 from roadwright.assignment.logit.dial import Split, split_by
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 
 
 class Slopes(NamedTuple):

@@ -25,8 +25,7 @@ from roadwright.assignment.origin_based.shifting import of_one_origin, share, sh
 from roadwright.assignment.shortest_paths.graph import Graph, Pairs
 from roadwright.assignment.shortest_paths.retracing import new_orders, retrace
 from roadwright.assignment.shortest_paths.router import overflow
-from roadwright.network.arrays import Floats, dot
-from roadwright.network.vdf import Vdf
+from roadwright.network import Floats, Vdf, dot
 
 Found = TypeVar("Found")
 

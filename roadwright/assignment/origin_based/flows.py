@@ -8,7 +8,7 @@ from roadwright.assignment.compiler import kernel
 from roadwright.assignment.engine import Loaded
 from roadwright.assignment.shortest_paths.graph import Graph, Indices, Pairs
 from roadwright.assignment.shortest_paths.retracing import Retracer, way_in
-from roadwright.network.arrays import Floats, Integers
+from roadwright.network import Floats, Integers
 
 _MOST_PASSES = 1000
 

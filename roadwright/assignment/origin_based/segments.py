@@ -11,7 +11,7 @@ import numpy as np
 from roadwright.assignment.compiler import allocating_kernel, kernel
 from roadwright.assignment.shortest_paths.graph import Graph, Indices, doubled
 from roadwright.assignment.shortest_paths.retracing import UNKNOWN, Retracer, new_retracer, way_in
-from roadwright.network.arrays import Floats, Integers
+from roadwright.network import Floats, Integers
 
 _MIXER = 6364136223846793005  # any large odd number
 

@@ -8,8 +8,7 @@ from roadwright.assignment.compiler import inline, kernel
 from roadwright.assignment.loading import Load, move_flow, total
 from roadwright.assignment.origin_based.segments import SegmentPairs
 from roadwright.assignment.shortest_paths.graph import Indices
-from roadwright.network.arrays import Floats, Integers
-from roadwright.network.vdf import Vdf
+from roadwright.network import Floats, Integers, Vdf
 
 _DUST = 1e-12  # a shift that leaves this share of itself on a link has emptied it
 

@@ -5,7 +5,7 @@ import numpy as np
 from roadwright.assignment.compiler import allocating_kernel, inline, kernel
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.shortest_paths.graph import Indices
-from roadwright.network.arrays import Flags, Integers
+from roadwright.network import Flags, Integers
 
 
 @allocating_kernel

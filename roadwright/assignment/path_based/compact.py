@@ -19,8 +19,7 @@ from roadwright.assignment.shortest_paths.router import (
     search_origins,
     with_new_paths,
 )
-from roadwright.network.arrays import Flags, Floats
-from roadwright.network.vdf import Vdf
+from roadwright.network import Flags, Floats, Vdf
 
 _ROUNDS, _SWEEPS = 60, 100
 _SHRINK = 1e-3  # sweeps aim at this share of the last round's gap

@@ -8,7 +8,7 @@ from roadwright.assignment.compiler import kernel
 from roadwright.assignment.path_based.choices import links_only_in
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.shortest_paths.graph import Indices
-from roadwright.network.arrays import Flags, Floats, Integers
+from roadwright.network import Flags, Floats, Integers
 
 
 class Detours(NamedTuple):

@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from typing import Any
 
 import numpy as np
 
@@ -13,8 +14,7 @@ from roadwright.assignment.path_based.newton import newton_step
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.path_based.projection import sweep, sweep_pairs
 from roadwright.assignment.shortest_paths.router import Round, Router, with_new_paths
-from roadwright.network.arrays import Flags, Floats
-from roadwright.network.vdf import Vdf
+from roadwright.network import Flags, Floats, Vdf
 from roadwright.stop import overdue
 
 _SHRINK = 0.02  # sweeps aim at this share of the last round's gap
@@ -31,11 +31,7 @@ class NativeEngine:
         self.closed: Flags | None = None  # links that the next solves are to leave empty
 
     def solve(
-        self,
-        gap: float,
-        capacity: Floats | None = None,
-        start: Paths | None = None,
-        watch: Watch = never,
+        self, gap: float, capacity: Floats | None = None, start: Any = None, watch: Watch = never
     ) -> Equilibrium:
         vdf = self._cost.at(capacity)
         vdf = vdf if self.closed is None else vdf.closing(self.closed)

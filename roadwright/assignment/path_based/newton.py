@@ -10,7 +10,7 @@ from roadwright.assignment.loading import Load, line_search, load_at
 from roadwright.assignment.path_based.detours import find_detours
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.path_based.quadratic import minimise
-from roadwright.network.vdf import Vdf
+from roadwright.network import Vdf
 
 _TOLERANCE = 1e-4
 _ITERATIONS = 60

@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwright.assignment.compiler import inline, kernel
 from roadwright.assignment.shortest_paths.graph import Indices
-from roadwright.network.arrays import Flags, Floats, Integers
+from roadwright.network import Flags, Floats, Integers
 
 
 class Paths(NamedTuple):

@@ -7,8 +7,7 @@ from roadwright.assignment.loading import Load, move_flow, total
 from roadwright.assignment.path_based.choices import links_only_in
 from roadwright.assignment.path_based.paths import Paths, path_cost
 from roadwright.assignment.shortest_paths.graph import Indices
-from roadwright.network.arrays import Flags
-from roadwright.network.vdf import Vdf
+from roadwright.network import Flags, Vdf
 
 
 def sweep(choices: Paths, vdf: Vdf, load: Load, target: float, sweeps: int) -> bool:

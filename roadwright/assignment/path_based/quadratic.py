@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwright.assignment.compiler import inline, kernel
 from roadwright.assignment.path_based.detours import Detours, add_along, spread
-from roadwright.network.arrays import Floats, dot
+from roadwright.network import Floats, dot
 
 
 class _State(NamedTuple):

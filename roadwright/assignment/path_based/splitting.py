@@ -7,7 +7,7 @@ import numpy as np
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.shortest_paths.graph import Indices, Tree, grow_tree, new_tree, path_to
 from roadwright.assignment.shortest_paths.router import Router
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 
 _NOISE = 1e-9  # a share of a pair's trips; an interior-point solver leaves some on every link
 

@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadwright.assignment.compiler import allocating_kernel, inline, kernel
-from roadwright.network.arrays import Flags, Floats, Integers
-from roadwright.network.model import Demand, Links, Nodes
+from roadwright.network import Demand, Flags, Floats, Integers, Links, Nodes
 
 # Unsigned, so that compiled code does not test each index for wrapping around.
 Indices = NDArray[np.uint32]
@@ -81,12 +80,7 @@ def backwards(graph: Graph) -> Graph:
 
 def build_pairs(demand: Demand) -> Pairs:
     first = np.flatnonzero(np.diff(demand.origin, prepend=-1, append=-1))
-    return Pairs(
-        demand.origin[first[:-1]],
-        first,
-        demand.destination.copy(),
-        demand.trips.copy(),
-    )
+    return Pairs(demand.origin[first[:-1]], first, demand.destination.copy(), demand.trips.copy())
 
 
 def new_tree(graph: Graph) -> Tree:

@@ -18,7 +18,7 @@ from roadwright.assignment.shortest_paths.graph import (
     sift_down,
     sift_up,
 )
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 
 UNKNOWN = np.uint32(2**32 - 1)
 

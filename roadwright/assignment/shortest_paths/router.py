@@ -24,8 +24,7 @@ from roadwright.assignment.shortest_paths.retracing import (
     trace,
 )
 from roadwright.errors import SolverError
-from roadwright.network.arrays import Floats, Integers
-from roadwright.network.model import Network
+from roadwright.network import Floats, Integers, Network
 
 # Origins × links that make a thread worth starting: about a millisecond of work.
 _WORK_PER_THREAD = 100_000

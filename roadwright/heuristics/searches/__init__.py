@@ -14,7 +14,7 @@ from roadwright.heuristics.searches.genetic import GeneticAlgorithm
 from roadwright.heuristics.searches.harmony import HarmonySearch
 from roadwright.heuristics.searches.hooke_jeeves import HookeJeeves
 from roadwright.heuristics.searches.space import Objective, Search, Space
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 
 SEARCHES: dict[str, type[Search]] = {
     "hj": HookeJeeves,

@@ -8,7 +8,7 @@ import numpy as np
 
 from roadwright.heuristics.parameters import COUNT, FRACTION, POSITIVE, parameter
 from roadwright.heuristics.searches.space import Search, Space
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 
 _PROBES = 20
 _WIDEN, _NARROW = 1.3, 0.85  # a step after a move is taken and refused: about 40% are then taken

@@ -8,7 +8,7 @@ import numpy as np
 
 from roadwright.heuristics.parameters import COUNT, Range, parameter, size_from
 from roadwright.heuristics.searches.space import Search, Space
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 
 
 @dataclass(frozen=True)

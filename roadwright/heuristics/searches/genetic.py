@@ -8,7 +8,7 @@ import numpy as np
 
 from roadwright.heuristics.parameters import COUNT, SHARE, Range, parameter, size_from
 from roadwright.heuristics.searches.space import Population, Search, Space
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 
 _BLEND = 0.5  # a child may lie this far outside its parents, as a share of their distance
 _SPREADS = (-3.0, -0.5)  # a mutation's spread is the range × 10 to a power between these

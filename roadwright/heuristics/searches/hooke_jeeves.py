@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwright.heuristics.parameters import FRACTION, POSITIVE, Range, parameter
 from roadwright.heuristics.searches.space import Search, Space
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 
 _FINEST = 1e-6  # of the first step
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 
 Objective = Callable[[Floats], float]
 

@@ -15,7 +15,7 @@ from roadwright.instances.tables.delimited import read_table
 from roadwright.instances.tables.ids import clean_id
 from roadwright.instances.tables.table import Table, as_cells
 from roadwright.instances.tables.text import column_name
-from roadwright.network.arrays import Flags, Floats
+from roadwright.network import Flags, Floats
 from roadwright.network.units import METRES, SECONDS, Units
 from roadwright.wording import figure
 

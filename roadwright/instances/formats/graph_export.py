@@ -4,7 +4,7 @@ import math
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
-from roadwright.network.model import Network
+from roadwright.network import Network
 from roadwright.network.tables import network_tables, records
 
 if TYPE_CHECKING:

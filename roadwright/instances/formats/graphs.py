@@ -15,8 +15,8 @@ from roadwright.instances.tables.frames import as_cell
 from roadwright.instances.tables.limits import MOST_LINKS, check_limit
 from roadwright.instances.tables.table import Table
 from roadwright.instances.tables.unused import column_warnings, may_matter
+from roadwright.network import amount
 from roadwright.network.lanes import LANE_CAPACITY
-from roadwright.network.settings import amount
 from roadwright.network.units import METRES, SECONDS, Units
 from roadwright.wording import count
 

@@ -11,7 +11,7 @@ from roadwright.instances.tables.frames import as_cell
 from roadwright.instances.tables.limits import MOST_PAIRS, check_limit
 from roadwright.instances.tables.table import Table
 from roadwright.instances.tables.text import check_file
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.wording import count, some
 
 

@@ -10,7 +10,7 @@ from roadwright.instances.assemble import assemble
 from roadwright.instances.tables.columns import STREETS
 from roadwright.instances.tables.headers import period_hours
 from roadwright.instances.tables.table import Table
-from roadwright.network.model import Network, Streets
+from roadwright.network import Network, Streets
 from roadwright.network.streets import MOST_LANES, laid_out
 
 _AS_FOR_LINKS = ("b", "power", "length", "toll")

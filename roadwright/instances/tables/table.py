@@ -12,7 +12,7 @@ import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.instances.tables.ids import align, clean_id
-from roadwright.network.arrays import Flags, Floats, Integers
+from roadwright.network import Flags, Floats, Integers
 from roadwright.wording import count
 
 _TRUE = {"true", "yes", "y", "1", "1.0", "t"}

@@ -1,37 +1,28 @@
 """Traffic assignment: user equilibrium, system optimum, logit choice and the flow LP."""
 
-from roadwright.problems.declaration import (
-    BLOCK_PRICES,
-    BLOCKS,
-    ENGINE,
-    THETA,
-    Flag,
-    Problem,
-    choice,
-    switch,
-)
+from roadwright.problems.declaration import BLOCK_PRICES, BLOCKS, ENGINE, THETA, Flag, Problem
 
-SCENARIO = Flag("--scenario", list[str], None, "FILE", "Lanes lost and added. May be repeated.")
+SCENARIO = Flag("--scenario FILE", "Lanes lost and added. May be repeated.", kind=list[str])
 
 PROBLEM = Problem(
     name="assign",
     package=__name__,
     question="How does traffic load the network?",
     flags=(
-        choice(
-            "--model",
-            "ue",
+        Flag(
+            "--model NAME",
             "ue (user equilibrium), so (system optimum), sue (logit route choice) or blocks (the "
             "flow LP).",
+            "ue",
         ),
         THETA,
         SCENARIO,
         BLOCK_PRICES,
         BLOCKS,
-        choice("--formulation", "destination", "For --model blocks: destination or pair."),
-        Flag("--gap", float, 1e-8, "X", "The relative gap to reach; for sue, the flow residual."),
-        switch("--pairs", "Also give the time between each pair."),
-        switch("--paths", "Also give the used paths."),
+        Flag("--formulation NAME", "For --model blocks: destination or pair.", "destination"),
+        Flag("--gap X", "The relative gap to reach; for sue, the flow residual.", 1e-8),
+        Flag("--pairs", "Also give the time between each pair.", False),
+        Flag("--paths", "Also give the used paths.", False),
         ENGINE,
     ),
     formulations={"blocks": "FlowLp", "ue": "Wardrop", "so": "Wardrop", "sue": "Logit"},

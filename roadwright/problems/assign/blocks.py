@@ -7,9 +7,8 @@ from roadwright.assignment.path_based.paths import link_flows
 from roadwright.assignment.path_based.splitting import split_into_paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.instances.scenario import Scenario
-from roadwright.network.arrays import dot
+from roadwright.network import data_warnings, dot
 from roadwright.network.blocks import Blocks
-from roadwright.network.doubts import data_warnings
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.assign.result import AssignResult
 from roadwright.problems.engines import warm_up

@@ -7,12 +7,11 @@ import numpy as np
 
 from roadwright.errors import SolverError
 from roadwright.models.blocks import Scaling, blocks_model
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats, Network
 from roadwright.network.blocks import MOST_FLOW_VARIABLES, Blocks
 from roadwright.network.commodities import check_size, commodities, flows_by_destination
 from roadwright.network.indexing import positions
 from roadwright.network.lanes import volume_to_capacity
-from roadwright.network.model import Network
 from roadwright.solvers.linear import LinearProgram
 
 

@@ -11,13 +11,9 @@ from roadwright.instances.scenario import read_scenario
 from roadwright.models.assignment import assignment_model
 from roadwright.models.blocks import NATURAL, blocks_model
 from roadwright.models.logit import logit_model
-from roadwright.network.arrays import Floats, dot
+from roadwright.network import Floats, Network, check_choice, cost_vdf, data_warnings, dot, time_vdf
 from roadwright.network.commodities import check_size, commodities
-from roadwright.network.doubts import data_warnings
 from roadwright.network.indexing import link_values, positions
-from roadwright.network.model import Network
-from roadwright.network.settings import check_choice
-from roadwright.network.vdf import cost_vdf, time_vdf
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.assign.pricing import price_blocks
 from roadwright.problems.assign.result import AssignResult

@@ -7,9 +7,8 @@ import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.models.blocks import Scaling
+from roadwright.network import Network, amount
 from roadwright.network.blocks import PRICES, Blocks, make_blocks
-from roadwright.network.model import Network
-from roadwright.network.settings import amount
 from roadwright.problems.sweep import listed
 from roadwright.solvers.highs import LARGEST
 

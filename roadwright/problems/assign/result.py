@@ -1,7 +1,6 @@
 """The result of `assign`, and its view."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 from roadwright.network.lanes import volume_to_capacity
@@ -28,7 +27,6 @@ _STATES = {
 _OBJECTIVES = {"ue": "Beckmann objective", "sue": "Fisk objective"}
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class AssignResult(Result):
     study = "assign"
 

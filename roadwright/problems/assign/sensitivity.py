@@ -8,9 +8,7 @@ import numpy as np
 from roadwright.assignment.engine import Traffic
 from roadwright.errors import InputError
 from roadwright.instances.tables.ids import align, clean_id
-from roadwright.network.arrays import Floats
-from roadwright.network.model import Network
-from roadwright.network.vdf import time_vdf
+from roadwright.network import Floats, Network, time_vdf
 from roadwright.network.vdf.bpr import parameter_slopes
 from roadwright.problems.engines import make_engine, warm_up
 from roadwright.problems.result import Result, as_driven

@@ -14,12 +14,17 @@ from roadwright.assignment.shortest_paths.graph import build_pairs, graph_of
 from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.instances.scenario import Files, Scenario, read_scenario
-from roadwright.network.arrays import Floats, dot
-from roadwright.network.doubts import data_warnings
-from roadwright.network.model import Network
+from roadwright.network import (
+    Floats,
+    Network,
+    amount,
+    check_choice,
+    cost_vdf,
+    data_warnings,
+    dot,
+    time_vdf,
+)
 from roadwright.network.routes import check_routes
-from roadwright.network.settings import amount, check_choice
-from roadwright.network.vdf import cost_vdf, time_vdf
 from roadwright.problems.assign.result import AssignResult
 from roadwright.problems.claims import no_answer, with_warnings
 from roadwright.problems.engines import checked_theta, cores, make_engine, warm_up

@@ -2,13 +2,13 @@
 
 from typing import TYPE_CHECKING
 
-from roadwright.problems.declaration import ENGINE, PARAMETERS, THETA, Flag, Problem, choice, switch
+from roadwright.problems.declaration import ENGINE, PARAMETERS, THETA, Flag, Problem
 
 if TYPE_CHECKING:
     from roadwright.network.model import Network
 
-ROADS_ONLY = switch(
-    "--roads-only", "Widen no centroid connector, and count none in a budget in percent."
+ROADS_ONLY = Flag(
+    "--roads-only", "Widen no centroid connector, and count none in a budget in percent.", False
 )
 
 
@@ -24,49 +24,31 @@ PROBLEM = Problem(
     question="How much capacity to add, and where? (CNDP)",
     flags=(
         Flag(
-            "--budget",
-            str,
-            None,
-            "AMOUNT",
+            "--budget AMOUNT",
             "A hard limit on the investment. 1% is 1% of the cost of doubling every candidate "
             "link. A list such as 1%,2% gives a sweep.",
         ),
         Flag(
-            "--cost-weight",
-            str,
-            None,
-            "X",
+            "--cost-weight X",
             "With no budget, minimise total time + X times the investment, or maximise "
             "reliability - X times the expansion ratio. By default 1. A list gives a sweep.",
         ),
         ROADS_ONLY,
-        choice(
-            "--method",
-            "gradient",
+        Flag(
+            "--method NAME",
             "gradient, exact (branch and bound), hj (Hooke-Jeeves), hs (harmony search), abc (bee "
             "colony), de (differential evolution), sa (annealing), ga (genetic) or iterative.",
+            "gradient",
         ),
         PARAMETERS,
-        choice("--objective", "travel-time", "travel-time or reliability."),
+        Flag("--objective NAME", "travel-time or reliability.", "travel-time"),
         Flag(
-            "--cv",
-            float,
-            None,
-            "X",
-            "For reliability: a flow's spread over its mean. By default 0.3.",
+            "--cv X", "For reliability: a flow's spread over its mean. By default 0.3.", kind=float
         ),
-        choice("--model", "ue", "ue (user equilibrium) or sue (logit route choice)."),
+        Flag("--model NAME", "ue (user equilibrium) or sue (logit route choice).", "ue"),
         THETA,
-        Flag(
-            "--starts",
-            int,
-            None,
-            "N",
-            "For gradient and exact: local searches. By default 24 or 3.",
-        ),
-        Flag(
-            "--gap", float, 0.01, "X", "The proven gap at which a plan is optimal, and exact stops."
-        ),
+        Flag("--starts N", "For gradient and exact: local searches. By default 24 or 3.", kind=int),
+        Flag("--gap X", "The proven gap at which a plan is optimal, and exact stops.", 0.01),
         ENGINE,
     ),
     needs=_candidates,

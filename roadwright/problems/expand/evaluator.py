@@ -5,7 +5,7 @@ from contextlib import suppress
 from typing import Any, NamedTuple
 
 from roadwright.assignment.engine import Engine, Traffic
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.problems.engines import counted_solve
 from roadwright.problems.expand.problem import CapacityProblem, Plan
 from roadwright.problems.expand.relaxation import lower_bound

@@ -5,11 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.network.arrays import Floats, FrozenArrays, Integers
+from roadwright.network import Floats, Integers, Links, Network, time_vdf
+from roadwright.network.arrays import FrozenArrays
 from roadwright.network.doubts import folded_capacity_warning
 from roadwright.network.lengths import measure_links
-from roadwright.network.model import Links, Network
-from roadwright.network.vdf import time_vdf
 from roadwright.wording import count
 
 

@@ -5,8 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from roadwright.heuristics.descent import Sample, descend
-from roadwright.network.arrays import Floats
-from roadwright.network.model import Network
+from roadwright.network import Floats, Network
 from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.shortcuts import (
     TOLERANCE,

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.network.arrays import Floats, Integers
+from roadwright.network import Floats, Integers
 
 Curve = Callable[[Floats, Floats], Floats]  # from flows and capacities to reliabilities
 

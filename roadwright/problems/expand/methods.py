@@ -10,8 +10,7 @@ from roadwright.errors import InputError
 from roadwright.heuristics.parameters import Parameters, as_mapping, configure
 from roadwright.heuristics.searches import SEARCHES, OwnSearch, make_search, run_search
 from roadwright.heuristics.searches.space import Search, Space
-from roadwright.network.arrays import Floats
-from roadwright.network.settings import check_choice, whole
+from roadwright.network import Floats, check_choice, whole
 from roadwright.problems.expand import gradient
 from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.iterative import Iterative

@@ -1,5 +1,6 @@
 """The design problem, defined once for every method and engine."""
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -8,9 +9,8 @@ import numpy as np
 from roadwright.assignment.engine import Equilibrium, Traffic
 from roadwright.heuristics.descent import Sample
 from roadwright.heuristics.region import Region
-from roadwright.network.arrays import Floats, dot
-from roadwright.network.vdf import Vdf
-from roadwright.problems.expand.design import Design
+from roadwright.network import Floats, Network, Vdf, dot, time_vdf
+from roadwright.problems.expand.expansion import Expansion
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,12 +33,21 @@ class Plan:
 
 
 @dataclass(frozen=True, eq=False)
-class CapacityProblem(Design):
+class CapacityProblem:
     """Minimise total time + `cost_weight` × investment, with investment at most `budget`.
 
     A search's variable is the capacity added to a candidate or, where the cost is concave, that
     capacity to the cost's power. Costs are then convex in it, with a finite slope at zero.
     """
+
+    network: Network
+    expansion: Expansion
+    cost_weight: float
+    budget: float = math.inf
+
+    @cached_property
+    def time(self) -> Vdf:
+        return time_vdf(self.network.links)
 
     @cached_property
     def _exponent(self) -> Floats:

@@ -18,7 +18,7 @@ import numpy as np
 from roadwright.assignment.engine import Equilibrium
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.heuristics.roots import least_multiplier
-from roadwright.network.arrays import Floats, dot
+from roadwright.network import Floats, dot
 from roadwright.problems.expand.expansion import Expansion
 from roadwright.problems.expand.problem import CapacityProblem, Plan
 

@@ -14,9 +14,8 @@ from roadwright.assignment.logit.products import mean_products, product_slopes
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
 from roadwright.heuristics.descent import Sample
-from roadwright.network.arrays import Floats, dot
+from roadwright.network import Floats, Network, dot
 from roadwright.network.lengths import measure_links
-from roadwright.network.model import Network
 from roadwright.problems.expand.expansion import Expansion
 from roadwright.problems.expand.link_reliability import Curve, rate, slopes
 from roadwright.problems.expand.problem import CapacityProblem, Plan

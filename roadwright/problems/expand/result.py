@@ -1,12 +1,11 @@
 """The result of `expand`, and its view."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from roadwright.network.model import Network
+from roadwright.network import Network
 from roadwright.problems.expand.link_reliability import GRADE_NAMES
 from roadwright.problems.result import Frame, Result
 from roadwright.problems.view import (
@@ -30,7 +29,6 @@ _GRADES = Scale(
 )
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ExpandResult(Result):
     study = "expand"
 

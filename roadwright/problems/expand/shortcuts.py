@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwright.assignment.engine import Equilibrium, Traffic
 from roadwright.heuristics.descent import Sample, descend
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.problem import CapacityProblem
 from roadwright.problems.expand.relaxation import relax

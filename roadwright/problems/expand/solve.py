@@ -12,8 +12,8 @@ from roadwright.errors import InputError
 from roadwright.heuristics.parameters import Parameters
 from roadwright.heuristics.searches import OwnSearch
 from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.network.model import Network
-from roadwright.network.settings import amount, budget_amount, check_choice
+from roadwright.network import Network, amount, check_choice
+from roadwright.network.settings import budget_amount
 from roadwright.problems.claims import checked, no_answer, with_warnings
 from roadwright.problems.engines import SEARCH_GAP, checked_theta, make_engine, warm_up
 from roadwright.problems.expand.evaluator import Engines, Evaluator

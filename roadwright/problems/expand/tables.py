@@ -8,8 +8,7 @@ import numpy as np
 
 from roadwright.assignment.engine import Equilibrium
 from roadwright.assignment.logit.listing import list_paths
-from roadwright.network.arrays import dot
-from roadwright.network.doubts import data_warnings
+from roadwright.network import data_warnings, dot
 from roadwright.network.lengths import measure_links
 from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.link_reliability import GRADE_NAMES, grade

@@ -1,6 +1,6 @@
 """Fortification: the trilevel defender-attacker-defender model, in lanes added."""
 
-from roadwright.problems.declaration import REQUIRED, Flag, Problem, choice
+from roadwright.problems.declaration import REQUIRED, Flag, Problem
 from roadwright.problems.stress import LOSS, MODEL_FLAGS, fits_the_flow_lp
 
 PROBLEM = Problem(
@@ -9,10 +9,8 @@ PROBLEM = Problem(
     question="Which added lanes best withstand the worst loss? (fortification)",
     flags=(
         LOSS,
-        Flag(
-            "--budget", str, REQUIRED, "AMOUNT", "The most to spend on lanes. A list gives a sweep."
-        ),
-        choice("--method", "exact", "exact, benders or greedy."),
+        Flag("--budget AMOUNT", "The most to spend on lanes. A list gives a sweep.", REQUIRED),
+        Flag("--method NAME", "exact, benders or greedy.", "exact"),
         *MODEL_FLAGS,
     ),
     needs=fits_the_flow_lp,

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.problems.fortify.master import Master
 from roadwright.problems.stress.branch_and_bound import dive, round_root
 from roadwright.problems.stress.heuristics import by_swaps

@@ -8,7 +8,7 @@ import itertools
 import math
 
 from roadwright.assignment.shortest_paths.graph import graph_of
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.problems.fortify.benders import Defender
 from roadwright.problems.fortify.strengthening import CutStrengthener
 from roadwright.problems.stress.branch_and_bound import Proof, dive, round_root

@@ -7,7 +7,7 @@ import numpy as np
 from roadwright.decomposition.cuts import Cuts
 from roadwright.errors import InputError, SolverError
 from roadwright.models.fortification import add_cuts, keep_lanes, master_model
-from roadwright.network.arrays import Floats, dot
+from roadwright.network import Floats, dot
 from roadwright.network.settings import with_slack
 from roadwright.problems.assign.flow_lp import Flows
 from roadwright.problems.fortify.strengthening import CutStrengthener

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from roadwright.network.arrays import dot
+from roadwright.network import dot
 from roadwright.network.lanes import Lanes
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.claims import ROUNDING, without_bound

@@ -1,14 +1,12 @@
 """The result of `fortify`, and its view."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any
 
 import numpy as np
 
+from roadwright.network import Network
 from roadwright.network.lanes import find_lanes
-from roadwright.network.model import Network
 from roadwright.problems.result import Frame, proven_gap
 from roadwright.problems.stress.result import LossResult, lane_phrase
 from roadwright.problems.view import amounts, bound_figures
@@ -16,7 +14,6 @@ from roadwright.report.view import BLUE, ORANGE, RED, SLATE, Chart, Line, View
 from roadwright.wording import figure
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class FortifyResult(LossResult):
     """`bound` is a lower bound for every design, and `ceiling` an upper bound for this one."""
 
@@ -32,13 +29,6 @@ class FortifyResult(LossResult):
     def gap(self) -> float | None:
         """Between the two bounds. The objective is only the worst loss that was found."""
         return proven_gap(self.ceiling, self.bound)
-
-    @classmethod
-    def _side_tables(cls, keywords: Mapping[str, Any]) -> list[str]:
-        return ["design", "history"]
-
-    def _sweep_row(self) -> dict[str, Any]:
-        return {**super()._sweep_row(), "investment": self.investment}
 
     def _sweep_points(self) -> dict[str, tuple[Any, str]]:
         return {

@@ -6,9 +6,9 @@ from functools import cache
 from typing import Unpack
 
 from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.network.doubts import data_warnings
+from roadwright.network import check_choice, data_warnings
 from roadwright.network.lanes import find_lanes, lane_budgets, lane_defaults, loss_limits
-from roadwright.network.settings import check_choice, proof_gap
+from roadwright.network.settings import proof_gap
 from roadwright.problems.claims import no_answer, with_warnings
 from roadwright.problems.engines import warm_up
 from roadwright.problems.fortify.result import FortifyResult

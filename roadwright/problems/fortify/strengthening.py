@@ -7,13 +7,8 @@ feasible if each pair is given back what that lets it save, and the link's rent 
 
 import numpy as np
 
-from roadwright.assignment.shortest_paths.graph import (
-    Graph,
-    backwards,
-    tree_from,
-)
-from roadwright.network.arrays import Floats, Integers
-from roadwright.network.model import Demand
+from roadwright.assignment.shortest_paths.graph import Graph, backwards, tree_from
+from roadwright.network import Demand, Floats, Integers
 from roadwright.problems.assign.flow_lp import Flows
 
 

@@ -2,15 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from roadwright.problems.declaration import (
-    ENGINE,
-    PARAMETERS,
-    PROJECT_BUDGET,
-    Flag,
-    Problem,
-    choice,
-    switch,
-)
+from roadwright.problems.declaration import ENGINE, PARAMETERS, PROJECT_BUDGET, Flag, Problem
 
 if TYPE_CHECKING:
     from roadwright.network.model import Network
@@ -27,11 +19,11 @@ PROBLEM = Problem(
     package=__name__,
     question="Which projects, lanes and one-way streets? (Pareto front)",
     flags=(
-        Flag("--budget", str, "0", "AMOUNT", PROJECT_BUDGET),
-        choice("--method", "mhga", "mhga, mesa, mhabc, or exact (score every layout)."),
+        Flag("--budget AMOUNT", PROJECT_BUDGET, "0"),
+        Flag("--method NAME", "mhga, mesa, mhabc, or exact (score every layout).", "mhga"),
         PARAMETERS,
-        switch("--symmetric", "A two-way street has as many lanes each way."),
-        Flag("--score", str, None, "FILE", "Score this layout, as for --layout, and no others."),
+        Flag("--symmetric", "A two-way street has as many lanes each way.", False),
+        Flag("--score FILE", "Score this layout, as for --layout, and no others."),
         ENGINE,
     ),
     needs=_connected_streets,

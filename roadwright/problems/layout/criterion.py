@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from roadwright.network.model import Network
+from roadwright.network import Network
 from roadwright.network.streets import find_streets
 from roadwright.problems.criterion import Criterion, Record, Records
 from roadwright.problems.layout.evaluator import SIGNS

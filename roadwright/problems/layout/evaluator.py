@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 
 from roadwright.heuristics.pareto import Archive
-from roadwright.network.arrays import Floats, Integers
+from roadwright.network import Floats, Integers
 from roadwright.problems.layout.layouts import Layouts
 from roadwright.stop import SolveCounter
 

@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.heuristics.pareto import Archive, coverage, hypervolume
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.problems.layout.evaluator import SIGNS
 from roadwright.problems.layout.result import OBJECTIVES, LayoutResult
 

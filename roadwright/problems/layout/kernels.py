@@ -12,8 +12,7 @@ from roadwright.assignment.compiler import allocating_kernel, inline, kernel
 from roadwright.assignment.path_based.compact import Workspace, at_free_flow, equilibrate
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.shortest_paths.graph import Graph, Pairs, grow_tree
-from roadwright.network.arrays import Flags, Floats, Integers
-from roadwright.network.vdf import Vdf
+from roadwright.network import Flags, Floats, Integers, Vdf
 from roadwright.problems.reserve.bracket import OPEN, narrowed, next_multiplier
 
 GAP, TOLERANCE = 1e-10, 1e-7  # of each equilibrium, and of the reserve multiplier

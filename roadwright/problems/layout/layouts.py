@@ -6,8 +6,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from roadwright.network.arrays import Floats, Integers
-from roadwright.network.model import Streets
+from roadwright.network import Floats, Integers, Streets
 from roadwright.network.settings import with_slack
 from roadwright.network.streets import find_sizes, splits
 

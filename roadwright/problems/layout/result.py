@@ -2,15 +2,14 @@
 
 import numbers
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.instances.load import load
-from roadwright.network.arrays import Integers
-from roadwright.network.model import Network
+from roadwright.network import Integers, Network
 from roadwright.network.streets import find_streets
 from roadwright.network.tables import records
 from roadwright.problems.result import NO_ANSWER, Frame, Result
@@ -38,11 +37,11 @@ _CHANGE = Scale(
 )
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LayoutResult(Result):
     """It has a Pareto front, and so no `objective`."""
 
     study = "layout"
+    _higher_is_better = True
     _nullable = ("feasible",)
 
     feasible: int | None = None
@@ -59,14 +58,6 @@ class LayoutResult(Result):
             allowed = f"Choose 0 to {len(layouts) - 1}." if layouts else NO_ANSWER
             raise InputError(f"There is no layout {number!r} to pick. {allowed}")
         return load(self.network, layout=layouts[number])
-
-    @classmethod
-    def _maximises(cls, settings: Mapping[str, Any]) -> bool:
-        return True
-
-    @classmethod
-    def _side_tables(cls, keywords: Mapping[str, Any]) -> list[str]:
-        return ["front", "streets"]
 
     def _sweep_row(self) -> dict[str, Any]:
         reserves = self._tables.get("front", {}).get("reserve", [])

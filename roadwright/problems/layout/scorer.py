@@ -16,10 +16,8 @@ from roadwright.assignment.path_based.paths import no_paths
 from roadwright.assignment.shortest_paths.graph import build_pairs, graph_of
 from roadwright.instances.load import load
 from roadwright.instances.sources import BUILT_IN
-from roadwright.network.arrays import Flags, Floats, Integers
-from roadwright.network.model import Network, Streets
+from roadwright.network import Flags, Floats, Integers, Network, Streets, cost_vdf
 from roadwright.network.streets import find_streets, hubs, laid_out
-from roadwright.network.vdf import cost_vdf
 from roadwright.problems.engines import SEARCH_GAP, cores, make_engine
 from roadwright.problems.layout import kernels
 from roadwright.problems.reserve.multiplier import trials

@@ -12,9 +12,8 @@ from roadwright.heuristics.parameters import Parameters, as_mapping, configure
 from roadwright.heuristics.pareto import Archive
 from roadwright.instances.layout_file import LayoutSource, read_layout
 from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.network.arrays import Floats, Integers
-from roadwright.network.model import Network, Streets
-from roadwright.network.settings import budget_amount, check_choice
+from roadwright.network import Floats, Integers, Network, Streets, check_choice
+from roadwright.network.settings import budget_amount
 from roadwright.network.streets import (
     check_connected,
     check_even,

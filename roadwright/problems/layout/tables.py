@@ -5,11 +5,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roadwright.heuristics.pareto import Archive, adaptive_fitness
-from roadwright.network.arrays import Floats, dot
-from roadwright.network.doubts import data_warnings
-from roadwright.network.model import Network, Streets
+from roadwright.network import Floats, Network, Streets, data_warnings, dot, time_vdf
 from roadwright.network.streets import laid_out
-from roadwright.network.vdf import time_vdf
 from roadwright.problems.engines import free_flow_costs, make_engine
 from roadwright.problems.layout.evaluator import SIGNS
 from roadwright.problems.layout.result import OBJECTIVES, LayoutResult

@@ -8,10 +8,9 @@ from roadwright.assignment.shortest_paths.router import Router
 from roadwright.models.blocks import NATURAL
 from roadwright.models.concurrent import concurrent_model
 from roadwright.models.reserve import reserve_model
-from roadwright.network.arrays import dot
+from roadwright.network import dot, time_vdf
 from roadwright.network.commodities import check_size
 from roadwright.network.indexing import link_values
-from roadwright.network.vdf import time_vdf
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.claims import checked
 from roadwright.problems.engines import warm_up

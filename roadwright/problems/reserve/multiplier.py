@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roadwright.assignment.engine import Traffic
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.problems.reserve.bracket import FULL, OPEN, Bracket, narrowed, next_multiplier
 
 Solve = Callable[[Floats, Any], Traffic]  # from capacities and a warm start

@@ -7,10 +7,9 @@ import numpy as np
 from roadwright.models.blocks import Scaling
 from roadwright.models.concurrent import concurrent_model
 from roadwright.models.reserve import reserve_model
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats, Network
 from roadwright.network.commodities import check_size
 from roadwright.network.indexing import positions
-from roadwright.network.model import Network
 from roadwright.problems.engines import free_flow_costs
 from roadwright.solvers.linear import LinearProgram
 from roadwright.solvers.nonlinear import nonlinear_solver

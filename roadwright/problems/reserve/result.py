@@ -1,11 +1,8 @@
 """The result of `reserve`, and its view."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from decimal import ROUND_CEILING, ROUND_FLOOR
-from typing import Any
 
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.problems.result import Result
 from roadwright.problems.view import (
     all_links,
@@ -20,16 +17,12 @@ from roadwright.report.view import View
 from roadwright.wording import figure, percent
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class ReserveResult(Result):
     study = "reserve"
+    _higher_is_better = True
 
     bottleneck: str | None = None
     fits_again: list[list[float]] | None = None  # ranges of multipliers past the first overload
-
-    @classmethod
-    def _maximises(cls, settings: Mapping[str, Any]) -> bool:
-        return True
 
     def _trips(self) -> Floats:
         return self.network.demand.trips * (self.objective or 0)

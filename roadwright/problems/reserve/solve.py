@@ -11,11 +11,17 @@ from roadwright.assignment.path_based.paths import link_flows
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.network.arrays import Floats, dot
-from roadwright.network.doubts import data_warnings, folded_capacity_warning
-from roadwright.network.model import Network
-from roadwright.network.settings import amount, check_choice
-from roadwright.network.vdf import cost_vdf, time_vdf
+from roadwright.network import (
+    Floats,
+    Network,
+    amount,
+    check_choice,
+    cost_vdf,
+    data_warnings,
+    dot,
+    time_vdf,
+)
+from roadwright.network.doubts import folded_capacity_warning
 from roadwright.problems.claims import checked, with_warnings
 from roadwright.problems.engines import SEARCH_GAP, counted_solve, make_engine, warm_up
 from roadwright.problems.reserve.multiplier import later_fits, trials

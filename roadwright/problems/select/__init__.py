@@ -2,14 +2,7 @@
 
 from typing import TYPE_CHECKING
 
-from roadwright.problems.declaration import (
-    ENGINE,
-    PARAMETERS,
-    PROJECT_BUDGET,
-    Flag,
-    Problem,
-    choice,
-)
+from roadwright.problems.declaration import ENGINE, PARAMETERS, PROJECT_BUDGET, Flag, Problem
 
 if TYPE_CHECKING:
     from roadwright.network.model import Network
@@ -26,10 +19,12 @@ PROBLEM = Problem(
     package=__name__,
     question="Which candidate links to build? (DNDP)",
     flags=(
-        Flag("--budget", str, None, "AMOUNT", f"{PROJECT_BUDGET} By default, no limit."),
-        choice("--method", "exact", "exact, greedy, ga, sa, or milp (the system-optimal design)."),
+        Flag("--budget AMOUNT", f"{PROJECT_BUDGET} By default, no limit."),
+        Flag(
+            "--method NAME", "exact, greedy, ga, sa, or milp (the system-optimal design).", "exact"
+        ),
         PARAMETERS,
-        Flag("--gap", float, 1e-6, "X", "The gap to prove."),
+        Flag("--gap X", "The gap to prove.", 1e-6),
         ENGINE,
     ),
     needs=_candidates,

@@ -8,7 +8,7 @@ import numpy as np
 
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.decomposition.tree import SearchTree
-from roadwright.network.arrays import Flags
+from roadwright.network import Flags
 from roadwright.network.projects import Projects
 from roadwright.problems.select.lagrangian import Estimate, LagrangianDual, Partial
 from roadwright.stop import SolveCounter

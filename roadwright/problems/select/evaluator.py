@@ -8,11 +8,9 @@ import numpy as np
 
 from roadwright.assignment.engine import Equilibrium, Traffic
 from roadwright.assignment.path_based.paths import Paths
-from roadwright.network.arrays import Flags, Floats, dot
-from roadwright.network.model import Network
+from roadwright.network import Flags, Floats, Network, dot, time_vdf
 from roadwright.network.projects import Projects
 from roadwright.network.settings import with_slack
-from roadwright.network.vdf import time_vdf
 from roadwright.problems.engines import cores, counted_solve, make_engine, native_engine
 from roadwright.problems.run import Controls, Run
 from roadwright.problems.select.lagrangian import LagrangianDual

@@ -15,9 +15,8 @@ from roadwright.assignment.engine import measure
 from roadwright.assignment.path_based.engine import advance
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.shortest_paths.router import Router
-from roadwright.network.arrays import Flags, Floats, dot
+from roadwright.network import Flags, Floats, Vdf, dot
 from roadwright.network.projects import Projects
-from roadwright.network.vdf import Vdf
 from roadwright.stop import overdue
 
 _ROUNDING = 1e-12

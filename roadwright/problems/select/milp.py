@@ -3,7 +3,7 @@
 import numpy as np
 
 from roadwright.models.selection import selection_model, typical_link
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.network.commodities import check_size
 from roadwright.problems.select.branch_and_bound import guess
 from roadwright.problems.select.evaluator import Evaluator

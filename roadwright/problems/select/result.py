@@ -1,16 +1,12 @@
 """The result of `select`, and its view."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from roadwright.assignment.engine import Traffic
-from roadwright.network.arrays import Flags, dot
-from roadwright.network.model import Network
+from roadwright.network import Flags, Network, dot, time_vdf
 from roadwright.network.projects import Projects
-from roadwright.network.vdf import time_vdf
 from roadwright.problems.result import Frame, Result
 from roadwright.problems.view import (
     all_links,
@@ -32,20 +28,12 @@ from roadwright.wording import count, figure, percent_up
 _CHOICE = Scale((0, 1), (GREY, "#f2b950", BLUE), ("exists", "not built", "built"))
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SelectResult(Result):
     study = "select"
 
     investment: float | None = None
     total_time_before: float | None = None
     history = Frame()
-
-    @classmethod
-    def _side_tables(cls, keywords: Mapping[str, Any]) -> list[str]:
-        return ["history"]
-
-    def _sweep_row(self) -> dict[str, Any]:
-        return {**super()._sweep_row(), "investment": self.investment}
 
     def _designed(self) -> Network:
         built, links = self._tables["links"]["built"], self.network.links

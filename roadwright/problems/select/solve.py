@@ -9,9 +9,9 @@ from roadwright.errors import InputError
 from roadwright.heuristics.parameters import Parameters, as_mapping, configure
 from roadwright.heuristics.subsets import SUBSET_SEARCHES, SubsetSearch
 from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.network.doubts import data_warnings
+from roadwright.network import amount, check_choice, data_warnings
 from roadwright.network.projects import find_projects
-from roadwright.network.settings import amount, budget_amount, check_choice
+from roadwright.network.settings import budget_amount
 from roadwright.problems.claims import checked, no_answer, with_warnings
 from roadwright.problems.engines import SEARCH_GAP, make_engine, warm_up
 from roadwright.problems.result import Status, relative_distance

@@ -3,19 +3,17 @@
 from typing import TYPE_CHECKING
 
 from roadwright.errors import InputError
-from roadwright.problems.declaration import BLOCK_PRICES, BLOCKS, REQUIRED, Flag, Problem, choice
+from roadwright.problems.declaration import BLOCK_PRICES, BLOCKS, REQUIRED, Flag, Problem
 
 if TYPE_CHECKING:
     from roadwright.network.model import Network
 
-LOSS = Flag(
-    "--loss", str, REQUIRED, "Q", "The most lanes lost, in all. A list such as 5,10 gives a sweep."
-)
+LOSS = Flag("--loss Q", "The most lanes lost, in all. A list such as 5,10 gives a sweep.", REQUIRED)
 MODEL_FLAGS = (
-    choice("--formulation", "hull", "For --method exact: hull, or the weaker big-m."),
+    Flag("--formulation NAME", "For --method exact: hull, or the weaker big-m.", "hull"),
     BLOCK_PRICES,
     BLOCKS,
-    Flag("--gap", float, 0.01, "X", "The gap to prove."),
+    Flag("--gap X", "The gap to prove.", 0.01),
 )
 
 
@@ -32,7 +30,7 @@ PROBLEM = Problem(
     name="stress",
     package=__name__,
     question="Which loss of lanes hurts most? (interdiction)",
-    flags=(LOSS, choice("--method", "exact", "exact, swap, vc or congestion."), *MODEL_FLAGS),
+    flags=(LOSS, Flag("--method NAME", "exact, swap, vc or congestion.", "exact"), *MODEL_FLAGS),
     needs=fits_the_flow_lp,
     formulations={"stress": "InterdictionMilp"},
     compared=("exact", "swap", "vc", "congestion"),

@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from roadwright.decomposition.tree import SearchTree
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.problems.stress.branching import Part, Splitter
 from roadwright.problems.stress.heuristics import climb, polish
 from roadwright.problems.stress.problem import Attacker

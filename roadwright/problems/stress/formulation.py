@@ -7,9 +7,9 @@ import numpy as np
 from roadwright.errors import InputError
 from roadwright.models.interdiction import FORMULATIONS
 from roadwright.models.interdiction_milp import worst_loss_model
+from roadwright.network import check_choice
 from roadwright.network.indexing import link_values
 from roadwright.network.lanes import find_lanes, lane_defaults, loss_limits
-from roadwright.network.settings import check_choice
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.assign.pricing import price_blocks
 from roadwright.problems.claims import checked

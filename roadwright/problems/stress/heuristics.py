@@ -4,7 +4,7 @@ import itertools
 
 import numpy as np
 
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.problems.stress.problem import Attacker, Loss, take
 
 _SWAPPED = 5.0  # lanes in each of the paper's swaps

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.network.lanes import Lanes
 from roadwright.problems.assign.flow_lp import FlowProgram, Flows
 from roadwright.stop import SolveCounter

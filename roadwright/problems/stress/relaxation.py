@@ -13,7 +13,7 @@ from roadwright.assignment.shortest_paths.graph import with_more_links
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import SolverError
 from roadwright.models.interdiction import interdiction_model
-from roadwright.network.arrays import Flags, Floats
+from roadwright.network import Flags, Floats
 from roadwright.problems.stress.problem import Attacker, Interdiction
 from roadwright.problems.stress.rerouting import Separator
 from roadwright.problems.stress.rows import RoutingRows, ValidInequality

@@ -8,14 +8,8 @@ from functools import cache
 
 import numpy as np
 
-from roadwright.assignment.shortest_paths.graph import (
-    Graph,
-    Tree,
-    backwards,
-    path_to,
-    tree_from,
-)
-from roadwright.network.arrays import Floats
+from roadwright.assignment.shortest_paths.graph import Graph, Tree, backwards, path_to, tree_from
+from roadwright.network import Floats
 from roadwright.problems.stress.rows import ValidInequality
 from roadwright.stop import check_deadline
 

@@ -1,7 +1,6 @@
 """The result of `stress` and its view, with the parts that `fortify` shares."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from decimal import ROUND_CEILING
 from typing import Any, ClassVar
 
@@ -20,7 +19,6 @@ from roadwright.report.view import ORANGE, RED, SLATE, Chart, View
 from roadwright.wording import count, figure
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LossResult(Result):
     """Its links are those under the worst loss of lanes that was found."""
 
@@ -64,13 +62,9 @@ class LossResult(Result):
         )
 
 
-@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class StressResult(LossResult):
     study = "stress"
-
-    @classmethod
-    def _maximises(cls, settings: Mapping[str, Any]) -> bool:
-        return True
+    _higher_is_better = True
 
     def _sweep_points(self) -> dict[str, tuple[Any, str]]:
         return {

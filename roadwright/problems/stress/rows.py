@@ -6,7 +6,7 @@ A branch and bound adds tens of thousands, one by one as shortest paths show the
 from typing import Any, NamedTuple
 
 from roadwright.assignment.shortest_paths.graph import Graph
-from roadwright.network.arrays import Floats, Integers
+from roadwright.network import Floats, Integers
 from roadwright.solvers.highs import Row
 from roadwright.solvers.linear import LinearProgram
 

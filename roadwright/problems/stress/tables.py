@@ -4,10 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from roadwright.network.arrays import Floats, dot
-from roadwright.network.model import Network
+from roadwright.network import Floats, Network, dot, time_vdf
 from roadwright.network.routes import routed_pairs
-from roadwright.network.vdf import time_vdf
 from roadwright.problems.assign.flow_lp import Flows
 from roadwright.problems.engines import native_engine
 from roadwright.problems.stress.problem import Attacker

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from roadwright.network.arrays import Flags, Floats
-from roadwright.network.model import Network
+from roadwright.network import Flags, Floats, Network
 from roadwright.report.drawing.positions import linked_nodes, positions
 from roadwright.report.excerpts import cell_text
 from roadwright.report.view import Layer, Maps, Scale

@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from roadwright.network.arrays import Flags, Floats
-from roadwright.network.model import Network
+from roadwright.network import Flags, Floats, Network
 
 _LANDMARKS = 40
 _MOST_REFINED = 150  # nodes; the refinement's work grows with their square

@@ -16,7 +16,7 @@ from roadwright.instances.formats.tntp.text import TntpText, read_tntp_text
 from roadwright.instances.formats.tntp.trips import read_trips
 from roadwright.instances.tables.table import Table
 from roadwright.instances.tables.text import files_in
-from roadwright.network.model import Network
+from roadwright.network import Network
 
 NET_ENDING = re.compile(r"(?:^|[-_. ])net(?:work)?\.(tntp|txt|dat)$", re.IGNORECASE)
 _TRIPS = r"(trips?|od|demand)\.(tntp|txt|dat)"

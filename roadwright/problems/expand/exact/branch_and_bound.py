@@ -12,10 +12,10 @@ import numpy as np
 from roadwright.assignment.path_based.paths import Paths, link_flows
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.decomposition.tree import SearchTree
-from roadwright.network.arrays import Floats
-from roadwright.problems.expand.design import Design
+from roadwright.network import Floats
 from roadwright.problems.expand.exact.lagrangian import Box, LagrangianDual, Proof
 from roadwright.problems.expand.exact.master import Combination, RestrictedMaster
+from roadwright.problems.expand.problem import CapacityProblem
 from roadwright.stop import SolveCounter
 
 _ROUNDS = 40  # of pricing at one box, at most
@@ -47,18 +47,18 @@ class BranchAndBound:
 
     def __init__(
         self,
-        design: Design,
+        problem: CapacityProblem,
         router: Router,
         paths: Paths,
         incumbent: Incumbent,
         counter: SolveCounter,
     ) -> None:
-        self._design, self._router = design, router
+        self._problem, self._router = problem, router
         self._incumbent, self._counter = incumbent, counter
-        self._dual = LagrangianDual(design, router)
-        self._flow = link_flows(paths, len(design.network.links))
+        self._dual = LagrangianDual(problem, router)
+        self._flow = link_flows(paths, len(problem.network.links))
         flow_unit = float(self._flow[self._flow > 0].mean())
-        self._program = RestrictedMaster(design, flow_unit, incumbent.value / self._flow.sum())
+        self._program = RestrictedMaster(problem, flow_unit, incumbent.value / self._flow.sum())
         self._program.add_paths(paths)
         self._last: Combination | None = None
         self._gap = 0.0
@@ -68,7 +68,7 @@ class BranchAndBound:
     def run(self, bound: float, gap: float) -> None:
         """Raise a known `bound` to within `gap` of the incumbent, reporting each step."""
         self._gap = gap
-        most = self._design.expansion.most
+        most = self._problem.expansion.most
         tree = self._tree = SearchTree(bound, Box(0 * most, most))
         while tree.next_bound < self._target:
             bound, box = tree.pop()
@@ -116,16 +116,16 @@ class BranchAndBound:
         if combination is None:
             return bound, []
         self._incumbent.try_design(
-            combination.mean(combination.states.added)[self._design.expansion.link]
+            combination.mean(combination.states.added)[self._problem.expansion.link]
         )
         return bound, self._split(box, combination)
 
     def _affordable(self, box: Box) -> Box | None:
         """The box without what would break the budget, or alone cost more than the incumbent."""
-        design, expansion = self._design, self._design.expansion
-        most = design.budget
-        if design.cost_weight:
-            most = min(most, self._incumbent.value / design.cost_weight)
+        problem, expansion = self._problem, self._problem.expansion
+        most = problem.budget
+        if problem.cost_weight:
+            most = min(most, self._incumbent.value / problem.cost_weight)
         spent = expansion.costs(box.low)
         if spent.sum() > most:
             return None
@@ -142,7 +142,7 @@ class BranchAndBound:
 
     def _stock(self, box: Box) -> None:
         """Leave the program with states within the box, and enough of them to be feasible."""
-        program, states, expansion = self._program, self._dual.states, self._design.expansion
+        program, states, expansion = self._program, self._dual.states, self._problem.expansion
         every, chosen = np.arange(len(self._flow)), expansion.link
         low, high = (expansion.by_link(side, len(every)) for side in box)
         program.restrict(low, high)
@@ -155,14 +155,14 @@ class BranchAndBound:
 
     def _split(self, box: Box, combination: Combination) -> list[Box]:
         """Two parts, across the link whose mixture gains most over being in its mean state."""
-        design, states, prices = self._design, combination.states, combination.prices
-        chosen = design.expansion.link
+        problem, states, prices = self._problem, combination.states, combination.prices
+        chosen = problem.expansion.link
         flow, added, time, investment = (combination.mean(column)[chosen] for column in states[1:])
         hidden = flow * time - combination.mean(states.flow * states.time)[chosen]
-        unpaid = design.expansion.costs(added) - investment
+        unpaid = problem.expansion.costs(added) - investment
         gain = prices.strictness * np.maximum(hidden, 0.0)
-        gain += (design.cost_weight + prices.budget) * np.maximum(unpaid, 0.0)
-        width = (box.high - box.low) / (design.network.links.capacity[chosen] + box.low)
+        gain += (problem.cost_weight + prices.budget) * np.maximum(unpaid, 0.0)
+        width = (box.high - box.low) / (problem.network.links.capacity[chosen] + box.low)
         if width.max() <= _NARROWEST:
             return []
         telling = gain.sum() > 1e-3 * abs(self._target - combination.value)

@@ -18,10 +18,10 @@ import numpy as np
 
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.shortest_paths.router import Router
-from roadwright.network.arrays import Floats, Integers, dot
+from roadwright.network import Floats, Integers, dot
 from roadwright.network.vdf.bpr import greatest_vc
-from roadwright.problems.expand.design import Design
 from roadwright.problems.expand.exact.master import Prices, States
+from roadwright.problems.expand.problem import CapacityProblem
 
 _SPANS = 24
 _HALVINGS = 44
@@ -46,10 +46,10 @@ class Proof(NamedTuple):
 
 
 class LagrangianDual:
-    def __init__(self, design: Design, router: Router) -> None:
-        network, expansion = design.network, design.expansion
-        self._design, self._router = design, router
-        self._time, self._fixed = design.time, network.fixed_cost
+    def __init__(self, problem: CapacityProblem, router: Router) -> None:
+        network, expansion = problem.network, problem.expansion
+        self._problem, self._router = problem, router
+        self._time, self._fixed = problem.time, network.fixed_cost
         self._trips = float(network.demand.trips.sum())
         self._others = np.setdiff1d(np.arange(len(network.links)), expansion.link)
         self._price = expansion.by_link(expansion.price, len(network.links))
@@ -60,7 +60,7 @@ class LagrangianDual:
         return States(link, flow, added, time, self._price[link] * added ** self._power[link])
 
     def prove(self, box: Box, prices: Prices, stored: Paths, cap: float) -> Proof:
-        design, chosen = self._design, self._design.expansion.link
+        problem, chosen = self._problem, self._problem.expansion.link
         today = self._time.capacity[chosen, None]
         growth = (today + box.high[:, None]) / (today + box.low[:, None])
         edges = (today + box.low[:, None]) * growth ** np.linspace(0, 1, _SPANS + 1) - today
@@ -72,15 +72,15 @@ class LagrangianDual:
         ends[:, : _SPANS * len(chosen)] = edges[:, :-1].ravel(), edges[:, 1:].ravel()
 
         flow, traffic = self._least_over_flows(link, ends, prices, cap)
-        weight = (design.cost_weight + prices.budget) * self._price[link]
+        weight = (problem.cost_weight + prices.budget) * self._price[link]
         added, least = _least_under_chord(ends, traffic, weight, self._power[link])
         spans = least[: _SPANS * len(chosen)].reshape(-1, _SPANS)
         best = np.append(
             spans.argmin(axis=1) + _SPANS * np.arange(len(chosen)), np.arange(spans.size, len(link))
         )
         found = self._router.search(prices.link, stored)
-        routing = dot(design.network.demand.trips, found.least)
-        allowance = prices.budget * design.budget if prices.budget else 0.0
+        routing = dot(problem.network.demand.trips, found.least)
+        allowance = prices.budget * problem.budget if prices.budget else 0.0
         bound = routing - allowance + float(least[best].sum())
         bound -= _ROUNDING * (routing + allowance + (1 + prices.strictness) * cap)
 

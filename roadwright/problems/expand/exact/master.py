@@ -26,8 +26,8 @@ from scipy import sparse
 
 from roadwright.assignment.path_based.paths import Paths, link_flows, merge, no_paths
 from roadwright.errors import SolverError
-from roadwright.network.arrays import Flags, Floats, Integers
-from roadwright.problems.expand.design import Design
+from roadwright.network import Flags, Floats, Integers
+from roadwright.problems.expand.problem import CapacityProblem
 from roadwright.solvers.highs import Highs
 
 # The price of breaking `equilibrium`. Its dual would otherwise grow without end in a small box.
@@ -76,13 +76,13 @@ class Combination(NamedTuple):
 class RestrictedMaster:
     """`flow_unit` and `cost_unit` are typical of one link, and scale the program."""
 
-    def __init__(self, design: Design, flow_unit: float, cost_unit: float) -> None:
-        network = design.network
-        self._design, self._trips, self._fixed = design, network.demand.trips, network.fixed_cost
+    def __init__(self, problem: CapacityProblem, flow_unit: float, cost_unit: float) -> None:
+        network = problem.network
+        self._problem, self._trips, self._fixed = problem, network.demand.trips, network.fixed_cost
         self._flow_unit, self._cost_unit = flow_unit, cost_unit
         self._unit = flow_unit * cost_unit
         links, pairs = len(network.links), len(self._trips)
-        self._budget_unit = design.budget if 0 < design.budget < math.inf else math.inf
+        self._budget_unit = problem.budget if 0 < problem.budget < math.inf else math.inf
         self.paths = no_paths(pairs)
         self._path_row = np.empty(0, np.int64)
         self._states = States(np.empty(0, np.int64), *np.empty((4, 0)))
@@ -129,7 +129,7 @@ class RestrictedMaster:
             (np.full(count, self._budget), new.investment / self._budget_unit),
         ]
         rows, values = map(np.concatenate, zip(*entries, strict=True))
-        objective = new.flow * new.time + self._design.cost_weight * new.investment
+        objective = new.flow * new.time + self._problem.cost_weight * new.investment
         columns = self._highs.size["variables"] + np.arange(count)
         self._add_columns(objective / self._unit, values, rows, np.tile(np.arange(count), 5))
         self._states = States._make(map(np.append, self._states, new))

@@ -5,7 +5,7 @@ from contextlib import suppress
 import numpy as np
 
 from roadwright.assignment.engine import Equilibrium
-from roadwright.network.arrays import Floats
+from roadwright.network import Floats
 from roadwright.problems.expand import gradient
 from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.exact.branch_and_bound import BranchAndBound, target

@@ -10,7 +10,7 @@ import numpy as np
 
 from roadwright.heuristics.parameters import COUNT, POSITIVE, Range, parameter
 from roadwright.heuristics.pareto import adaptive_fitness
-from roadwright.network.arrays import Floats, Integers
+from roadwright.network import Floats, Integers
 from roadwright.problems.layout.evaluator import Evaluator, key_of
 from roadwright.problems.layout.searches.moves import Moves
 from roadwright.problems.layout.searches.refinement import Refinement

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from roadwright.heuristics.parameters import COUNT, FRACTION, POSITIVE, parameter, size_from
-from roadwright.network.arrays import Integers
+from roadwright.network import Integers
 from roadwright.problems.layout.searches.evolution import Breeder, LayoutSearch
 
 

@@ -9,7 +9,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from roadwright.network.arrays import Flags, Integers
+from roadwright.network import Flags, Integers
 from roadwright.problems.layout.layouts import Layouts
 
 Change = TypeVar("Change")

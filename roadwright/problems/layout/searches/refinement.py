@@ -6,7 +6,7 @@ times happen to match, at lone layouts that no gradual improvement leads to.
 
 import numpy as np
 
-from roadwright.network.arrays import Floats, Integers
+from roadwright.network import Floats, Integers
 from roadwright.problems.layout.evaluator import Evaluator
 from roadwright.problems.layout.searches.moves import Moves
 
