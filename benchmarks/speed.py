@@ -140,13 +140,14 @@ def _fortify_and_sample(network: Path) -> tuple[rw.Result, float]:
 
     def sample(_: int, frame: FrameType | None) -> None:
         nonlocal modelling, last
-        modules = set()
+        modules, solving = set(), False
         while frame is not None:
+            solving |= frame.f_code.co_qualname == "Highs._run"
             modules.add(frame.f_globals.get("__name__", ""))
             frame = frame.f_back
         inside = any(name.startswith(("roadwright.models", "pyomo")) for name in modules)
         now = time.perf_counter()
-        modelling += (now - last) * (inside and "roadwright.solvers.highs" not in modules)
+        modelling += (now - last) * (inside and not solving)
         last = now
 
     signal.signal(signal.SIGALRM, sample)

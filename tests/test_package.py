@@ -1,3 +1,4 @@
+import ast
 import os
 import re
 import runpy
@@ -8,6 +9,7 @@ from pathlib import Path
 import pytest
 
 import roadwright as rw
+from roadwright.problems import PROBLEMS
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
@@ -57,3 +59,12 @@ def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
     exec("\n".join(blocks), {})
     assert (tmp_path / "plan.html").exists() or "assert " in "".join(blocks)
+
+
+def test_reports_and_the_command_line_name_no_problem():
+    """They take what differs from the problems' views and declarations."""
+    sources = [*ROOT.glob("roadwright/report/**/*.py"), *ROOT.glob("roadwright/cli/*.py")]
+    for path in sources:
+        nodes = ast.walk(ast.parse(path.read_text(encoding="utf-8")))
+        texts = {node.value for node in nodes if isinstance(node, ast.Constant)}
+        assert not texts & set(PROBLEMS), path

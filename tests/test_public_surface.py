@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pyomo.environ as pyo
 import pytest
-from test_formulations import EVERY
+from formulations import EVERY
 from typer.main import get_command
 
 import roadwright as rw

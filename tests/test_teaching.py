@@ -6,8 +6,8 @@ from pathlib import Path
 import nbformat
 import pyomo.environ as pyo
 import pytest
+from formulations import EVERY
 from nbclient import NotebookClient
-from test_formulations import EVERY
 
 import roadwright as rw
 from roadwright.report.latex import notation

@@ -1,7 +1,7 @@
 import json
 
 import pytest
-from test_cli import invoke
+from command import invoke
 
 import roadwright as rw
 

@@ -8,7 +8,7 @@ import sys
 import highspy
 import pyomo.environ as pyo
 import pytest
-from test_formulations import EVERY
+from formulations import EVERY
 
 import roadwright as rw
 
@@ -66,16 +66,24 @@ def test_awkward_ids_stay_apart(folder, tmp_path):
         assert read_and_solve(path)[0] == pytest.approx(10 + 2 * 5 + 10 + 5 * 5)
 
 
-@pytest.mark.parametrize("name", [*EVERY, "awkward"])
-def test_latex(name, folder, tmp_path):
+@pytest.fixture(params=[*EVERY, "awkward"])
+def tex_file(request, folder, tmp_path):
+    name = request.param
     network, keywords = EVERY.get(name, (folder(**AWKWARD), {}))
     rw.export(network, tmp_path / "m.tex", model=name if name in EVERY else "ue", **keywords)
-    text = (tmp_path / "m.tex").read_text(encoding="ascii")
+    return tmp_path / "m.tex"
+
+
+def test_latex(tex_file):
+    text = tex_file.read_text(encoding="ascii")
     assert text.count("{") == text.count("}")
     assert r"\min" in text or r"\max" in text
-    if shutil.which("pdflatex"):
-        line = ["pdflatex", "-halt-on-error", "-draftmode", "m.tex"]
-        subprocess.run(line, cwd=tmp_path, check=True, capture_output=True)
+
+
+@pytest.mark.skipif(not shutil.which("pdflatex"), reason="pdflatex is not installed")
+def test_latex_compiles(tex_file):
+    line = ["pdflatex", "-halt-on-error", "-draftmode", tex_file.name]
+    assert subprocess.run(line, cwd=tex_file.parent, capture_output=True).returncode == 0
 
 
 def test_a_search_that_is_cut_short_says_that_the_master_is_a_lower_bound(tmp_path):

@@ -6,26 +6,20 @@ import shutil
 import numpy as np
 import pyomo.environ as pyo
 import pytest
+from formulations import EVERY
 from lanes_oracle import LanesOracle
 from synthetic import lanes_case, projects_case, random_case
 
 import roadwright as rw
 
-EVERY = {
-    "blocks": ("two-bridges", {}),
-    "ue": ("harker-friesz", {}),
-    "so": ("braess", {}),
-    "sue": ("nguyen-dupuis", {"theta": 0.1}),
-    "reserve": ("harker-friesz", {}),
-    "concurrent": ("harker-friesz", {}),
-    "select": ("village", {}),
-    "stress": ("two-bridges", {"loss": 0.5}),
-    "fortify": ("two-bridges", {"loss": 2.5, "budget": 10}),
-}
-# Pyomo's own interface to HiGHS is always there. The others are used where they are installed.
 SOLVERS = [
     "appsi_highs",
-    *(s for s, exe in (("glpk", "glpsol"), ("cbc", "cbc")) if shutil.which(exe)),
+    *(
+        pytest.param(
+            name, marks=pytest.mark.skipif(not shutil.which(exe), reason=f"{exe} is not installed")
+        )
+        for name, exe in (("glpk", "glpsol"), ("cbc", "cbc"))
+    ),
 ]
 
 

@@ -5,10 +5,9 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracle import Oracle
+from oracle import Oracle, assert_carries_demand
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 from synthetic import grid_case, random_case
-from test_assign import assert_carries_demand
 
 import roadwright as rw
 from roadwright.assignment.origin_based import engine as origins

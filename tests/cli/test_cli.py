@@ -6,18 +6,12 @@ import subprocess
 import sys
 
 import pytest
+from command import COMMAND, invoke
 from synthetic import grid_case
-from typer.testing import CliRunner
 
 import roadwright as rw
 from roadwright.api import COMMANDS
 from roadwright.cli.app import app
-
-COMMAND = [sys.executable, "-m", "roadwright"]
-
-
-def invoke(*words):
-    return CliRunner().invoke(app, [str(word) for word in words], catch_exceptions=False)
 
 
 def strict_json(text):

@@ -11,8 +11,8 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
+from command import COMMAND, invoke
 from scipy.stats import mannwhitneyu
-from test_cli import COMMAND, invoke
 
 import roadwright as rw
 
@@ -151,7 +151,7 @@ def test_a_log_of_something_else_is_refused_and_left_alone(tmp_path):
 
 
 def test_a_log_in_each_format_version_still_resumes(tmp_path):
-    for stored in Path(__file__).parent.glob("saved/*.jsonl"):
+    for stored in Path(__file__).parents[1].glob("saved/*.jsonl"):
         (log := tmp_path / stored.name).write_bytes(stored.read_bytes())
         found = rw.compare("village", methods="de", runs=2, evaluations=20, log=log)
         assert values(found)["de"] == [

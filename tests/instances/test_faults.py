@@ -7,10 +7,10 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
+from command import invoke
 from hypothesis import given
 from hypothesis import strategies as st
-from test_cli import invoke
-from test_sources import workbook
+from synthetic import workbook
 
 import roadwright as rw
 

@@ -6,10 +6,9 @@ import zipfile
 import h5py
 import networkx as nx
 import numpy as np
-import openpyxl
 import pandas as pd
 import pytest
-from synthetic import projects_case
+from synthetic import projects_case, workbook
 
 import roadwright as rw
 
@@ -34,16 +33,6 @@ def as_text(rows, separator=","):
 
 def frame(rows):
     return pd.DataFrame(rows[1:], columns=rows[0])
-
-
-def workbook(path, **sheets):
-    book = openpyxl.Workbook()
-    for title, rows in sheets.items():
-        sheet = book.create_sheet(title)
-        for row in rows:
-            sheet.append(row)
-    book.save(path)
-    return path
 
 
 @pytest.mark.parametrize("trips", [TRIPS, MATRIX])

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 import pytest
-from test_cli import COMMAND, invoke
+from command import COMMAND, invoke
 
 import roadwright as rw
 from roadwright.problems.sweep import is_sweep

@@ -9,7 +9,7 @@ from xml.etree import ElementTree
 import openpyxl
 import pandas as pd
 import pytest
-from test_cli import invoke
+from command import invoke
 
 import roadwright as rw
 
@@ -74,7 +74,7 @@ def test_a_saved_result_reads_back_whole(result, tmp_path):
 
 
 @pytest.mark.parametrize(
-    "path", sorted(Path(__file__).parent.glob("saved/*.json")), ids=lambda p: p.name
+    "path", sorted(Path(__file__).parents[1].glob("saved/*.json")), ids=lambda p: p.name
 )
 def test_results_in_each_format_version_still_open(path):
     stored, now = json.loads(path.read_text()), json.loads(rw.read_result(path).to_json())

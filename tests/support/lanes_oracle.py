@@ -3,6 +3,7 @@
 import itertools
 
 import numpy as np
+import pytest
 from oracle import Oracle
 from scipy.optimize import linprog
 
@@ -53,3 +54,12 @@ class LanesOracle(Oracle):
             if self.column("lane_cost") @ added <= budget:
                 best = min(best, self.worst(total, added, give_up_at=best))
         return best
+
+
+def assert_is_attained(oracle, result, loss):
+    lost = result.links["lanes_lost"].to_numpy()
+    added = result.links.get("lanes_added", 0 * lost)
+    assert lost.sum() <= loss + 1e-8
+    assert (lost >= oracle.column("min_lanes_lost") - 1e-12).all()
+    assert (lost <= oracle.column("max_lanes_lost") + 1e-12).all()
+    assert result.objective == pytest.approx(oracle.least_time(np.array(added) - lost))

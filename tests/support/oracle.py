@@ -1,5 +1,7 @@
 """Scores the rows of a small case by listing every path. It shares no code with the package."""
 
+import collections
+
 import networkx as nx
 import numpy as np
 from scipy.optimize import least_squares, minimize
@@ -123,3 +125,15 @@ class Oracle:
         links = norm.cdf((self.column("capacity") + added - flow) / (cv * flow))
         products = np.array([links[path].prod() for _, path in self.routes])
         return self.serves @ (path_flow * products) / self.trips
+
+
+def assert_carries_demand(case, links):
+    balance = collections.Counter()
+    for tail, head, flow in zip(links["from"], links["to"], links["flow"], strict=True):
+        balance[tail] += flow
+        balance[head] -= flow
+    for row in case["demand"]:
+        balance[row["origin"]] -= row["demand"]
+        balance[row["destination"]] += row["demand"]
+    assert max(map(abs, balance.values())) < 1e-9
+    assert links["flow"].min() >= 0

@@ -4,6 +4,7 @@ import itertools
 from types import SimpleNamespace
 
 import numpy as np
+import openpyxl
 
 import roadwright as rw
 
@@ -159,3 +160,13 @@ def extreme(case, seed, rescaled=True):
     for pair in case["demand"]:
         pair["demand"] *= flow * jam
     return case, SimpleNamespace(flow=flow, time=time, money=money)
+
+
+def workbook(path, **sheets):
+    book = openpyxl.Workbook()
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(row)
+    book.save(path)
+    return path

@@ -5,24 +5,12 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from oracle import Oracle
+from oracle import Oracle, assert_carries_demand
 from synthetic import grid_case, random_case
 
 import roadwright as rw
 
 seeds, models = st.integers(0, 10**6), st.sampled_from(["ue", "so"])
-
-
-def assert_carries_demand(case, links):
-    balance = collections.Counter()
-    for tail, head, flow in zip(links["from"], links["to"], links["flow"], strict=True):
-        balance[tail] += flow
-        balance[head] -= flow
-    for row in case["demand"]:
-        balance[row["origin"]] -= row["demand"]
-        balance[row["destination"]] += row["demand"]
-    assert max(map(abs, balance.values())) < 1e-9
-    assert links["flow"].min() >= 0
 
 
 @pytest.mark.parametrize("engine", ["native", "fw", "pyomo"])

@@ -1,0 +1,13 @@
+"""For each public model, a small network and the keywords that it needs."""
+
+EVERY = {
+    "blocks": ("two-bridges", {}),
+    "ue": ("harker-friesz", {}),
+    "so": ("braess", {}),
+    "sue": ("nguyen-dupuis", {"theta": 0.1}),
+    "reserve": ("harker-friesz", {}),
+    "concurrent": ("harker-friesz", {}),
+    "select": ("village", {}),
+    "stress": ("two-bridges", {"loss": 0.5}),
+    "fortify": ("two-bridges", {"loss": 2.5, "budget": 10}),
+}
