@@ -89,6 +89,20 @@ def test_a_search_finds_most_of_the_true_front(true_front, method):
     assert measures.loc[method, "true_share"] >= 0.75
 
 
+@pytest.mark.parametrize(("method", "share"), [("mhga", 0.7), ("mesa", 0.3), ("mhabc", 0.4)])
+def test_a_search_nears_the_true_front_without_the_refinement(true_front, method, share):
+    def measured(evaluations):
+        options = {"method": method, "evaluations": evaluations, "parameters": "refine=0"}
+        runs = {str(n): rw.layout("five-corners", budget=7, seed=n, **options) for n in range(3)}
+        return rw.measure_fronts({**runs, "true": true_front}, true_front)
+
+    start, end = measured(60), measured(1500)
+    best = end["hypervolume"]["true"]
+    start, end = start.drop("true").mean(), end.drop("true").mean()
+    assert end["true_share"] >= max(share, 3 * start["true_share"])
+    assert end["hypervolume"] >= 0.8 * best
+
+
 def test_the_defaults_are_table_5():
     found = {
         method: rw.layout("six-streets", method=method, evaluations=1).settings["parameters"]
