@@ -42,15 +42,15 @@ def repeat(data: Path) -> None:
         for (a, b), z in SMALL.items()
     }
     cases["Sioux Falls"] = sioux_falls, SIOUX_FALLS
-    columns = ("case", "method", "paper", "ours", "proven floor")
+    columns = ("case", "method", "paper", "ours", "lower bound")
     head("Best, mean, and mean count of assignments:", *columns)
     for name, (network, printed) in cases.items():
         ours = rw.compare(network, methods=METHODS, runs=20).methods.itertuples()
-        floor = rw.expand(network, method="exact", gap=0.005, time_limit=60).bound
+        bound = rw.expand(network, method="exact", gap=0.005, time_limit=60).bound
         for found, theirs in zip(ours, printed, strict=True):
             mine = (found.best, found.mean, round(found.evaluations))
             row(
-                name, found.method, _cell(theirs), _cell(mine), f"{np.floor(100 * floor) / 100:.2f}"
+                name, found.method, _cell(theirs), _cell(mine), f"{np.floor(100 * bound) / 100:.2f}"
             )
 
     head("The printed designs for Sioux Falls, scored again:", "", *DESIGNS)

@@ -19,14 +19,21 @@ METHODS = ("greedy", "benders", "exact")
 def repeat(data: Path) -> None:
     state, today = rw.load("state"), {}
     searches = ("vc", "congestion", "swap")
-    head("Hours under the worst loss found:", "Q", "paper", *searches, "exact", "ceiling")
+    head("Hours under the worst loss found:", "Q", "paper", *searches, "exact", "upper bound")
     for loss in LOSSES:
         exact = today[loss] = rw.stress(state, loss=loss, time_limit=JUDGING)
         if loss in PRINTED:
             found = [rw.stress(state, loss=loss, method=method).objective for method in searches]
             row(loss, PRINTED[loss], *map(_hours, [*found, exact.objective, exact.bound]))
 
-    head("The same with a budget of 400:", "Q", "no expansion", *METHODS, "floor", "exact's gap")
+    head(
+        "The same with a budget of 400:",
+        "Q",
+        "no expansion",
+        *METHODS,
+        "lower bound",
+        "exact's gap",
+    )
     savings = {method: [] for method in METHODS}
     for loss in LOSSES:
         worst = []

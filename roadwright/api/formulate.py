@@ -42,7 +42,7 @@ def formulate(
         formulation: For `blocks`, `destination` or `pair`. For `stress` and `fortify`, `hull` or
             `big-m`.
         prices: For those three, the blocks' prices as multiples of free-flow time.
-        blocks: In place of `prices`, fit this many blocks to each link's BPR curve.
+        blocks: In place of `prices`, fit this many blocks to each link's VDF.
         theta: For `sue`, the logit parameter.
         scenario: For `blocks`, `ue`, `so` and `sue`, files of lanes lost and added.
         **inputs: The keywords of `load`.

@@ -15,7 +15,7 @@ from roadwright.network import Floats, Vdf, dot
 
 @dataclass(frozen=True, eq=False)
 class Loaded:
-    """Flows that carry every trip, and how far they are from equilibrium on these curves."""
+    """Flows that carry every trip, and how far they are from equilibrium under this VDF."""
 
     vdf: Vdf
     load: Load
@@ -43,9 +43,9 @@ class Loaded:
 
     @property
     def least_total_cost(self) -> float:
-        """A floor under Σ flow × cost at the true equilibrium, which may be far from these flows.
+        """A lower bound on Σ flow × cost at the true equilibrium, however far off that is.
 
-        With δ the way there, Σ δ² × delay / flow ≤ `excess` on convex curves. Cauchy and Schwarz
+        With δ the way there, Σ δ² × delay / flow ≤ `excess` for convex VDFs. Cauchy and Schwarz
         then limit how far the total's tangent can fall along δ.
         """
         power = self.vdf.shape

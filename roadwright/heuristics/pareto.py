@@ -56,10 +56,10 @@ def hypervolume(points: Floats, corner: Floats) -> float:
     points = points[(points < corner).all(axis=1)]
     points = points[np.argsort(points[:, 0])]
     levels, volume = np.append(np.unique(points[:, 2]), corner[2]), 0.0
-    for floor, roof in itertools.pairwise(levels):
-        x, y, _ = points[points[:, 2] <= floor].T
+    for low, high in itertools.pairwise(levels):
+        x, y, _ = points[points[:, 2] <= low].T
         area = (np.diff(x, append=corner[0]) * (corner[1] - np.minimum.accumulate(y))).sum()
-        volume += float(area * (roof - floor))
+        volume += float(area * (high - low))
     return volume
 
 

@@ -1,4 +1,4 @@
-"""Traffic assignment as a convex program. With c the link's cost curve:
+"""Traffic assignment as a convex program. With c the link's cost function:
 
     minimise    Σ over links a of  ∫ c_a(w) dw  from 0 to flow[a]               (beckmann)
     subject to  the constraints of the routing model
@@ -29,6 +29,6 @@ def assignment_model(
 
 
 def beckmann(model: Any, links: Links, vdf: Vdf, flow_unit: float, cost_unit: float) -> Any:
-    """The area under the cost curves, up to the model's `flow` on each of its `links`."""
+    """The area under the cost functions, up to the model's `flow` on each of its `links`."""
     places = zip(positions(links, model.links).tolist(), model.flow.values(), strict=True)
     return sum(vdf.integral_expression(k, flow_unit * flow) / cost_unit for k, flow in places)

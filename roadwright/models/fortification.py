@@ -5,7 +5,7 @@
                 worst ≥ level − Σ gain × added,  for each loss met so far       (cuts)
                 added whole, and within each link's limits
 
-Every cut lies below the true worst case at every design, so the optimum is a floor.
+Every cut lies below the true worst case at every design, so the optimum is a lower bound.
 """
 
 import itertools

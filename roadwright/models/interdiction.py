@@ -1,8 +1,9 @@
 """The worst loss of lanes, as a maximum over the losses and the flow LP's dual together.
 
-The dual puts a surcharge on each link, and lets every trip take its cheapest path. It pays a rent
-for each unit of capacity. A loss of lanes is rent that need not be paid, which is a product of two
-variables. With `lost[a]` at 0 or 1, for a link that keeps its lanes or loses all that it can:
+The dual puts a surcharge on each link, and lets every trip take its cheapest path. It subtracts
+capacity times its dual price, the variable `rent`. Lost lanes are spared that term, which gives a
+product of two variables. `lost[a]` is 0 for a link that keeps its lanes, and 1 if it loses all that
+it can:
 
     maximise    Σ trips × distance  −  Σ capacity × rent  +  Σ losable capacity × rent_saved
     subject to  Σ losable lanes × lost ≤ Q                                      (loss_limit)
@@ -34,7 +35,7 @@ def interdiction_model(
     """The linear relaxation, with no `cheapest` constraint yet. `loss` is above the least."""
     demand, node = network.demand, network.nodes.id
     steps = blocks.steps / units.time
-    steps = np.where(steps < 1e-8, 1e-8 * (steps > 0), steps)  # rounded up: still a ceiling
+    steps = np.where(steps < 1e-8, 1e-8 * (steps > 0), steps)  # rounded up: still an upper bound
     step, losable_lanes = by_link(network.links, steps), lanes.most_lost - lanes.least_lost
 
     model = pyo.ConcreteModel(network.name)

@@ -1,11 +1,11 @@
 """The worst loss of lanes as one MILP, which any solver can take.
 
 In some worst case every link keeps its lanes or loses all that it can, but for one partial link,
-which loses what is left of Q. This adds that link to the disruption model. Its rent saved is
+which loses what is left of Q. This adds that link to the interdiction model. Its term is
 
     (Q − Σ losable lanes × lost) × lane_rent,
 
-where `lane_rent` is the rent of one lane on it. `lane_rent_if_lost` stands for each product.
+where `lane_rent` is the dual price of one lane on it. `lane_rent_if_lost` stands for each product.
 """
 
 from typing import Any
@@ -95,7 +95,7 @@ def _add_partial_link(model: Any, links: Links, lanes: Lanes, limit: float) -> N
 
     @model.Constraint()
     def part_saved_exactly(model: Any) -> Any:
-        """What is left of Q, times the rent of a lane."""
+        """What is left of Q, times the dual price of a lane."""
         taken = sum(losable[a] * model.lane_rent_if_lost[a] for a in model.links)
         return model.part_saved <= limit * model.lane_rent - taken
 

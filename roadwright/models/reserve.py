@@ -1,6 +1,6 @@
 """Reserve capacity as one program, with the conditions of equilibrium as constraints.
 
-Flows are for today's trips, and are multiplied to give the loads:
+Flows are for today's trips, and are multiplied to give each link's V/C, `fill`:
 
     maximise    multiplier                                                      (reserve)
     subject to  fill[a] × capacity[a] = multiplier × flow[a],  fill[a] ≤ 1      (filling)

@@ -1,10 +1,10 @@
 """Which projects to build if the planner routes the traffic too, as a MILP.
 
-A link's total time x t(x) is convex, so its tangents lie under it. That at the load r has the
-slope m(r), the marginal time, and meets the axis at −rent(r):
+A link's total time x t(x) is convex, so its tangents lie under it. That at the V/C r has the
+slope m(r), the marginal time, and meets the axis at −R(r):
 
     minimise    Σ over links a of  time[a]                                      (total_time)
-    subject to  time[a] ≥ m(r) × flow[a] − rent(r) × open[a],  for each load r  (tangent)
+    subject to  time[a] ≥ m(r) × flow[a] − R(r) × open[a],  for each V/C r      (tangent)
                 flow[a] ≤ all trips × open[a]                                   (only_if_built)
                 Σ over projects p of  cost[p] × build[p] ≤ budget               (within_budget)
                 the constraints of the routing model
@@ -61,7 +61,7 @@ def selection_model(
 
     @model.Constraint(model.touching)
     def tangent(model: Any, link: str, k: int) -> Any:
-        """Tying the rent to the project is what makes the LP relaxation tight."""
+        """Tying the intercept to the project is what makes the LP relaxation tight."""
         is_open = model.build[project_of[link]] if link in project_of else 1
         return model.time[link] >= slope[link][k] * model.flow[link] - dual_value[link][k] * is_open
 
@@ -78,7 +78,7 @@ def selection_model(
 
 
 def _tangents(links: Links, known: list[Floats], units: Scaling) -> tuple[Any, Any, Any]:
-    """For each V/C and link: the slope, the rent, and whether a solver can take them.
+    """For each V/C and link: the slope, minus the intercept, and whether a solver can take them.
 
     They touch at the known flows, and in even steps to a little past the best one's greatest V/C.
     None is needed where one link alone would take more time than the whole of that choice.

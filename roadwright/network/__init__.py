@@ -1,4 +1,4 @@
-"""The data: nodes, links, demand, delay curves and their checks. No files and no solver."""
+"""The data: nodes, links, demand, volume-delay functions and checks. No files or solvers."""
 
 from roadwright.network.arrays import Flags, Floats, Integers, dot
 from roadwright.network.doubts import data_warnings

@@ -1,4 +1,4 @@
-"""The BPR curve as blocks of flow, each as wide as the link's capacity and dearer than the last."""
+"""The VDF as blocks of flow, each as wide as the link's capacity and dearer than the last."""
 
 from typing import NamedTuple
 
@@ -55,7 +55,7 @@ def make_blocks(network: Network, prices: list[float] | None, count: int | None)
             raise InputError("--blocks fits the prices that --prices would set. Give one of them.")
         if whole("blocks", count) > _MOST_BLOCKS:
             raise InputError(f"--blocks is {count}. Give at most {_MOST_BLOCKS}.")
-        # These prices give the curve's own total time at every multiple of the capacity.
+        # These prices give the VDF's own total time at every multiple of the capacity.
         multiples = np.arange(count + 1.0)[:, None]
         totals = multiples * time_vdf(links).value(multiples * links.capacity)
         price = np.maximum.accumulate(np.diff(totals, axis=0))

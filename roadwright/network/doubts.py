@@ -97,13 +97,13 @@ def _shape(network: Network) -> Iterator[str]:
 
 def _units(network: Network) -> Iterator[str]:
     links, demand = network.links, network.demand
-    if folded := folded_capacity_warning(links, "Loads, added capacity and lanes"):
+    if folded := folded_capacity_warning(links, "V/C ratios, added capacity and lanes"):
         yield from folded
     else:
         room = links.capacity[np.isin(links.tail, demand.origin) & links.open].sum()
-        load = demand.trips.sum() / room if room else 1.0
+        vc = demand.trips.sum() / room if room else 1.0
         typical = demand.trips.sum() / np.median(links.capacity)
-        if load > _FULLEST or typical < _EMPTIEST:
+        if vc > _FULLEST or typical < _EMPTIEST:
             yield (
                 f"There are {figure(demand.trips.sum())} trips, and the links that leave their "
                 f"origins have a capacity of {figure(room)}. Check that both are in the same "

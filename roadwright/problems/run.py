@@ -45,7 +45,7 @@ class Progress:
     evaluations: int | None = None
     objective: float | None = None  # of the best answer so far; for `layout`, its reserve
     bound: float | None = None
-    ceiling: float | None = None  # for `fortify`, whose `bound` is the floor
+    ceiling: float | None = None  # for `fortify`, the upper bound beside its lower `bound`
     gap: float | None = None  # as in a result
     iteration: int | None = None  # set where this report closes an iteration of `fortify`
     relative_gap: float | None = None  # of the equilibrium
@@ -99,7 +99,7 @@ class Run:
 
     def report(self, stage: str, **figures: Any) -> None:
         if self._progress is not None:
-            # A study that has the notion of a ceiling proves no gap without one.
+            # A problem that has two bounds proves no gap with one.
             value, bound = figures.get("ceiling", figures.get("objective")), figures.get("bound")
             if value is not None and bound is not None:
                 figures["gap"] = relative_distance(value, bound)

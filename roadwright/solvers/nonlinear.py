@@ -16,7 +16,7 @@ from roadwright.solvers.other import find_solver, run_solver
 _IPOPT_OPTIONS = {
     "tol": 1e-13,
     "mu_min": 1e-15,
-    # Models come scaled. Ipopt would rescale by the slopes at the start, which on steep curves
+    # Models come scaled. Ipopt would rescale by the slopes at the start, which on steep VDFs
     # loosens its tolerance by many digits.
     "nlp_scaling_method": "none",
     "acceptable_tol": 1e-10,

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from roadwright.network.model import Links
 
 FORMULA = "={free_flow_time}*(1+{b}*IF({power}=0,1,{load}^{power}))"  # for a spreadsheet
-# A power below 1 has no finite slope at zero flow. Below this V/C, the curve is taken as a line.
+# A power below 1 has no finite slope at zero flow. Below this V/C, the VDF is taken as a line.
 LEAST_VC = 1e-12
 
 

@@ -66,7 +66,7 @@ def assign(
         theta: For `sue`, how keenly drivers tell costs apart, per unit of time. By default 1.
         scenario: A CSV file or a frame of lanes lost and added, or several, whose changes add up.
         prices: For `blocks`, the prices as multiples of free-flow time. By default 1, 5 and 32.8.
-        blocks: In place of `prices`, fit this many blocks to each link's BPR curve.
+        blocks: In place of `prices`, fit this many blocks to each link's VDF.
         formulation: For `blocks`, flows by `destination`, or the far larger form by `pair`.
         engine: `native`, `fw` (conjugate Frank-Wolfe), `fw-plain` or `pyomo`.
         solver: For the `pyomo` engine, a solver that Pyomo knows. By default Ipopt.

@@ -5,8 +5,8 @@ For any link prices λ, routing every trip on its cheapest path at those prices 
 
     Σ trips × least price  +  Σ over links of the least  x t(x, y) − λ x + cost(y).
 
-With r = x / capacity, the inner minimum over x is −(capacity + y) × rent, where the rent depends
-on λ alone. What is left is a closed form in y. The budget is priced in by its own multiplier.
+With r = x / capacity, the inner minimum over x is −(capacity + y) × the dual price of capacity,
+which depends on λ alone. That leaves a closed form in y. The budget has a multiplier of its own.
 Nothing here relies on a finished solve: good prices make the bound tight, and any make it valid.
 """
 
@@ -59,7 +59,7 @@ def lower_bound(problem: CapacityProblem, router: Router, plan: Plan) -> float:
 
 
 def _best_purchase(expansion: Expansion, dual_price: Floats, weight: float) -> Floats:
-    """The y that minimises weight × cost(y) − rent × y on each candidate, for convex costs."""
+    """The y that minimises weight × cost(y) − dual price × y on each link, for convex costs."""
     price, power = weight * expansion.price, expansion.power
     added = np.where(
         dual_price > price * power * expansion.most ** (power - 1), expansion.most, 0.0

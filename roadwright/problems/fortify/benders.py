@@ -1,4 +1,4 @@
-"""The designs that are tried against a hazard, and Rahdar and others' two ways to choose one."""
+"""The designs that are tried against an attacker, and Rahdar and others' two ways to choose."""
 
 from collections.abc import Callable
 

@@ -1,7 +1,7 @@
-"""The best design with a proof: a floor under every design, and a ceiling over the chosen one.
+"""The best design with a proof: a lower bound for every design, and an upper bound for this one.
 
-Only the master's value raises the floor, and only the relaxation and its branch and bound lower a
-ceiling. The losses that searches find make cuts, and are never taken for the worst.
+Only the master's value raises the lower bound, and only the relaxation and its branch and bound cut
+an upper bound. The losses that heuristics find make cuts, and are never taken for the worst.
 """
 
 import itertools
@@ -52,7 +52,7 @@ class ExactSearch:
             allowed = [
                 attacker for attacker in self._examined if attacker in defender.attackers.values()
             ]
-            # No design does better than every lane at once, which gives a first floor.
+            # No design does better than every lane at once, which gives a first lower bound.
             self._attack(Attacker(defender.interdiction, self._master.most), float("inf"))
             self._examined = allowed
             for number in itertools.count(1):
@@ -101,7 +101,7 @@ class ExactSearch:
         return progress
 
     def _prove(self, number: int) -> bool:
-        """Work on the best design's ceiling, once that is a fair part of the gap."""
+        """Work on the best design's upper bound, once that is a fair part of the gap."""
         attacker, lower_bound = self._best, self._master.lower_bound
         if attacker.upper_bound - attacker.worst.cost < 0.25 * (attacker.upper_bound - lower_bound):
             return False

@@ -69,7 +69,7 @@ class Fortification(LaneFormulation):
         if request.solver not in (None, "highs"):
             find_solver(request.solver)
         rules = request.model.clone()
-        rules.cuts.clear()  # a floor may rest only on cuts that are known to be valid
+        rules.cuts.clear()  # a bound may rest only on cuts that are known to be valid
         changes = formulation_of(rules)[1].changes(rules)
         if not changes.variables <= self.design:
             raise InputError(

@@ -1,4 +1,4 @@
-"""The designs that a budget allows, what is known of their worst cases, and the floor under all."""
+"""The master problem: the designs that a budget allows, their cuts, and the lower bound."""
 
 from typing import Any, NamedTuple
 
@@ -84,7 +84,7 @@ class Master:
         return proved is not None
 
     def solve(self, gap: float, *, strengthen: bool) -> Floats:
-        """Raise the floor, and return the design that is best by the cuts, to within `gap`."""
+        """Raise the lower bound, and return the best design by the cuts, to within `gap`."""
         model, unit = self._model(self.lower_bound, strengthen)
         outcome, design = self._optimise(model, gap)
         if outcome.bound is not None:
@@ -96,7 +96,7 @@ class Master:
     def nearest(self, centre: Floats, level: float) -> Floats | None:
         """A design that keeps many of `centre`'s lanes, and that no cut puts above `level`.
 
-        Where there is none, the floor rises to `level`.
+        Where there is none, the lower bound rises to `level`.
         """
         model, unit = self._model(level, strengthen=True)
         keep_lanes(model, centre > self.least, level / unit)

@@ -76,10 +76,10 @@ class FortificationRun:
         return self._result(status, warnings)
 
     def _bounds(self) -> tuple[float | None, float | None]:
-        """The floor and the ceiling, where the method proves them."""
+        """The lower and the upper bound, where the method proves them."""
         chosen = self._defender.chosen
-        # A run that is cut short may not yet have met the loss that its floor rests on. Any lower
-        # number is a floor too, and this one keeps the three figures in order.
+        # A run that is cut short may not yet have met the loss that its bound rests on. Any lower
+        # number is a lower bound too, and this one keeps the three figures in order.
         lower_bound = min(self.master.lower_bound, chosen.worst.cost)
         return (
             None if self._method == "greedy" else lower_bound,
@@ -125,7 +125,7 @@ class FortificationRun:
         if upper_bound is None:
             warnings += (
                 "The losses come from a heuristic, so a worse one for this design may exist. "
-                "--method exact proves a ceiling.",
+                "--method exact proves an upper bound.",
             )
         result = FortifyResult(
             network=self._interdiction.program.network,

@@ -43,18 +43,18 @@ def fortify(
         loss: The most lanes that are lost, in all. A list gives a sweep.
         budget: The most to spend. `"1%"` is 1% of the cost of all the lanes that may be added. A
             list gives a sweep.
-        method: `exact`, which proves a floor for any design and a ceiling for the one returned;
-            `benders`, which proves the floor alone; or `greedy`.
+        method: `exact`, which proves a lower bound for every design and an upper bound for the
+            one returned; `benders`, which proves the lower bound alone; or `greedy`.
         formulation: As for `stress`, and so are all the keywords below.
         prices: The blocks' prices, as multiples of free-flow time.
         blocks: In place of `prices`, how many blocks to fit.
         solver: `highs`.
-        gap: The gap to prove between floor and ceiling.
+        gap: The gap to prove between the two bounds.
         time_limit: Seconds after which the best design so far is returned.
         evaluations: The most linear and mixed-integer programs to solve.
         seed: Not used.
         threads: Not used.
-        progress: Called often with a `Progress`, whose `bound` is the floor.
+        progress: Called often with a `Progress`, whose `bound` is the lower bound.
         **inputs: The keywords of `load`.
     """
     # These bring in Pyomo, which is slow to import.

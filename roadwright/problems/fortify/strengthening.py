@@ -1,8 +1,8 @@
 """The most that added lanes can save on each link, for cuts far tighter than a tangent.
 
-A tangent credits a lane with the link's rent for each unit of its capacity, though only a few trips
+A tangent credits a lane with the dual price of each unit of its capacity, though only a few trips
 may be waiting for it. Instead, take the link's surcharge off altogether. The flow LP's dual stays
-feasible if each pair is given back what that lets it save, and the link's rent is no longer owed.
+feasible if each pair is given back what that lets it save, and the link's capacity term drops out.
 """
 
 import numpy as np

@@ -111,7 +111,7 @@ def score_layouts(
 def time_objectives(
     streets: StreetGraph, free: Floats, workspace: Workspace
 ) -> tuple[float, float]:
-    """The delay ratio and the imbalance, from the desk's link costs and least costs."""
+    """The delay ratio and the imbalance, from the solve's link costs and least costs."""
     least, returns, tree = workspace.found.least, streets.returns, workspace.retracer.tree
     ratios = imbalance = 0.0
     for rank in range(len(returns.origins)):

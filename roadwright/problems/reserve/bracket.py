@@ -13,14 +13,14 @@ from roadwright.assignment.compiler import kernel
 _STEP = 0.5
 _GROWTH = 0.05  # takes over from the step above 10, so that a nearly empty network ends too
 _PAST = 0.04
-FULL = 1 + 1e-10  # a load up to this is within capacity, but for rounding
+FULL = 1 + 1e-10  # a V/C up to this is within capacity, but for rounding
 
 
 class Bracket(NamedTuple):
     """No link is over capacity at `low`, and one is at `high`."""
 
     low: float
-    below: float  # how far the greatest load at `low` is below 1, scaled down while it stays
+    below: float  # how far the greatest V/C at `low` is below 1, scaled down while it stays
     high: float
     above: float
     side: float  # which end moved last: -1, 1, or 0 for neither

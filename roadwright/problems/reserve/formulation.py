@@ -72,10 +72,10 @@ class Concurrent(_Reserve):
         return concurrent_model(self.network, 1.0)
 
     def solve(self, request: Request) -> Result:
-        least_load = request.linear().bound
+        least_vc = request.linear().bound
         return self._multiplied(
             request,
             1 / request.model.greatest_load.value,
-            1 / least_load if least_load else None,
+            1 / least_vc if least_vc else None,
             "The planner routes the traffic in this model. Drivers fill a link sooner.",
         )

@@ -32,7 +32,7 @@ from roadwright.report.tables import link_table
 from roadwright.stop import SolveCounter, Stop, overdue
 from roadwright.wording import figure
 
-_TIGHT = 1e-11  # the relative gap at which loads are good to many more digits than the tolerance
+_TIGHT = 1e-11  # the relative gap at which flows are good to many more digits than the tolerance
 _AGREED = 1e-3  # between two ways of finding the same multiplier
 _HOPELESS = 2.0  # a V/C past which no later fit is looked for, where there is no LP to bound it
 _MOST_FOR_LP = 150_000  # links × destinations
@@ -75,7 +75,7 @@ def reserve(
     if method == "pyomo" and engine not in ("native", "pyomo"):
         raise InputError("--method pyomo is one program, and takes no --engine. Leave it out.")
     capacity, judge = network.links.capacity, make_engine("native", network, "ue", threads)
-    warnings = [*data_warnings(network), *folded_capacity_warning(network.links, "Loads")]
+    warnings = [*data_warnings(network), *folded_capacity_warning(network.links, "V/C ratios")]
     multiplier, prices, start, later = 0.0, None, None, []
     status: Status = "converged"
     with Run(controls.time_limit, progress) as run:

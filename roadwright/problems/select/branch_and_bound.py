@@ -86,7 +86,7 @@ def _children(
 
 
 def guess(projects: Projects, budget: float, partial: Partial, found: Estimate) -> Flags:
-    """The free projects by their rents for their costs, as far as they fit."""
+    """The free projects by dual value over cost, as far as they fit."""
     choice = partial.built.copy()
     for project in np.argsort(projects.cost / (found.dual_value + 1e-100), kind="stable").tolist():
         if partial.free[project]:

@@ -82,7 +82,7 @@ class Evaluator:
         return self._solve(choice, None).flow
 
     def lower_bound(self, choice: Flags, start: Paths, target: float) -> float:
-        """The choice's value, or a floor of `target` or more if a rough solve proves one."""
+        """The choice's value, or a lower bound of `target` or more if a rough solve proves one."""
         if choice.tobytes() not in self._values and not self.network.fixed_cost.any():
             self.counter.count()
             self._native.closed = self.projects.by_link(~choice)

@@ -1,10 +1,10 @@
 """A bound on all the choices of projects that agree with a partial one.
 
-Let the planner route the traffic, and price each link at its marginal time under any flows. No
-routing then costs less than the trips' least prices, less each open link's rent: the most that its
-price can exceed its true total time by. An undecided project earns its rent only if it is built,
-so the budget caps those rents, as in a knapsack. Nothing here relies on a finished solve, or on a
-new link being of any help to drivers.
+It is the Lagrangian dual of the system-optimal relaxation, with each link priced at its marginal
+time under any flows. No routing costs less than the trips' least prices, less each open link's dual
+value: the most that its price × flow can exceed its total time by. An undecided project has that
+value only if it is built, so the budget's term is a knapsack problem. Nothing here relies on a
+finished solve, or on a new link being of any help to drivers.
 """
 
 from typing import NamedTuple

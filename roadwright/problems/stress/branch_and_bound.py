@@ -22,7 +22,7 @@ _Node = tuple[Part, Basis | None]
 
 
 def find_and_prove(attacker: Attacker, formulation: str, gap: float) -> None:
-    """Find a very bad loss first, since it prunes the tree, and then prove the ceiling."""
+    """Find a very bad loss first, since it prunes the tree, and then prove the upper bound."""
     if attacker.upper_bound <= attacker.worst.cost:
         return
     climb(attacker, attacker.interdiction.fill(attacker.harm(attacker.worst.flows.flow)))
@@ -37,7 +37,7 @@ def find_and_prove(attacker: Attacker, formulation: str, gap: float) -> None:
 
 
 def round_root(attacker: Attacker, relaxation: Relaxation) -> Relaxed | None:
-    """Prove the relaxation's ceiling and round its loss. None where no loss can be worse."""
+    """Prove the relaxation's bound and round its loss. None where no loss can be worse."""
     box = Splitter(attacker.interdiction).root().box
     relaxed = relaxation.solve(attacker, box, attacker.worst.cost)
     attacker.prove(relaxed.upper_bound if relaxed else attacker.worst.cost)
@@ -68,7 +68,7 @@ def dive(attacker: Attacker, relaxation: Relaxation, relaxed: Relaxed | None) ->
 class Proof:
     """A branch and bound that can be put down and taken up again.
 
-    It lowers the threat's ceiling as it goes, so that is valid however the search ends.
+    It lowers the problem's upper bound as it goes, so that is valid however the search ends.
     """
 
     def __init__(self, attacker: Attacker, relaxation: Relaxation) -> None:
@@ -78,7 +78,7 @@ class Proof:
         self._tree = SearchTree[_Node](-attacker.upper_bound, (self._splitter.root(), None))
 
     def advance(self, gap: float, enough: float = 0.0, nodes: float = np.inf) -> bool:
-        """Visit `nodes`, or until the ceiling is `enough` or within `gap` of the worst loss.
+        """Visit `nodes`, or until the upper bound is `enough` or within `gap` of the worst loss.
 
         False if there was nothing to do.
         """

@@ -1,4 +1,4 @@
-"""Searches for a bad loss of lanes. Each leaves what it finds with the threat."""
+"""Heuristics for the worst loss of lanes. Each leaves what it finds with the problem."""
 
 import itertools
 

@@ -54,7 +54,7 @@ class Attacker:
     def __init__(self, interdiction: Interdiction, added: Floats) -> None:
         self.interdiction, self.added = interdiction, added
         self.capacity = interdiction.capacity(added)
-        self.proved = np.inf  # the least ceiling of any proof, which rounding may put below `worst`
+        self.proved = np.inf  # the least upper bound proved, which rounding may put below `worst`
         self.found: list[Loss] = []
         self._worst: Loss
         self._known: dict[bytes, Loss] = {}
@@ -103,7 +103,7 @@ class Attacker:
         return np.divide(rise, interdiction.most, np.zeros(len(flow)), where=interdiction.most > 0)
 
     def _cost_without_rerouting(self, flow: Floats) -> float:
-        """A ceiling: any flows stay feasible under any loss, and their cost is convex in it."""
+        """An upper bound: flows stay feasible under any loss, and their cost is convex in it."""
         harm = self.harm(flow)
         intact = self.interdiction.program.blocks.totals(flow, self.capacity).sum()
         return float(intact + (harm * self.interdiction.fill(harm)).sum())

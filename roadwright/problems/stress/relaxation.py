@@ -1,7 +1,7 @@
-"""A ceiling on the cost of all losses within a box, by the relaxed disruption model.
+"""An upper bound on the cost of all losses within a box, by the relaxed interdiction model.
 
 The model starts with few of its constraints, and gains those that shortest paths show it to break.
-Its optimum is a ceiling at every stage, so rounds are spent only where they pay.
+Its optimum is an upper bound at every stage, so rounds are spent only where they pay.
 """
 
 from typing import NamedTuple
@@ -37,7 +37,7 @@ class Box(NamedTuple):
 class Relaxed(NamedTuple):
     upper_bound: float
     share: Floats  # how far each link's loss is from `low` towards `high`
-    error: Floats  # how much of the ceiling is due to each link's share being fractional
+    error: Floats  # how much of the bound is due to each link's share being fractional
     basis: Basis
 
 
@@ -79,7 +79,7 @@ class Relaxation:
     def solve(
         self, attacker: Attacker, box: Box, cutoff: float, start: Basis | None = None
     ) -> Relaxed | None:
-        """The ceiling for the box, or None where it is proved to be `cutoff` or less."""
+        """The upper bound for the box, or None where it is proved to be `cutoff` or less."""
         counter, unit = self._interdiction.counter, self._units.cost
         width = self._move_to(attacker, box)
         if start is not None:
@@ -99,7 +99,7 @@ class Relaxation:
             worthwhile = (0.1 if start else 0.02) * (upper_bound - cutoff)
             if self._tighten(point, worthwhile, inequalities=False):
                 continue
-            # Below the root, new bypasses cost more time than they save.
+            # Below the root, new rerouting inequalities cost more time than they save.
             if (
                 start
                 or not self._is_hull

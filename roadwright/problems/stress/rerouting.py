@@ -1,7 +1,8 @@
 """Finds the reroutings that the relaxation overcharges.
 
-The relaxation can lose a sliver of a link and still price it as if it were gone. A bypass caps
-that: between two nodes, trips go over the link while it is kept, and around it once it is lost.
+The relaxation can lose a sliver of a link and still price it as if it were gone. A valid
+inequality caps that: between two nodes, trips go over the link while it is kept, and around it once
+it is lost.
 """
 
 from functools import cache
@@ -13,7 +14,7 @@ from roadwright.network import Floats
 from roadwright.problems.stress.rows import ValidInequality
 from roadwright.stop import check_deadline
 
-_NEAR = 12  # nodes before a link, and after it, at which a bypass may begin and end
+_NEAR = 12  # nodes before a link, and after it, at which a rerouting may begin and end
 
 
 class Separator:
@@ -25,7 +26,7 @@ class Separator:
     def find(
         self, lost: Floats, surcharge: Floats, if_kept: Floats
     ) -> dict[ValidInequality, float]:
-        """For each two nodes, the cheapest bypass that beats every plain path, with its cost."""
+        """For each two nodes, the cheapest rerouting that beats every plain path, with its cost."""
         price, best = self._price, dict[tuple[int, int], tuple[float, int, Tree, Tree, Tree]]()
         plain = cache(lambda node: tree_from(self._forwards, price + surcharge, node).distance)
         doubtful = (lost > 1e-4) & (lost < 1 - 1e-4) & (surcharge > if_kept * 1.0001 + 1e-6 * price)

@@ -40,11 +40,11 @@ def stress(
     Args:
         network: A `Network`, or anything that `load` takes.
         loss: The most lanes that are lost, in all. A list gives a sweep.
-        method: `exact`, which also proves a ceiling over all losses, or the heuristics `swap`,
-            `vc` and `congestion`.
+        method: `exact`, which also proves an upper bound for all losses, or the heuristics
+            `swap`, `vc` and `congestion`.
         formulation: For `exact`: `hull`, or the textbook's weaker `big-m`.
         prices: The blocks' prices, as multiples of free-flow time. By default 1, 5 and 32.8.
-        blocks: In place of `prices`, fit this many blocks to each link's BPR curve.
+        blocks: In place of `prices`, fit this many blocks to each link's VDF.
         solver: `highs`.
         gap: The gap to prove.
         time_limit: Seconds after which the worst loss so far is returned.

@@ -38,7 +38,7 @@ def under_worst_loss(
 
 
 def _equilibrium_time(network: Network, capacity: Floats) -> tuple[float | None, list[str]]:
-    """Total time with selfish drivers and the true curves. A link with no lane left is closed."""
+    """Total time with selfish drivers and the true VDFs. A link with no lane left is closed."""
     network = network._at_capacity(np.where(capacity > 1e-9 * network.links.capacity, capacity, 0))
     if cut_off := network.demand.trips[~routed_pairs(network)].sum():
         cause = f"the loss closes links, which leaves {figure(cut_off)} trips with no route"

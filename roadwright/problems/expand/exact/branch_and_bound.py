@@ -1,7 +1,7 @@
 """Spatial branch and bound for capacity design under user equilibrium.
 
-At each box a linear program proposes prices, and the envelope turns them into a bound. A fault in
-the first can weaken the second, but never make it wrong.
+At each box a linear program proposes prices, and the Lagrangian turns them into a bound. A fault
+in the first can weaken the second, but never make it wrong.
 """
 
 import math
@@ -154,7 +154,7 @@ class BranchAndBound:
             program.add_states(states(link, flow, np.clip(added, low[link], high[link])))
 
     def _split(self, box: Box, combination: Combination) -> list[Box]:
-        """Two parts, across the link whose mixture gains most over being in its mean state."""
+        """Two parts, across the link whose convex combination gains most over its mean state."""
         problem, states, prices = self._problem, combination.states, combination.prices
         chosen = problem.expansion.link
         flow, added, time, investment = (combination.mean(column)[chosen] for column in states[1:])

@@ -8,7 +8,7 @@ for all flows `rival` that carry the trips. And λ · x ≥ Σ trips × least pr
       + Σ over links of the least  x t + μ c (x − rival) − λ x + (weight + β) investment(y),
 
 each over one link's flow x and added capacity y. That least value is found from below. At a fixed
-load r = x / capacity the first three terms are linear in y, so their least over r is concave in y,
+V/C r = x / capacity the first three terms are linear in y, so their least over r is concave in y,
 and a chord lies under it on each of many short spans of y.
 """
 
@@ -113,7 +113,7 @@ class LagrangianDual:
 def _least_of_polynomial(
     top: Floats, dip: Floats, slope: Floats, power: Floats, most: Floats
 ) -> tuple[Floats, Floats]:
-    """Where top r^(power + 1) − dip r^power + slope r is least on [0, most], and a floor under it.
+    """Where top r^(power + 1) − dip r^power + slope r is least on [0, most], and a lower bound.
 
     It is concave up to one bend and convex after it, so it is least at 0 or in the convex part.
     """

@@ -1,4 +1,4 @@
-"""The relaxation of capacity design in which each link may be in a mixture of states.
+"""The Dantzig-Wolfe master of the CNDP: each link takes a convex combination of states.
 
 A state is a flow x and an added capacity y. With E the mean over a link's states, t its time and c
 its cost to a driver:
