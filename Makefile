@@ -1,7 +1,7 @@
 # Each target sets up what it needs in .venv. Choose another Python with `make PYTHON=python3.12`.
 PYTHON ?= python3
 BIN := .venv/bin
-export NO_MKDOCS_2_WARNING := 1
+SITE := $(BIN)/sphinx-build --quiet --fail-on-warning --fresh-env docs site
 
 .PHONY: demo test test-oldest docs bench
 
@@ -16,7 +16,7 @@ test: .venv/has-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/mkdocs build
+	$(SITE)
 	NUMBA_BOUNDSCHECK=1 $(BIN)/pytest -q --numprocesses 2
 
 # The tests on the oldest version of each of the package's dependencies that pyproject.toml allows.
@@ -31,10 +31,10 @@ test-oldest:
 	.venv-oldest/bin/pytest -q --numprocesses 2
 
 docs: .venv/has-docs
-	$(BIN)/mkdocs build
+	$(SITE)
 	@echo "Open site/index.html in a browser."
 
-# DATA is the folder of public test networks: see docs/development.md.
+# DATA is the folder of public test networks: see docs/reference/development.md.
 bench: .venv/has-bench
 	$(BIN)/python benchmarks/run.py $(DATA)
 

@@ -40,7 +40,9 @@ def chosen_parts(description: str, parts: Collection[str]) -> tuple[Path, list[s
     if unknown := set(given.parts) - set(parts):
         parser.error(f"no such part: {', '.join(sorted(unknown))}")
     if not given.data.is_dir():
-        parser.error(f"{given.data} is not a folder. See docs/development.md for the data.")
+        parser.error(
+            f"{given.data} is not a folder. See docs/reference/development.md for the data."
+        )
     return given.data, given.parts or list(parts)
 
 

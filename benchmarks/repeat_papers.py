@@ -1,7 +1,7 @@
 """Repeat the five papers' experiments, and print their figures beside ours.
 
-Usage: python benchmarks/repeat_papers.py DATA [PAPER ...], with DATA as docs/development.md
-describes it.
+Usage: python benchmarks/repeat_papers.py DATA [PAPER ...], with DATA as
+docs/reference/development.md describes it.
 """
 
 from measuring import chosen_parts

@@ -1,7 +1,8 @@
 """Measure every speed, memory and quality target, and print them as a Markdown table.
 
-Usage: python benchmarks/run.py DATA [PART ...], with DATA as docs/development.md describes it. The
-exit code is 1 if a target is missed. Memory is read with wait4, so this runs on Linux and macOS.
+Usage: python benchmarks/run.py DATA [PART ...], with DATA as docs/reference/development.md
+describes it. The exit code is 1 if a target is missed. Memory is read with wait4, so this runs on
+Linux and macOS.
 """
 
 import sys

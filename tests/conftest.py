@@ -15,7 +15,7 @@ DATA = Path(os.environ.get("ROADWRIGHT_TEST_DATA", Path(__file__).parents[2] / "
 def data():
     """The public test networks, which are not ours to redistribute."""
     if not DATA.is_dir():
-        pytest.skip("the public test networks are absent: see docs/development.md")
+        pytest.skip("the public test networks are absent: see docs/reference/development.md")
     return DATA
 
 

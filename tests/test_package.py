@@ -2,11 +2,13 @@ import ast
 import os
 import re
 import runpy
+import shlex
 import subprocess
 import sys
 from pathlib import Path
 
 import pytest
+from command import invoke
 
 import roadwright as rw
 from roadwright.problems import PROBLEMS
@@ -14,6 +16,7 @@ from roadwright.problems import PROBLEMS
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/**/*.md"))]
 WITH_PYTHON = [page for page in PAGES if "```python" in page.read_text(encoding="utf-8")]
+WITH_COMMANDS = [page for page in PAGES if "```console" in page.read_text(encoding="utf-8")]
 
 
 def test_the_public_names():
@@ -59,6 +62,18 @@ def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     blocks = re.findall(r"```python\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
     exec("\n".join(blocks), {})
     assert (tmp_path / "plan.html").exists() or "assert " in "".join(blocks)
+
+
+@pytest.mark.parametrize("page", WITH_COMMANDS, ids=lambda path: str(path.relative_to(ROOT)))
+def test_the_commands_in_the_docs_print_what_is_shown(page, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    blocks = re.findall(r"```console\n(.*?)```", page.read_text(encoding="utf-8"), re.S)
+    for example in "".join(blocks).split("$ roadwright ")[1:]:
+        line, shown = example.split("\n", 1)
+        done = invoke(*shlex.split(line))
+        assert done.exit_code == 0
+        pieces = [re.escape(piece.strip("\n")) for piece in shown.split("…")]
+        assert re.match(".*".join(pieces), done.stdout, re.S), done.stdout
 
 
 def test_reports_and_the_command_line_name_no_problem():

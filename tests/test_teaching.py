@@ -38,6 +38,6 @@ def test_a_page_has_every_variable_and_equation_of_its_model(name):
 
 def test_the_reference_lists_every_public_name():
     listed = re.findall(
-        r"::: roadwright\.(\w+)", (ROOT / "docs" / "reference.md").read_text("utf-8")
+        r":: roadwright\.(\w+)", (ROOT / "docs" / "reference" / "api.md").read_text("utf-8")
     )
     assert {*listed, "__version__"} == set(rw.__all__)

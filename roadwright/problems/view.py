@@ -40,9 +40,7 @@ def view_of(
     if isinstance(settings.get("budget"), float) and settings.get("score") is None:
         shown["Budget"] = figure(settings["budget"])
     if any(result.units.values()):
-        shown["Units"] = ", ".join(
-            f"{name}: {unit}" for name, unit in result.units.items() if unit
-        )
+        shown["Units"] = ", ".join(f"{name}: {unit}" for name, unit in result.units.items() if unit)
     shown["Solved in"] = f"{figure(result.seconds, 2)} s, {count(result.evaluations, effort)}"
     if narrowed := settings.get("side_constraints"):
         headline = f"Under the side constraints ({some(narrowed, 3)}): {headline}"
