@@ -64,6 +64,22 @@ def test_the_python_in_the_docs_runs(page, tmp_path, monkeypatch):
     assert (tmp_path / "plan.html").exists() or "assert " in "".join(blocks)
 
 
+def assert_shown(shown, printed):
+    """… stands for any text. A search's last digits differ from one processor to the next."""
+    number = r"(\d(?:[\d,]*\d)?(?:\.\d+)?)"
+    parts = re.split(number, shown.strip("\n"))
+    words = [
+        ".*?".join(r"\s+".join(map(re.escape, re.split(r"\s+", piece))) for piece in pieces)
+        for pieces in (re.split(r"\s*…\s*", text) for text in parts[::2])
+    ]
+    found = re.match(rf"(?<![\d,]){number}".join(words), printed, re.S)
+    assert found, printed
+    actual, expected = (
+        [float(n.replace(",", "")) for n in ns] for ns in (found.groups(), parts[1::2])
+    )
+    assert actual == pytest.approx(expected, rel=0.01), printed
+
+
 @pytest.mark.parametrize("page", WITH_COMMANDS, ids=lambda path: str(path.relative_to(ROOT)))
 def test_the_commands_in_the_docs_print_what_is_shown(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
@@ -72,8 +88,7 @@ def test_the_commands_in_the_docs_print_what_is_shown(page, tmp_path, monkeypatc
         line, shown = example.split("\n", 1)
         done = invoke(*shlex.split(line))
         assert done.exit_code == 0
-        pieces = [re.escape(piece.strip("\n")) for piece in shown.split("…")]
-        assert re.match(".*".join(pieces), done.stdout, re.S), done.stdout
+        assert_shown(shown, done.stdout)
 
 
 def test_reports_and_the_command_line_name_no_problem():
