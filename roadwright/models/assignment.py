@@ -10,7 +10,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from roadwright.models.routing import routing_model
+from roadwright.models.parts.routing import routing_model
 from roadwright.network import Links, Network, Vdf
 from roadwright.network.commodities import Commodity
 from roadwright.network.indexing import positions

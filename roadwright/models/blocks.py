@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
-from roadwright.models.routing import routing_model
+from roadwright.models.parts.routing import routing_model
 from roadwright.network import Floats, Network
 from roadwright.network.blocks import Blocks
 from roadwright.network.commodities import Commodity

@@ -11,7 +11,7 @@ from typing import Any
 
 import pyomo.environ as pyo
 
-from roadwright.models.routing import routing_model
+from roadwright.models.parts.routing import routing_model
 from roadwright.network import Network
 from roadwright.network.commodities import commodities
 from roadwright.network.indexing import by_link

@@ -15,7 +15,7 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from roadwright.models.budget import within
+from roadwright.models.parts.budget import within
 from roadwright.network import Flags, Floats, Network
 from roadwright.network.indexing import by_link
 from roadwright.network.lanes import Lanes

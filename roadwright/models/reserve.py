@@ -19,7 +19,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from roadwright.models.blocks import Scaling
-from roadwright.models.routing import routing_model
+from roadwright.models.parts.routing import routing_model
 from roadwright.network import Network, cost_vdf
 from roadwright.network.commodities import commodities, starting_trips
 from roadwright.network.indexing import by_link, link_ends

@@ -20,8 +20,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from roadwright.models.blocks import Scaling
-from roadwright.models.budget import within
-from roadwright.models.routing import routing_model
+from roadwright.models.parts.budget import within
+from roadwright.models.parts.routing import routing_model
 from roadwright.network import Floats, Links, Network, dot, time_vdf
 from roadwright.network.commodities import commodities
 from roadwright.network.indexing import by_link

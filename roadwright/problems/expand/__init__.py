@@ -13,7 +13,7 @@ ROADS_ONLY = Flag(
 
 
 def _candidates(network: "Network") -> object:
-    from roadwright.problems.expand.expansion import find_expansion
+    from roadwright.network.expansion import find_expansion
 
     return find_expansion(network)
 

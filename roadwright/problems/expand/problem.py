@@ -10,7 +10,7 @@ from roadwright.assignment.engine import Equilibrium, Traffic
 from roadwright.heuristics.descent import Sample
 from roadwright.heuristics.region import Region
 from roadwright.network import Floats, Network, Vdf, dot, time_vdf
-from roadwright.problems.expand.expansion import Expansion
+from roadwright.network.expansion import Expansion
 
 
 @dataclass(frozen=True, eq=False)

@@ -19,7 +19,7 @@ from roadwright.assignment.engine import Equilibrium
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.heuristics.roots import least_multiplier
 from roadwright.network import Floats, dot
-from roadwright.problems.expand.expansion import Expansion
+from roadwright.network.expansion import Expansion
 from roadwright.problems.expand.problem import CapacityProblem, Plan
 
 _ROUNDING = 1e-12  # taken off, relative to the terms, so that the proof survives floating point

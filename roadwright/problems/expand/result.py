@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from roadwright.network import Network
-from roadwright.problems.expand.link_reliability import GRADE_NAMES
+from roadwright.problems.expand.reliability.curves import GRADE_NAMES
 from roadwright.problems.result import Frame, Result
 from roadwright.problems.view import (
     all_links,

@@ -13,16 +13,16 @@ from roadwright.heuristics.parameters import Parameters
 from roadwright.heuristics.searches import OwnSearch
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network import Network, amount, check_choice
+from roadwright.network.expansion import find_expansion
 from roadwright.network.settings import budget_amount
 from roadwright.problems.claims import checked, no_answer, with_warnings
 from roadwright.problems.engines import SEARCH_GAP, checked_theta, make_engine, warm_up
 from roadwright.problems.expand.evaluator import Engines, Evaluator
-from roadwright.problems.expand.expansion import find_expansion
-from roadwright.problems.expand.link_reliability import Curve, NormalCurve
 from roadwright.problems.expand.methods import choose_method
 from roadwright.problems.expand.problem import CapacityProblem
 from roadwright.problems.expand.relaxation import relax
-from roadwright.problems.expand.reliability import ReliabilityProblem
+from roadwright.problems.expand.reliability.curves import Curve, NormalCurve
+from roadwright.problems.expand.reliability.problem import ReliabilityProblem
 from roadwright.problems.expand.result import ExpandResult
 from roadwright.problems.expand.tables import as_result, problem_settings
 from roadwright.problems.result import Status, relative_distance

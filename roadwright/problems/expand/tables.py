@@ -11,9 +11,9 @@ from roadwright.assignment.logit.listing import list_paths
 from roadwright.network import data_warnings, dot
 from roadwright.network.lengths import measure_links
 from roadwright.problems.expand.evaluator import Evaluator
-from roadwright.problems.expand.link_reliability import GRADE_NAMES, grade
 from roadwright.problems.expand.problem import CapacityProblem, Plan
-from roadwright.problems.expand.reliability import ReliabilityProblem
+from roadwright.problems.expand.reliability.curves import GRADE_NAMES, grade
+from roadwright.problems.expand.reliability.problem import ReliabilityProblem
 from roadwright.problems.expand.result import ExpandResult
 from roadwright.problems.result import Status
 from roadwright.problems.run import run_settings

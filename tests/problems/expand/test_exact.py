@@ -10,10 +10,10 @@ from synthetic import grid_case, paradox_case, two_candidates
 
 import roadwright as rw
 from roadwright.assignment.path_based.paths import link_flows
+from roadwright.network.expansion import find_expansion
 from roadwright.problems.engines import native_engine
 from roadwright.problems.expand.exact.lagrangian import Box, LagrangianDual
 from roadwright.problems.expand.exact.master import Prices
-from roadwright.problems.expand.expansion import find_expansion
 from roadwright.problems.expand.problem import CapacityProblem
 
 

@@ -10,11 +10,11 @@ from synthetic import random_case, with_candidates
 import roadwright as rw
 from roadwright.heuristics.descent import Sample, descend
 from roadwright.heuristics.region import Region
+from roadwright.network.expansion import find_expansion
 from roadwright.problems.engines import make_engine
-from roadwright.problems.expand.expansion import find_expansion
-from roadwright.problems.expand.link_reliability import NormalCurve
 from roadwright.problems.expand.problem import CapacityProblem
-from roadwright.problems.expand.reliability import ReliabilityProblem
+from roadwright.problems.expand.reliability.curves import NormalCurve
+from roadwright.problems.expand.reliability.problem import ReliabilityProblem
 
 
 def assert_matches_differences(network, seed, step=1e-4, model="ue", reliability=False):

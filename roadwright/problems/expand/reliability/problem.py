@@ -15,10 +15,10 @@ from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
 from roadwright.heuristics.descent import Sample
 from roadwright.network import Floats, Network, dot
+from roadwright.network.expansion import Expansion
 from roadwright.network.lengths import measure_links
-from roadwright.problems.expand.expansion import Expansion
-from roadwright.problems.expand.link_reliability import Curve, rate, slopes
 from roadwright.problems.expand.problem import CapacityProblem, Plan
+from roadwright.problems.expand.reliability.curves import Curve, rate, slopes
 
 _BEND = 4.0  # about how many times over a slope changes, as a link's capacity doubles
 

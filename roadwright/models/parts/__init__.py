@@ -1,0 +1,1 @@
+"""The sets, data and constraints that several formulations share."""

@@ -1,0 +1,1 @@
+"""Maruyama and others' objective: the chance that a trip meets no overloaded link."""
