@@ -15,6 +15,7 @@ from roadwright.errors import InputError, SolverError
 from roadwright.version import __version__
 
 __all__ = [
+    "Benders",
     "Check",
     "Export",
     "InputError",
@@ -47,6 +48,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from roadwright.api.benders import Benders
     from roadwright.api.check import Check, check
     from roadwright.api.example import init
     from roadwright.api.export import Export, export
@@ -85,6 +87,7 @@ else:
         **dict.fromkeys(["Check", "check"], "api.check"),
         **dict.fromkeys(["Export", "export"], "api.export"),
         **dict.fromkeys(["formulate", "solve"], "api.formulate"),
+        "Benders": "api.benders",
         "init": "api.example",
     }
 

@@ -4,6 +4,7 @@ A search stops at the time limit. What must be done around it, such as building 
 the first and the last answer, may go on a little longer: until the deadline.
 """
 
+import itertools
 import math
 import time
 from collections.abc import Callable, Iterable, Iterator
@@ -15,6 +16,8 @@ Reason = Literal["limit", "interrupted"]
 
 
 DEADLINE = ContextVar("deadline", default=math.inf)  # by `time.perf_counter`; a run sets it
+LIMIT = ContextVar("limit", default=math.inf)  # the same for the time limit itself
+_PATIENCE = 100_000  # requests in a row for designs that are known
 
 
 class Stop(Exception):
@@ -26,6 +29,11 @@ class Stop(Exception):
 
 def seconds_left() -> float:
     return DEADLINE.get() - time.perf_counter()
+
+
+def seconds_to_limit() -> float:
+    """For a solver that cannot be asked to stop, and must be told beforehand."""
+    return LIMIT.get() - time.perf_counter()
 
 
 def overdue(*_: object) -> bool:
@@ -69,6 +77,18 @@ class SolveCounter:
             idle, known = idle + 1 if self.evaluations == known else 0, self.evaluations
             if idle >= patience:
                 return
+
+    def watching(self, objective: Callable[[Step], float]) -> Callable[[Step], float]:
+        """For a user's search, which may go on for ever among designs that are remembered."""
+        steps = self.until_idle(itertools.count(), _PATIENCE)
+
+        def watched(point: Step) -> float:
+            self.check()
+            if next(steps, None) is None:
+                raise Stop("limit")
+            return objective(point)
+
+        return watched
 
     def check(self) -> None:
         """Raises `Stop` if the time is up or the run was interrupted."""

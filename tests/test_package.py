@@ -24,7 +24,7 @@ def test_the_public_names():
         *("load", "assign", "expand", "stress", "fortify", "gravity", "minimize", "sensitivity"),
         *("reserve", "select", "layout", "measure_fronts"),
         *("compare", "check", "Check", "init", "read_result", "to_networkx"),
-        *("formulate", "solve", "export", "Export"),
+        *("formulate", "solve", "export", "Export", "Benders"),
         *("Network", "Result", "Progress", "Minimum"),
         *("InputError", "SolverError", "__version__"),
     }

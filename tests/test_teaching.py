@@ -10,7 +10,7 @@ from formulations import EVERY
 from nbclient import NotebookClient
 
 import roadwright as rw
-from roadwright.report.latex import notation
+from roadwright.report.textbook.outline import notation
 
 ROOT = Path(__file__).parents[1]
 PAGES = {"ue": "equilibrium", "so": "equilibrium", "sue": "logit"}

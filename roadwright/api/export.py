@@ -14,10 +14,12 @@ from roadwright.network import amount, flag
 from roadwright.problems.run import Progress, Run
 from roadwright.report.files import write_whole
 from roadwright.report.targets import check_file, check_place
+from roadwright.solvers.choice import DEFAULT
 from roadwright.wording import count
 
 Target = str | os.PathLike[str]
-_SUFFIXES = (".lp", ".mps", ".nl", ".tex")
+_TO_READ = (".tex", ".md", ".txt")
+_SUFFIXES = (".lp", ".mps", ".nl", *_TO_READ)
 
 
 @dataclass(frozen=True, repr=False)
@@ -56,16 +58,18 @@ def export(
     network: Any,
     out: Target | Sequence[Target],
     *,
+    relax: bool = False,
     gap: float = 1e-6,
     time_limit: float = 60,
     progress: Callable[[Progress], None] | None = None,
     **keywords: Any,
 ) -> Export:
-    """Write a formulation as LP, MPS, NL or LaTeX.
+    """Write a model for a solver as LP, MPS or NL, or for a reader as LaTeX, Markdown or text.
 
     Args:
         network: Anything that `load` takes, or a model from `formulate`.
-        out: A path that ends in `.lp`, `.mps`, `.nl` or `.tex`, or several.
+        out: A path that ends in `.lp`, `.mps`, `.nl`, `.tex`, `.md` or `.txt`, or several.
+        relax: Write the relaxation, in which no variable need be a whole number.
         gap: For `fortify`, whose cuts come from a search: the gap at which that ends.
         time_limit: The seconds after which it ends all the same.
         progress: Called often with a `Progress` during that search.
@@ -78,9 +82,9 @@ def export(
         check_place(path, [], folder=False)
 
     # These bring in Pyomo, which is slow to import.
-    from roadwright.problems.formulation import formulation_of, is_model
+    from roadwright.problems.formulation.base import formulation_of, is_model, printed
     from roadwright.report.model_files import check_format, model_files, model_paths
-    from roadwright.solvers.solving import integers_of
+    from roadwright.solvers import inspection
 
     if is_model(network) and keywords:
         raise InputError(f"The model is built, so {flag(next(iter(keywords)))} comes too late.")
@@ -93,11 +97,21 @@ def export(
         for file in model_paths(path):
             check_file(file, source, scenarios)
     with Run(amount("time_limit", time_limit), progress) as run:
-        formulated, asked = request(model, None, gap, run)
+        formulated, asked = request(model, DEFAULT, gap, run)
         model, notes = formulated.completed(asked)
     if run.interrupted:
         raise KeyboardInterrupt
-    contents = {file: text for path in paths for file, text in model_files(model, name, path)}
+    if relax and inspection.integers_of(model):
+        inspection.relax(model := model.clone())
+        notes.append("This is the linear relaxation: no variable need be a whole number.")
+    elif relax:
+        notes.append("The model has no integer variables, so --relax changes nothing.")
+    contents = {}
+    for path in paths:
+        if (suffix := path.suffix.casefold()) in _TO_READ:
+            contents[path] = printed(model, suffix).rstrip() + "\n"
+        else:
+            contents.update(model_files(model, name, path))
     write_whole(contents)
-    sizes = model.nvariables(), len(integers_of(model)), model.nconstraints()
+    sizes = model.nvariables(), len(inspection.integers_of(model)), model.nconstraints()
     return Export(name, tuple(map(str, contents)), *sizes, (*formulated.warnings, *notes))

@@ -87,6 +87,6 @@ for _name, _problem in COMMANDS.items():
     )
 _add_command(
     "export",
-    "Write a formulation as a file, for a solver or a reader.",
+    "Print a formulation, or write it as a file for a solver or a reader.",
     [*options.EXPORT, *options.INPUTS],
 )

@@ -4,7 +4,8 @@ from pathlib import Path
 
 from roadwright.api import MODELS
 from roadwright.problems.assign import SCENARIO
-from roadwright.problems.declaration import BLOCK_PRICES, BLOCKS, REQUIRED, THETA, Flag
+from roadwright.problems.declaration import BLOCK_PRICES, BLOCKS, THETA, Flag
+from roadwright.problems.expand import ROADS_ONLY
 from roadwright.wording import either
 
 NETWORK = (
@@ -21,9 +22,9 @@ OUTPUTS_AND_LIMITS = (
         "suffix, the designed network as a folder. May be repeated.",
         kind=list[Path],
     ),
+    Flag("--solver NAME", "Any that Pyomo knows, such as scip, in place of HiGHS or Ipopt."),
     Flag(
-        "--solver NAME",
-        "For --engine pyomo, a solver in place of Ipopt. Linear models run on highs.",
+        "--solver-option KEY=VALUE", "In the solver's own words. May be repeated.", kind=list[str]
     ),
     Flag("--time-limit SECONDS", "Stop then, with the best answer so far.", kind=float),
     Flag("--evaluations N", "Make at most this many solves.", kind=int),
@@ -48,12 +49,22 @@ INPUTS = (
 )
 EXPORT = (
     Flag(
-        "--out FILE", "An .lp, .mps, .nl or .tex file. May be repeated.", REQUIRED, kind=list[Path]
+        "--out FILE",
+        "An .lp, .mps, .nl, .tex, .md or .txt file. May be repeated. With none, it prints.",
+        kind=list[Path],
     ),
     Flag("--model NAME", f"{either(MODELS)}.", "blocks"),
     Flag("--loss Q", "For stress and fortify: the most lanes lost."),
-    Flag("--budget AMOUNT", "For fortify and select: the most to spend."),
-    Flag("--formulation NAME", "For blocks: destination or pair. For stress: hull or big-m."),
+    Flag("--budget AMOUNT", "For a model of a design: the most to spend."),
+    Flag("--cost-weight X", "For expand, with no budget: the investment's weight.", kind=float),
+    ROADS_ONLY,
+    Flag("--segments N", "For expand-milp and select-ue: the pieces of a link's time.", kind=int),
+    Flag("--symmetric", "For layout: a two-way street has as many lanes each way.", False),
+    Flag(
+        "--formulation NAME",
+        "For blocks: destination or pair. For stress: hull or big-m. For select: strong or weak.",
+    ),
+    Flag("--relax", "Write the linear relaxation.", False),
     BLOCK_PRICES,
     BLOCKS,
     THETA,

@@ -60,11 +60,17 @@ def _init(folder: str, format: str) -> int:
     return ANSWER
 
 
-def _export(json: bool, **flags: Any) -> int:
+def _export(json: bool, out: list[Path] | None, gap: float, time_limit: float, **flags: Any) -> int:
     from roadwright.api.export import export
+    from roadwright.api.formulate import formulate
 
+    if not out and not json:
+        show(str(formulate(**flags)))
+        return ANSWER
     with Display() as display:
-        written = export(progress=display.update, **flags)
+        written = export(
+            out=out or [], gap=gap, time_limit=time_limit, progress=display.update, **flags
+        )
     for warning in written.warnings:
         tell(f"Note: {warning}")
     show(written.to_json() if json else printable(repr(written)))

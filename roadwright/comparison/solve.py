@@ -21,6 +21,7 @@ from roadwright.problems.engines import cores
 from roadwright.problems.result import NO_ANSWER, Result
 from roadwright.problems.run import Controls, Progress, Run, run_settings
 from roadwright.problems.sweep import listed
+from roadwright.solvers.choice import Solver, SolverOptions
 from roadwright.wording import name_of
 
 Method = str | Callable[..., Any]
@@ -51,6 +52,7 @@ def compare(
     gap: float | None = None,
     engine: str | None = None,
     solver: str | None = None,
+    solver_option: SolverOptions | None = None,
     time_limit: float | None = None,
     evaluations: int | None = None,
     seed: int = 0,
@@ -84,6 +86,7 @@ def compare(
         **{"model": model, "theta": theta, "symmetric": symmetric or None, "loss": loss},
         **{"prices": prices, "blocks": blocks, "formulation": formulation, "gap": gap},
         **{"engine": engine, "solver": solver, "roads_only": roads_only or None},
+        **{"solver_option": Solver.checked(solver, solver_option, None).options or None},
         **{"time_limit": controls.time_limit, "evaluations": controls.evaluations},
     }
     given, named = (

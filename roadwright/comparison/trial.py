@@ -1,5 +1,6 @@
 """One run of one method, and the plain record of it that a worker sends back and a log keeps."""
 
+import inspect
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
@@ -23,8 +24,19 @@ class Trial:
     seed: int
     keywords: Mapping[str, Any]
 
+    @property
+    def solves_whole_problem(self) -> bool:
+        """Whether the method is a user's function of a network and a seed, and so no search."""
+        if not callable(self.method) or STUDIES[self.study].takes_searches:
+            return False
+        try:
+            inspect.signature(self.method).bind(self.network, self.seed)
+        except (TypeError, ValueError) as error:
+            return isinstance(error, ValueError)  # it has no signature to read
+        return True
+
     def solve(self, progress: Callable[[Progress], None] | None = None, **changed: Any) -> Result:
-        if callable(self.method) and not STUDIES[self.study].takes_searches:
+        if callable(self.method) and self.solves_whole_problem:
             result = self.method(self.network, self.seed)
             if not isinstance(result, Result) or result.study != self.study:
                 raise InputError(f"The method {self.name} must return a result of {self.study}.")

@@ -31,6 +31,14 @@ class Knapsack:
             choice[order.pop()] = False
         return choice
 
+    def decoded(self, keys: Floats) -> Flags:
+        """From random keys: the items whose keys are above ½, the highest first, if they fit."""
+        choice = np.zeros(len(keys), np.bool_)
+        for item in np.argsort(-keys, kind="stable")[: np.count_nonzero(keys > 0.5)]:
+            choice[item] = True
+            choice[item] = self.fits(choice)
+        return choice
+
     def random_choice(self) -> Flags:
         return self.repaired(self.rng.random(len(self.cost)) < self.rng.uniform(0.3, 1))
 

@@ -10,25 +10,32 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from roadwright.models.blocks import Scaling
+from roadwright.models.parts.delay import add_vdf, area
 from roadwright.models.parts.routing import routing_model
-from roadwright.network import Links, Network, Vdf
+from roadwright.network import Network, Vdf
 from roadwright.network.commodities import Commodity
-from roadwright.network.indexing import positions
 
 
 def assignment_model(
-    network: Network, goods: list[Commodity], vdf: Vdf, flow_unit: float, cost_unit: float
+    network: Network,
+    goods: list[Commodity],
+    vdf: Vdf,
+    units: Scaling,
+    *,
+    mutable_capacity: bool = False,
 ) -> Any:
     """The model, with flows and the objective in multiples of the units.
 
     Ipopt's tolerances are absolute, so the units should bring both near 1.
     """
-    model = routing_model(network, goods, flow_unit)
-    model.beckmann = pyo.Objective(expr=beckmann(model, network.links, vdf, flow_unit, cost_unit))
+    model = routing_model(network, goods, units.flow)
+    add_vdf(model, network.links, vdf, mutable_capacity=mutable_capacity)
+    model.beckmann = pyo.Objective(expr=beckmann(model, units, marginal=vdf.is_marginal))
     return model
 
 
-def beckmann(model: Any, links: Links, vdf: Vdf, flow_unit: float, cost_unit: float) -> Any:
+def beckmann(model: Any, units: Scaling, *, marginal: bool = False) -> Any:
     """The area under the cost functions, up to the model's `flow` on each of its `links`."""
-    places = zip(positions(links, model.links).tolist(), model.flow.values(), strict=True)
-    return sum(vdf.integral_expression(k, flow_unit * flow) / cost_unit for k, flow in places)
+    areas = (area(model, a, units.flow * model.flow[a], marginal=marginal) for a in model.links)
+    return sum(each / units.cost for each in areas)

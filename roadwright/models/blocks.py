@@ -1,6 +1,6 @@
 """The flow LP of Rahdar and others: the least total time, with each link's delay in blocks.
 
-minimise    Σ over links a and blocks k of  price[k, a] × block_flow[a, k]  (total_cost)
+minimise    Σ over links a and blocks k of  price[a, k] × block_flow[a, k]  (total_cost)
 subject to  Σ over k of block_flow[a, k] = flow[a]                          (blocks_add_up)
             block_flow[a, k] ≤ capacity[a],  for all but the last block     (block_capacity)
             the constraints of the routing model
@@ -11,11 +11,11 @@ from typing import Any, NamedTuple
 import numpy as np
 import pyomo.environ as pyo
 
+from roadwright.models.parts.data import add_link_data, numbered
 from roadwright.models.parts.routing import routing_model
 from roadwright.network import Floats, Network
 from roadwright.network.blocks import Blocks
 from roadwright.network.commodities import Commodity
-from roadwright.network.indexing import by_link
 
 
 class Scaling(NamedTuple):
@@ -41,12 +41,12 @@ NATURAL = Scaling(1.0, 1.0)
 def blocks_model(
     network: Network, goods: list[Commodity], blocks: Blocks, capacities: Floats, units: Scaling
 ) -> Any:
-    price = by_link(network.links, blocks.price / units.time)
-    capacity = by_link(network.links, capacities / units.flow)
-
     model = routing_model(network, goods, units.flow)
     model.blocks = pyo.Set(initialize=range(1, len(blocks.price) + 1))
     model.bounded_blocks = pyo.Set(initialize=range(1, len(blocks.price)))
+    price = numbered(network.links, blocks.price / units.time, first=1)
+    model.price = pyo.Param(model.links, model.blocks, initialize=lambda _, a, k: price[a, k])
+    add_link_data(model, model.links, network.links, capacity=capacities / units.flow)
     model.block_flow = pyo.Var(model.links, model.blocks, bounds=(0, None))
 
     @model.Constraint(model.links)
@@ -57,9 +57,9 @@ def blocks_model(
     @model.Constraint(model.links, model.bounded_blocks)
     def block_capacity(model: Any, link: str, block: int) -> Any:
         """A block carries at most the link's capacity. The last has no limit, so all trips fit."""
-        return model.block_flow[link, block] <= capacity[link]
+        return model.block_flow[link, block] <= model.capacity[link]
 
     model.total_cost = pyo.Objective(
-        expr=sum(price[a][k - 1] * flow for (a, k), flow in model.block_flow.items())
+        expr=sum(model.price[at] * flow for at, flow in model.block_flow.items())
     )
     return model

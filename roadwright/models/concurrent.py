@@ -11,21 +11,21 @@ from typing import Any
 
 import pyomo.environ as pyo
 
+from roadwright.models.parts.data import add_link_data
 from roadwright.models.parts.routing import routing_model
 from roadwright.network import Network
 from roadwright.network.commodities import commodities
-from roadwright.network.indexing import by_link
 
 
 def concurrent_model(network: Network, flow_unit: float) -> Any:
-    capacity = by_link(network.links, network.links.capacity / flow_unit)
     model = routing_model(network, commodities(network), flow_unit)
+    add_link_data(model, model.links, network.links, capacity=network.links.capacity / flow_unit)
     model.greatest_load = pyo.Var(bounds=(0, None))
 
     @model.Constraint(model.links)
     def within_capacity(model: Any, link: str) -> Any:
         """No link is fuller than the fullest."""
-        return model.flow[link] <= capacity[link] * model.greatest_load
+        return model.flow[link] <= model.capacity[link] * model.greatest_load
 
     model.fullest = pyo.Objective(expr=model.greatest_load)
     return model

@@ -15,29 +15,28 @@ import numpy as np
 import pyomo.environ as pyo
 from pyomo.core.expr import LinearExpression
 
-from roadwright.models.parts.budget import within
+from roadwright.models.parts.budget import add_budget
+from roadwright.models.parts.data import add_demand_scale, add_link_data
 from roadwright.network import Flags, Floats, Network
-from roadwright.network.indexing import by_link
 from roadwright.network.lanes import Lanes
 
 
-def master_model(network: Network, lanes: Lanes, budget: float) -> Any:
-    """The model with no cuts yet."""
-    room = lanes.affordable(budget)
-    least, most = (
-        by_link(network.links, lanes.least_added),
-        by_link(network.links, lanes.least_added + room),
-    )
-
+def master_model(network: Network, lanes: Lanes, budget: float, loss: float) -> Any:
+    """The model with no cuts yet. `loss` and `demand_scale` are data of the subproblem."""
     model = pyo.ConcreteModel(network.name)
     model.links = pyo.Set(initialize=network.links.id)
+    columns = {"lane_cost": lanes.cost, "least": lanes.least_added, "most": lanes.most_added}
+    add_link_data(model, model.links, network.links, **columns)
+    model.loss = pyo.Param(initialize=loss, mutable=True)
+    add_demand_scale(model, network.provenance.demand_scale)
     model.added = pyo.Var(
-        model.links, within=pyo.Integers, bounds=lambda _, a: (least[a], most[a]), initialize=least
+        model.links,
+        within=pyo.Integers,
+        bounds=lambda m, a: (m.least[a], m.most[a]),
+        initialize=lambda m, a: m.least[a],
     )
     model.worst = pyo.Var(bounds=(0, None), initialize=0)
-
-    cost = lanes.cost * (lanes.least_added + room > 0)
-    model.within_budget = pyo.Constraint(expr=within(budget, cost, model.added))
+    add_budget(model, budget, ((model.lane_cost[a], y) for a, y in model.added.items() if y.ub))
     model.cuts = pyo.ConstraintList()
 
     model.worst_case = pyo.Objective(expr=model.worst)

@@ -21,9 +21,9 @@ import numpy as np
 import pyomo.environ as pyo
 
 from roadwright.models.blocks import Scaling
+from roadwright.models.parts.data import add_demand_scale, add_link_data, numbered
 from roadwright.network import Network
 from roadwright.network.blocks import Blocks
-from roadwright.network.indexing import by_link
 from roadwright.network.lanes import Lanes
 
 FORMULATIONS = ("hull", "big-m")
@@ -32,33 +32,50 @@ FORMULATIONS = ("hull", "big-m")
 def interdiction_model(
     network: Network, blocks: Blocks, units: Scaling, lanes: Lanes, loss: float, formulation: str
 ) -> Any:
-    """The linear relaxation, with no `cheapest` constraint yet. `loss` is above the least."""
-    demand, node = network.demand, network.nodes.id
+    """The linear relaxation, with no `cheapest` constraint yet."""
+    links, demand, node = network.links, network.demand, network.nodes.id
     steps = blocks.steps / units.time
     steps = np.where(steps < 1e-8, 1e-8 * (steps > 0), steps)  # rounded up: still an upper bound
-    step, losable_lanes = by_link(network.links, steps), lanes.most_lost - lanes.least_lost
+    scale, least = network.provenance.demand_scale, float(lanes.least_lost.sum())
+    pairs = zip(demand.origin, demand.destination, demand.trips.tolist(), strict=True)
+    trips = {(node[o], node[s]): amount / scale / units.flow for o, s, amount in pairs}
 
     model = pyo.ConcreteModel(network.name)
-    model.links = pyo.Set(initialize=network.links.id)
+    model.links = pyo.Set(initialize=links.id)
+    model.nodes = pyo.Set(initialize=node)
     model.breaks = pyo.Set(initialize=range(1, len(steps) + 1))
     model.destinations = pyo.Set(initialize=[node[s] for s in np.unique(demand.destination)])
-
+    model.pairs = pyo.Set(initialize=list(trips), dimen=2)
+    add_demand_scale(model, scale)
+    model.trips = pyo.Param(model.pairs, initialize=trips)
+    model.loss = pyo.Param(initialize=least + lanes.loss_above_least(loss), mutable=True)
+    model.least_loss = pyo.Param(initialize=least)
+    add_link_data(
+        model,
+        model.links,
+        links,
+        capacity=(links.capacity - lanes.capacity * lanes.least_lost) / units.flow,
+        lane_capacity=lanes.capacity / units.flow,
+        losable=lanes.most_lost - lanes.least_lost,
+        price=blocks.price[0] / units.time,
+        big_m=(blocks.breaks * steps).sum(axis=0),  # the least that is valid
+    )
+    model.step = pyo.Param(model.links, model.breaks, initialize=numbered(links, steps, first=1))
     model.lost = pyo.Var(model.links, bounds=(0, 1), initialize=0)
     model.surcharge = pyo.Var(
-        model.links, model.breaks, bounds=lambda _, a, k: (0, step[a][k - 1]), initialize=0
+        model.links, model.breaks, bounds=lambda m, a, k: (0, m.step[a, k]), initialize=0
     )
     model.rent = pyo.Var(model.links, bounds=(0, None))
     model.rent_saved = pyo.Var(model.links, bounds=(0, None))
     model.distance = pyo.Var(
-        node, model.destinations, bounds=lambda _, i, s: (0, 0 if i == s else None)
+        model.nodes, model.destinations, bounds=lambda _, i, s: (0, 0 if i == s else None)
     )
 
     @model.Constraint()
     def loss_limit(model: Any) -> Any:
         """At most Q lanes are lost."""
-        return (
-            sum(q * model.lost[a] for a, q in by_link(network.links, losable_lanes).items()) <= loss
-        )
+        lost = sum(model.losable[a] * model.lost[a] for a in model.links)
+        return lost <= model.loss - model.least_loss
 
     @model.Constraint(model.links)
     def rent_is_owed(model: Any, link: str) -> Any:
@@ -67,23 +84,16 @@ def interdiction_model(
 
     (_add_hull if formulation == "hull" else _add_big_m)(model)
 
-    left = network.links.capacity - lanes.capacity * lanes.least_lost
-    capacity = by_link(network.links, left / units.flow)
-    losable = by_link(network.links, losable_lanes * lanes.capacity / units.flow)
-    pairs = zip(
-        demand.origin, demand.destination, (demand.trips / units.flow).tolist(), strict=True
-    )
     model.total_cost = pyo.Objective(
-        expr=sum(trips * model.distance[node[o], node[s]] for o, s, trips in pairs)
-        + sum(losable[a] * model.rent_saved[a] - capacity[a] * model.rent[a] for a in model.links),
+        expr=sum(model.demand_scale * model.trips[at] * model.distance[at] for at in model.pairs)
+        + sum(
+            model.losable[a] * model.lane_capacity[a] * model.rent_saved[a]
+            - model.capacity[a] * model.rent[a]
+            for a in model.links
+        ),
         sense=pyo.maximize,
     )
     return model
-
-
-def big_m(model: Any, link: str) -> float:
-    """The least M that is valid."""
-    return float(sum(k * model.surcharge[link, k].ub for k in model.breaks))
 
 
 def _add_big_m(model: Any) -> None:
@@ -95,7 +105,7 @@ def _add_big_m(model: Any) -> None:
 
     @model.Constraint(model.links)
     def saved_only_if_lost(model: Any, link: str) -> Any:
-        return model.rent_saved[link] <= big_m(model, link) * model.lost[link]
+        return model.rent_saved[link] <= model.big_m[link] * model.lost[link]
 
 
 def _add_hull(model: Any) -> None:
@@ -110,13 +120,11 @@ def _add_hull(model: Any) -> None:
 
     @model.Constraint(model.links, model.breaks)
     def lost_share(model: Any, link: str, k: int) -> Any:
-        return model.surcharge_if_lost[link, k] <= model.surcharge[link, k].ub * model.lost[link]
+        return model.surcharge_if_lost[link, k] <= model.step[link, k] * model.lost[link]
 
     @model.Constraint(model.links, model.breaks)
     def kept_share(model: Any, link: str, k: int) -> Any:
-        return model.surcharge_if_kept[link, k] <= model.surcharge[link, k].ub * (
-            1 - model.lost[link]
-        )
+        return model.surcharge_if_kept[link, k] <= model.step[link, k] * (1 - model.lost[link])
 
     @model.Constraint(model.links)
     def saved_if_lost(model: Any, link: str) -> Any:

@@ -13,8 +13,8 @@ from typing import Any
 import pyomo.environ as pyo
 
 from roadwright.models.blocks import NATURAL
-from roadwright.models.interdiction import big_m, interdiction_model
-from roadwright.network import Links, Network
+from roadwright.models.interdiction import interdiction_model
+from roadwright.network import Network
 from roadwright.network.blocks import Blocks
 from roadwright.network.commodities import commodities, usable_links
 from roadwright.network.indexing import by_link, link_ends
@@ -24,10 +24,9 @@ from roadwright.network.lanes import Lanes
 def worst_loss_model(
     network: Network, blocks: Blocks, lanes: Lanes, loss: float, formulation: str
 ) -> Any:
-    limit = lanes.loss_above_least(loss)
-    model = interdiction_model(network, blocks, NATURAL, lanes, limit, formulation)
+    model = interdiction_model(network, blocks, NATURAL, lanes, loss, formulation)
     model.lost.domain = pyo.Binary
-    price, (tail, head) = by_link(network.links, blocks.price[0]), link_ends(network)
+    tail, head = link_ends(network)
     goods = commodities(network)
     model.usable = pyo.Set(
         initialize=[
@@ -41,19 +40,18 @@ def worst_loss_model(
     @model.Constraint(model.usable)
     def cheapest(model: Any, link: str, s: str) -> Any:
         """A node is no further from a destination than by way of any link."""
-        cost = price[link] + sum(model.surcharge[link, k] for k in model.breaks)
+        cost = model.price[link] + sum(model.surcharge[link, k] for k in model.breaks)
         return model.distance[tail[link], s] <= model.distance[head[link], s] + cost
 
-    _add_partial_link(model, network.links, lanes, limit)
+    _add_partial_link(model, by_link(network.links, lanes.least_lost))
     return model
 
 
-def _add_partial_link(model: Any, links: Links, lanes: Lanes, limit: float) -> None:
-    losable = by_link(links, lanes.most_lost - lanes.least_lost)
-    lane, least = by_link(links, lanes.capacity), by_link(links, lanes.least_lost)
-    lane_big_m = {link: lane[link] * big_m(model, link) for link in model.links}
+def _add_partial_link(model: Any, least: dict[str, float]) -> None:
+    losable, lane, limit = model.losable, model.lane_capacity, model.loss - model.least_loss
+    lane_big_m = {link: lane[link] * model.big_m[link] for link in model.links}
     big = max(lane_big_m[link] * (losable[link] > 0) for link in model.links)
-
+    model.lane_big_m = pyo.Param(initialize=big)
     model.partial = pyo.Var(model.links, domain=pyo.Binary, initialize=0)
     model.part_lost = pyo.Var(model.links, bounds=(0, None), initialize=0)
     model.partial_rent = pyo.Var(model.links, bounds=(0, None))
@@ -83,7 +81,7 @@ def _add_partial_link(model: Any, links: Links, lanes: Lanes, limit: float) -> N
 
     @model.Constraint(model.links)
     def rent_only_if_partial(model: Any, link: str) -> Any:
-        return model.partial_rent[link] <= big_m(model, link) * model.partial[link]
+        return model.partial_rent[link] <= model.big_m[link] * model.partial[link]
 
     @model.Constraint()
     def rent_of_a_lane(model: Any) -> Any:

@@ -18,13 +18,22 @@ import pyomo.environ as pyo
 from roadwright.assignment.logit.bushes import Bushes
 from roadwright.assignment.logit.dial import load_logit
 from roadwright.models.assignment import beckmann
+from roadwright.models.blocks import Scaling
+from roadwright.models.parts.data import add_demand_scale
+from roadwright.models.parts.delay import add_vdf
 from roadwright.network import Network, Vdf
 from roadwright.network.indexing import by_link, link_ends
 from roadwright.stop import check_deadline
 
 
 def logit_model(
-    network: Network, bushes: Bushes, vdf: Vdf, theta: float, flow_unit: float, cost_unit: float
+    network: Network,
+    bushes: Bushes,
+    vdf: Vdf,
+    theta: float,
+    units: Scaling,
+    *,
+    mutable_capacity: bool = False,
 ) -> Any:
     """The model in multiples of the units. It starts from an even split over all paths."""
     arcs, (tail, head) = _arcs(network, bushes), link_ends(network)
@@ -33,18 +42,22 @@ def logit_model(
         served[link].append((link, origin))
         entering[head[link], origin].append((link, origin))
         onward[tail[link], origin].append((link, origin))
-    demand, node = network.demand, network.nodes.id
+    demand, node, scale = network.demand, network.nodes.id, network.provenance.demand_scale
     pairs = zip(demand.origin, demand.destination, demand.trips.tolist(), strict=True)
-    ending = {(node[end], node[origin]): trips / flow_unit for origin, end, trips in pairs}
+    ending = {(node[end], node[origin]): trips / scale / units.flow for origin, end, trips in pairs}
 
     model = pyo.ConcreteModel(network.name)
     model.links = pyo.Set(initialize=[link for link in network.links.id if link in served])
     model.arcs = pyo.Set(initialize=arcs)
     model.vertices = pyo.Set(initialize=list(entering))
 
+    add_vdf(model, network.links, vdf, mutable_capacity=mutable_capacity)
+    add_demand_scale(model, scale)
+    model.trips = pyo.Param(model.vertices, initialize={v: ending.get(v, 0.0) for v in entering})
+    model.theta = pyo.Param(initialize=theta)
     even = load_logit(bushes, 0 * vdf.base)[0]
-    flow = by_link(network.links, even.flow / flow_unit)
-    carried = dict(zip(arcs, (even.carried / flow_unit).tolist(), strict=True))
+    flow = by_link(network.links, even.flow / units.flow)
+    carried = dict(zip(arcs, (even.carried / units.flow).tolist(), strict=True))
     passing = {vertex: sum(carried[arc] for arc in into) for vertex, into in entering.items()}
     model.flow = pyo.Var(model.links, bounds=(0, None), initialize=lambda _, link: flow[link])
     model.carried = pyo.Var(model.arcs, bounds=(0, None), initialize=carried)
@@ -67,18 +80,16 @@ def logit_model(
         """It ends there or goes on."""
         vertex = node, origin
         going_on = sum(model.carried[arc] for arc in onward[vertex])
-        return model.passing[vertex] == going_on + ending.get(vertex, 0.0)
+        return model.passing[vertex] == going_on + model.demand_scale * model.trips[vertex]
 
-    weight = flow_unit / theta / cost_unit
+    weight = 1 / model.theta.value / units.time
     order = sum(
         weight * model.carried[arc] * pyo.log(model.carried[arc] / model.passing[vertex])
         for vertex, into in entering.items()
         for arc in into
         if len(into) > 1
     )
-    model.fisk = pyo.Objective(
-        expr=beckmann(model, network.links, vdf, flow_unit, cost_unit) + order
-    )
+    model.fisk = pyo.Objective(expr=beckmann(model, units) + order)
     return model
 
 

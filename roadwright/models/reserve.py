@@ -15,27 +15,25 @@ so the slack is lowered in steps. The program is not convex: its optimum is a lo
 
 from typing import Any
 
-import numpy as np
 import pyomo.environ as pyo
 
 from roadwright.models.blocks import Scaling
-from roadwright.models.parts.routing import routing_model
+from roadwright.models.parts.delay import add_vdf, link_cost
+from roadwright.models.parts.routing import least_total, onward, routing_model
 from roadwright.network import Network, cost_vdf
-from roadwright.network.commodities import commodities, starting_trips
-from roadwright.network.indexing import by_link, link_ends
+from roadwright.network.commodities import commodities
+from roadwright.network.indexing import link_ends
 
 
 def reserve_model(network: Network, typical: Scaling, units: Scaling) -> Any:
     """Flows and costs are in multiples of the `units`, and start at `typical` sizes."""
-    goods, trips = commodities(network), float(network.demand.trips.sum())
-    vdf, capacity = cost_vdf(network), by_link(network.links, network.links.capacity)
-    place = by_link(network.links, np.arange(len(network.links)))
-    (tail, head), trip_cost = link_ends(network), typical.time / units.time
-
-    model = routing_model(network, goods, units.flow)
+    trips, (tail, head) = float(network.demand.trips.sum()), link_ends(network)
+    model = routing_model(network, commodities(network), units.flow)
     model.flow[:] = typical.flow / units.flow
+    add_vdf(model, network.links, cost_vdf(network))
+    model.trip_cost = pyo.Param(initialize=(trip_cost := typical.time / units.time))
     model.slack = pyo.Param(initialize=1e-8, mutable=True)
-    model.multiplier = pyo.Var(bounds=(0, None), initialize=min(capacity.values()) / trips)
+    model.multiplier = pyo.Var(bounds=(0, None), initialize=network.links.capacity.min() / trips)
     model.fill = pyo.Var(model.links, bounds=(0, 1), initialize=0.5)
     model.cost = pyo.Var(model.links, initialize=trip_cost)
     model.least = pyo.Var(model.junctions, bounds=(0, None), initialize=0.0)
@@ -44,27 +42,25 @@ def reserve_model(network: Network, typical: Scaling, units: Scaling) -> Any:
     def filling(model: Any, link: str) -> Any:
         """How full a link is under the multiplied trips."""
         return model.fill[link] == model.multiplier * model.flow[link] * (
-            units.flow / capacity[link]
+            units.flow / model.capacity[link]
         )
 
     @model.Constraint(model.links)
     def delay(model: Any, link: str) -> Any:
         """The link's VDF."""
-        return model.cost[link] == vdf.expression(place[link], model.fill[link]) / units.time
+        return model.cost[link] == link_cost(model, link, model.fill[link]) / units.time
 
     @model.Constraint(model.carried)
     def no_shortcut(model: Any, link: str, k: str) -> Any:
         """The least cost to a destination is no more than that by way of any link."""
-        onward = 0 if head[link] == k else model.least[head[link], k]
-        return model.least[tail[link], k] <= model.cost[link] + onward
+        return model.least[tail[link], k] <= model.cost[link] + onward(model, head[link], k)
 
     @model.Constraint()
     def equilibrium(model: Any) -> Any:
         """Drivers pay no more than the least costs."""
-        paid = sum(units.flow / trips * model.flow[a] * model.cost[a] for a in model.links)
-        starting = starting_trips(network.nodes, goods).items()
-        least = sum(amount / trips * model.least[pair] for pair, amount in starting)
-        return paid - least <= trip_cost * model.slack
+        paid = sum(model.flow[a] * model.cost[a] for a in model.links)
+        all_trips = model.demand_scale * sum(model.all_trips.values())
+        return (paid - least_total(model)) / all_trips <= model.trip_cost * model.slack
 
     model.reserve = pyo.Objective(expr=model.multiplier, sense=pyo.maximize)
     return model

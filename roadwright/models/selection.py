@@ -5,26 +5,22 @@ slope m(r), the marginal time, and meets the axis at −R(r):
 
     minimise    Σ over links a of  time[a]                                      (total_time)
     subject to  time[a] ≥ m(r) × flow[a] − R(r) × open[a],  for each V/C r      (tangent)
-                flow[a] ≤ all trips × open[a]                                   (only_if_built)
-                Σ over projects p of  cost[p] × build[p] ≤ budget               (within_budget)
-                the constraints of the routing model
+                the constraints of the projects' model
 
 open[a] is 1 for a link that exists, and its project's build[p] for a candidate. No design does
-better at user equilibrium than this optimum, but its design need not be the best there.
+better at user equilibrium than this optimum, but its design need not be the best there. The weak
+formulation leaves open[a] out of the tangents. It has the same optimum, and a looser relaxation.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
 
 from roadwright.models.blocks import Scaling
-from roadwright.models.parts.budget import within
-from roadwright.models.parts.routing import routing_model
+from roadwright.models.parts.data import Tables, numbered, store
+from roadwright.models.parts.projects import is_open, projects_model
 from roadwright.network import Floats, Links, Network, dot, time_vdf
-from roadwright.network.commodities import commodities
-from roadwright.network.indexing import by_link
 from roadwright.network.projects import Projects
 from roadwright.network.vdf.bpr import greatest_vc
 
@@ -39,47 +35,36 @@ def typical_link(links: Links, flow: Floats) -> Scaling:
 
 
 def selection_model(
-    network: Network, projects: Projects, budget: float, known: list[Floats], units: Scaling
+    network: Network,
+    projects: Projects,
+    budget: float,
+    tables: Tables,
+    flow_unit: float,
+    *,
+    strong: bool = True,
 ) -> Any:
-    """`known` holds the flows of some choices, the best first. It should be near the optimum."""
-    everything = projects.built(network, np.ones(len(projects), np.bool_))
-    slope, dual_value, usable = (
-        by_link(network.links, table) for table in _tangents(network.links, known, units)
-    )
-    trips, names = float(network.demand.trips.sum()), _project_names(network.links, projects)
-    candidates = zip(projects.link, projects.project, strict=True)
-    project_of = {network.links.id[link]: names[project] for link, project in candidates}
-
-    model = routing_model(everything, commodities(everything), units.flow)
-    model.projects = pyo.Set(initialize=names)
-    model.candidates = pyo.Set(initialize=[link for link in model.links if link in project_of])
-    model.touching = pyo.Set(
-        initialize=[(a, k) for a in model.links for k, fits in enumerate(usable[a]) if fits]
-    )
-    model.build = pyo.Var(model.projects, domain=pyo.Binary, initialize=0)
+    """`tables` come from `tangents`."""
+    model = projects_model(network, projects, budget, flow_unit, strong=strong)
+    model.touching = pyo.Set(initialize=[at for at in tables["slope"] if at[0] in model.links])
+    model.slope = pyo.Param(model.touching, mutable=True)
+    model.intercept = pyo.Param(model.touching, mutable=True)
+    store(model, tables)
     model.time = pyo.Var(model.links, bounds=(0, None))
 
     @model.Constraint(model.touching)
     def tangent(model: Any, link: str, k: int) -> Any:
         """Tying the intercept to the project is what makes the LP relaxation tight."""
-        is_open = model.build[project_of[link]] if link in project_of else 1
-        return model.time[link] >= slope[link][k] * model.flow[link] - dual_value[link][k] * is_open
-
-    @model.Constraint(model.candidates)
-    def only_if_built(model: Any, link: str) -> Any:
-        """A candidate that is not built carries nothing."""
-        return model.flow[link] <= trips / units.flow * model.build[project_of[link]]
-
-    if math.isfinite(budget):
-        model.within_budget = pyo.Constraint(expr=within(budget, projects.cost, model.build))
+        intercept = model.intercept[link, k] * (is_open(model, link) if strong else 1)
+        return model.time[link] >= model.slope[link, k] * model.flow[link] - intercept
 
     model.total_time = pyo.Objective(expr=sum(model.time.values()))
     return model
 
 
-def _tangents(links: Links, known: list[Floats], units: Scaling) -> tuple[Any, Any, Any]:
-    """For each V/C and link: the slope, minus the intercept, and whether a solver can take them.
+def tangents(links: Links, known: list[Floats], units: Scaling) -> Tables:
+    """Each one's slope, and minus its intercept. One that no solver could take has 0 for both.
 
+    `known` holds the flows of some choices, the best first, which should be near the optimum.
     They touch at the known flows, and in even steps to a little past the best one's greatest V/C.
     None is needed where one link alone would take more time than the whole of that choice.
     """
@@ -99,11 +84,7 @@ def _tangents(links: Links, known: list[Floats], units: Scaling) -> tuple[Any, A
     dual_value = np.maximum(
         dual_value, _SMALLEST * max(typical.cost, units.cost) * (dual_value > 0)
     )
-    return slope / units.time, dual_value / units.cost, usable
-
-
-def _project_names(links: Links, projects: Projects) -> list[str]:
-    """A project's own name or, for a lone link, its id."""
-    firsts = projects.link[np.unique(projects.project, return_index=True)[1]]
-    taken = set(links.project)
-    return [links.project[a] or "link " * (links.id[a] in taken) + links.id[a] for a in firsts]
+    return {
+        "slope": numbered(links, np.where(usable, slope, 0.0) / units.time),
+        "intercept": numbered(links, np.where(usable, dual_value, 0.0) / units.cost),
+    }

@@ -155,3 +155,13 @@ def check_even(network: Network, streets: Streets) -> None:
             f"count is odd on {count(len(odd), 'street')}: {some(names[k] for k in odd)}. Give "
             "them an even count of lanes, or leave --symmetric out."
         )
+
+
+def with_streets(network: Network, *, symmetric: bool) -> tuple[Network, Streets]:
+    """Refuses streets that no layout can start from."""
+    streets, notes = find_streets(network)
+    network = replace(network, streets=streets, warnings=(*network.warnings, *notes))
+    check_connected(network, streets)
+    if symmetric:
+        check_even(network, streets)
+    return network, streets

@@ -35,7 +35,7 @@ def no_answer(kind: type[Kind], network: Network, settings: dict[str, Any], run:
 def checked(result: Kind) -> Kind:
     """A bound on the wrong side of the scored objective is a failure, and is reported as one."""
     bound, value = result.bound, result.objective
-    upper = result._maximises(result.settings)
+    upper = result._bound_is_upper
     if bound is None or value is None or (bound >= value if upper else bound <= value):
         return result
     if relative_distance(value, bound) <= ROUNDING:

@@ -40,7 +40,8 @@ class Problem:
         formulations: For each model's name, its class in the package's `formulation.py`.
         compared: The methods that `compare` runs by default, if it takes this problem.
         criterion: The class in the package's `criterion.py` that scores those runs, if any.
-        takes_searches: Whether a user's function is a `method`, or else solves the whole problem.
+        takes_searches: Whether any function of a user's is a `method`. If not, one that takes just
+            a network and a seed solves the whole problem.
     """
 
     name: str

@@ -18,6 +18,7 @@ from roadwright.instances.load import load
 from roadwright.instances.sources import BUILT_IN
 from roadwright.network import Floats, Network, amount, check_choice, cost_vdf
 from roadwright.problems.reserve.bracket import OPEN, narrowed, next_multiplier
+from roadwright.solvers.choice import DEFAULT, Solver
 from roadwright.stop import SolveCounter
 
 ENGINES = ("native", "fw", "fw-plain", "pyomo")
@@ -42,13 +43,13 @@ def make_engine(
     network: Network,
     model: str,
     threads: int | None,
-    solver: str | None = None,
+    solver: Solver = DEFAULT,
     theta: float | None = None,
 ) -> Engine:
     """`model` is `ue`, `so`, or `sue` with its `theta`."""
     check_choice("engine", name, ENGINES)
-    if solver is not None and name != "pyomo":
-        raise InputError(f"--solver has no meaning for --engine {name}. Add --engine pyomo.")
+    if solver.flag and name != "pyomo":
+        raise InputError(f"{solver.flag} has no meaning for --engine {name}. Add --engine pyomo.")
     router = Router.of(network, (threads or cores()) if theta is None else 1)
     cost = cost_vdf(network, model)
     if name == "pyomo":

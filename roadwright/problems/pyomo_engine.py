@@ -1,6 +1,6 @@
 """The engines that get their flows from Pyomo models.
 
-They solve to the solver's own tolerance and from a cold start, whatever they are asked for.
+Each builds its model once. A solve changes the capacities, and starts from the last point.
 """
 
 from dataclasses import replace
@@ -16,27 +16,45 @@ from roadwright.assignment.path_based.paths import link_flows
 from roadwright.assignment.path_based.splitting import split_into_paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.models.assignment import assignment_model
+from roadwright.models.blocks import Scaling
 from roadwright.models.logit import logit_model
-from roadwright.network import Floats, Network, Vdf, dot
-from roadwright.network.commodities import check_size, commodities, flows_by_destination
-from roadwright.solvers.nonlinear import nonlinear_solver
+from roadwright.models.parts.data import store
+from roadwright.network import Flags, Floats, Network, Vdf, dot
+from roadwright.network.commodities import (
+    check_size,
+    commodities,
+    flows_by_destination,
+    usable_links,
+)
+from roadwright.network.indexing import by_link
+from roadwright.solvers.choice import Solver
+from roadwright.solvers.nonlinear import NonlinearProgram, other_solver
 
 MOST_VARIABLES = 150_000
 
 
-class PyomoEngine:
-    def __init__(self, network: Network, router: Router, cost: Vdf, solver: str | None) -> None:
-        check_size(network, MOST_VARIABLES, "Use --engine native.")
-        self._goods = commodities(network)
-        self._network, self.router, self._cost = network, router, cost
-        self._solve = nonlinear_solver(solver)
+class _OnPyomo:
+    """The model waits for the first solve, whose deadline then covers its building."""
 
-    def solve(
-        self, gap: float, capacity: Floats | None = None, start: Any = None, watch: Watch = never
-    ) -> Equilibrium:
-        vdf = self._cost.at(capacity)
-        flow_unit, cost_unit = typical_sizes(self.router, vdf)
-        model = assignment_model(self._network, self._goods, vdf, flow_unit, cost_unit)
+    def __init__(self, network: Network, router: Router, cost: Vdf, solver: Solver) -> None:
+        check_size(network, MOST_VARIABLES, "Use --engine native.")
+        other_solver(solver)  # refuses a missing one at once
+        self._network, self.router, self._cost, self._solver = network, router, cost, solver
+        self._built: tuple[Any, NonlinearProgram] | None = None
+
+    def _build(self, units: Scaling) -> Any:
+        raise NotImplementedError
+
+    def _model(self, vdf: Vdf) -> Any:
+        if self._built is None:
+            self._units = typical_sizes(self.router, vdf)
+            model = self._build(self._units)
+            self._built = model, NonlinearProgram(model, self._solver)
+        store(self._built[0], {"capacity": by_link(self._network.links, vdf.capacity)})
+        return self._built[0]
+
+    def _run(self, watch: Watch) -> int:
+        """Returns the count of iterations."""
         iterations = 0
 
         def stop(iteration: int) -> bool:
@@ -44,31 +62,68 @@ class PyomoEngine:
             iterations = iteration
             return watch(iteration, None)
 
-        self._solve(model, stop)
-        amounts = flow_unit * np.array([variable.value for variable in model.flow_of.values()])
+        assert self._built is not None
+        self._built[1].solve(stop, warm=True)
+        return iterations
+
+
+class PyomoEngine(_OnPyomo):
+    closed: Flags | None = None  # links that the next solves leave out
+
+    def _build(self, units: Scaling) -> Any:
+        self._goods = commodities(self._network)
+        return assignment_model(
+            self._network, self._goods, self._cost, units, mutable_capacity=True
+        )
+
+    def solve(
+        self, gap: float, capacity: Floats | None = None, start: Any = None, watch: Watch = never
+    ) -> Equilibrium:
+        vdf = self._cost.at(capacity)
+        model = self._model(vdf)
+        if self.closed is not None:
+            self._close(model, self.closed)
+            vdf = vdf.closing(self.closed)
+        iterations = self._run(watch)
+        amounts = self._units.flow * np.array(
+            [each.value or 0.0 for each in model.flow_of.values()]
+        )
         flow_to = flows_by_destination(self._network.links, model.carried, self._goods, amounts)
         cost = vdf.value(np.sum(list(flow_to.values()), axis=0))
         paths = split_into_paths(self.router, cost, flow_to)
         return measure(self.router, vdf, paths, iterations)[0]
 
+    def _close(self, model: Any, closed: Flags) -> None:
+        """Every flow that can only be 0 is bounded to 0, or Ipopt would have no interior."""
+        links = self._network.links
+        left = self._network._at_capacity(links.capacity * ~closed)
+        usable = np.array(usable_links(left, self._goods))
+        serves, place = by_link(links, usable), {g.name: k for k, g in enumerate(self._goods)}
+        for (link, k), flow in model.flow_of.items():
+            flow.setub(2 * model.demand_scale * model.all_trips[k] if serves[link][place[k]] else 0)
+        for link, flow in model.flow.items():
+            flow.setub(None if any(serves[link]) else 0)
 
-class PyomoLogitEngine:
+
+class PyomoLogitEngine(_OnPyomo):
     def __init__(
-        self, network: Network, router: Router, cost: Vdf, theta: float, solver: str | None
+        self, network: Network, router: Router, cost: Vdf, theta: float, solver: Solver
     ) -> None:
-        check_size(network, MOST_VARIABLES, "Use --engine native.")
-        self._network, self.router, self._cost, self._theta = network, router, cost, theta
-        self._bushes = find_bushes(router, cost.base)
-        self._solve = nonlinear_solver(solver)
+        super().__init__(network, router, cost, solver)
+        self._theta, self._bushes = theta, find_bushes(router, cost.base)
+
+    def _build(self, units: Scaling) -> Any:
+        return logit_model(
+            self._network, self._bushes, self._cost, self._theta, units, mutable_capacity=True
+        )
 
     def solve(
         self, gap: float, capacity: Floats | None = None, start: Any = None, watch: Watch = never
     ) -> LogitEquilibrium:
-        vdf, bushes = self._cost.at(capacity), self._bushes
-        units = typical_sizes(self.router, vdf)
-        model = logit_model(self._network, bushes, vdf, self._theta, *units)
-        self._solve(model, lambda iteration: watch(iteration, None))
-        return logit_traffic(model, bushes, vdf, self._theta)
+        vdf = self._cost.at(capacity)
+        model = self._model(vdf)
+        self._run(watch)
+        return logit_traffic(model, self._bushes, vdf, self._theta)
 
 
 def logit_traffic(model: Any, bushes: Bushes, vdf: Vdf, theta: float) -> LogitEquilibrium:
@@ -79,9 +134,10 @@ def logit_traffic(model: Any, bushes: Bushes, vdf: Vdf, theta: float) -> LogitEq
     return replace(measure_logit(bushes, vdf, theta, split.flow), split=split)
 
 
-def typical_sizes(router: Router, vdf: Vdf) -> tuple[float, float]:
-    """A link's typical flow, and its typical part of the objective."""
+def typical_sizes(router: Router, vdf: Vdf) -> Scaling:
+    """A link's typical flow, and its typical part of the objective for each unit of that."""
     links = len(vdf.base)
     rough = link_flows(router.all_or_nothing(vdf.base), links)
     cost = dot(rough, vdf.base + np.minimum(vdf.rise, vdf.delay(rough))) / links
-    return float(rough[rough > 0].mean()), cost or 1.0
+    flow = float(rough[rough > 0].mean())
+    return Scaling(flow, (cost or 1.0) / flow)

@@ -47,6 +47,10 @@ class Result:
         objective: The answer's value.
         bound: A proven limit on the best possible value.
         total_time: The sum of flow × time, or None where there is no answer yet.
+        model_objective: Where one model was solved, its own objective at the solver's point.
+        scored_objective: For a model that was changed, the problem's usual objective.
+        root_bound: The optimum of a MILP's linear relaxation, in the terms of `model_objective`.
+        nodes: How many the branch and bound explored.
         settings: The version, and the keywords that repeat the run.
         warnings: What was assumed, left out or not reached.
         sweep: A result for each value, where a list of values was given.
@@ -56,6 +60,7 @@ class Result:
     format_version: ClassVar[int] = saving.FORMAT_VERSION
     _formats: ClassVar[tuple[str, ...]] = (*SUFFIXES, "")  # the empty one is a folder's
     _higher_is_better: ClassVar[bool] = False
+    _has_design: ClassVar[bool] = True
     _nullable: ClassVar[tuple[str, ...]] = ()  # own keys that the JSON has even where they are None
 
     network: Network
@@ -67,6 +72,10 @@ class Result:
     total_time: float | None
     relative_gap: float | None = None
     model_size: Mapping[str, int] | None = None
+    model_objective: float | None = None
+    scored_objective: float | None = None
+    root_bound: float | None = None
+    nodes: int | None = None
     settings: Mapping[str, Any]
     warnings: tuple[str, ...]
     sweep: tuple["Result", ...] = ()
@@ -148,6 +157,11 @@ class Result:
     @classmethod
     def _maximises(cls, settings: Mapping[str, Any]) -> bool:
         return cls._higher_is_better
+
+    @property
+    def _bound_is_upper(self) -> bool:
+        sense = self.settings.get("sense")  # of a model that was changed
+        return self._maximises(self.settings) if sense is None else bool(sense == "maximize")
 
     @classmethod
     def _side_tables(cls, keywords: Mapping[str, Any]) -> list[str]:

@@ -10,7 +10,7 @@ from typing import Any, Literal, NamedTuple, Self
 
 from roadwright.network import Network, amount, whole
 from roadwright.problems.result import relative_distance
-from roadwright.stop import DEADLINE
+from roadwright.stop import DEADLINE, LIMIT
 from roadwright.version import __version__
 
 _GRACE = 1.5  # seconds from the time limit and a tenth of it to the deadline
@@ -69,11 +69,12 @@ class Run:
         if on_main_thread and signal.getsignal(signal.SIGINT) is signal.default_int_handler:
             signal.signal(signal.SIGINT, self._interrupt)
             self._handling = True
-        self._outer_deadline = DEADLINE.get()
+        self._outer = DEADLINE.get(), LIMIT.get()
         return self
 
     def __exit__(self, *_: object) -> None:
-        DEADLINE.set(self._outer_deadline)
+        DEADLINE.set(self._outer[0])
+        LIMIT.set(self._outer[1])
         if self._handling:
             signal.signal(signal.SIGINT, signal.default_int_handler)
 
@@ -85,6 +86,7 @@ class Run:
     def start_clock(self) -> None:
         """Call it once the kernels are compiled. Until then there is no deadline."""
         self._started = time.perf_counter()
+        LIMIT.set(self._started + self.time_limit)
         DEADLINE.set(self._started + 1.1 * self.time_limit + _GRACE)
 
     @property

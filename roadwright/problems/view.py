@@ -1,6 +1,8 @@
 """The parts that every problem's view is made of."""
 
+import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import TYPE_CHECKING, Any
 
@@ -19,7 +21,29 @@ SWEPT = ("loss", "budget", "cost_weight")  # the settings that take a list
 def view(result: "Result") -> View:
     if result.total_time is None:
         return view_of(result, "No answer yet: the time was up first.")
-    return result._view()
+    return _changed_model(result) if "sense" in result.settings else result._view()
+
+
+def _changed_model(result: "Result") -> View:
+    """What the solver proved holds for that model alone, so the design's own view gets no bound."""
+    settings = result.settings
+    plain = replace(result, objective=result.scored_objective, bound=None, status="converged")
+    scored = replace(plain, model_objective=None)._view()
+    changes = [f"a new objective, {settings['own_objective']}"] * bool(settings["own_objective"])
+    changes += [f"changes to {some(settings['changed'], 3)}"] * bool(settings["changed"])
+    proof = "That is not proved to be the best."
+    if result.gap is not None:
+        proof = f"No solution of that model beats it by more than {percent_up(result.gap)}."
+    headline = (
+        f"With {' and '.join(changes)}, the model reaches {figure(result.objective or 0)}. {proof} "
+        "Nothing is proved about the original question."
+    )
+    if result._has_design:
+        headline += f" Its design, scored afresh: {scored.headline}"
+    figures = {"Status": str(result.status), **amounts({"Model's objective": result.objective})}
+    figures |= bound_figures(result, "Bound on that")
+    usual = {"Usual objective" if k == "Objective" else k: v for k, v in scored.figures.items()}
+    return replace(scored, headline=headline, figures=figures | usual | figures)
 
 
 def view_of(
@@ -36,6 +60,9 @@ def view_of(
     """A problem's own parts, with the status, the sweep and whatever else all results have."""
     settings, swept = result.settings, _sweep_table(result)
     shown = {"Status": str(result.status), **(figures or {})}
+    if not math.isclose(result.model_objective or 0, result.objective or 0, rel_tol=1e-6):
+        shown |= amounts({"Model's objective": result.model_objective})
+    shown |= amounts({"Its root relaxation": result.root_bound, "Nodes": result.nodes})
     shown |= {name.capitalize(): f"{size:,}" for name, size in (result.model_size or {}).items()}
     if isinstance(settings.get("budget"), float) and settings.get("score") is None:
         shown["Budget"] = figure(settings["budget"])
@@ -69,7 +96,7 @@ def bound_figures(result: "Result", label: str = "Proven bound") -> dict[str, st
     """The bound and the gap, each rounded so that it is still proved."""
     if result.bound is None:
         return {}
-    outwards = ROUND_CEILING if result._maximises(result.settings) else ROUND_FLOOR
+    outwards = ROUND_CEILING if result._bound_is_upper else ROUND_FLOOR
     gap = {} if result.gap is None else {"Gap": percent_up(result.gap)}
     return {label: figure(result.bound, 8, outwards), **gap}
 

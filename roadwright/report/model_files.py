@@ -11,9 +11,8 @@ from typing import Any
 from pyomo.opt import WriterFactory
 
 from roadwright.errors import InputError
-from roadwright.report.latex import as_document
+from roadwright.solvers.inspection import has_linear_constraints, objective_of
 from roadwright.solvers.other import quietly
-from roadwright.solvers.solving import has_linear_constraints, objective_of
 
 _LONGEST = 40  # of a name, and of its index: CBC takes 100 characters in all
 
@@ -39,9 +38,6 @@ def model_paths(path: Path) -> list[Path]:
 
 def model_files(model: Any, name: str, path: Path) -> Iterator[tuple[Path, str]]:
     suffix = path.suffix.casefold()
-    if suffix == ".tex":
-        yield path, as_document(model, name)
-        return
     # Pyomo writes the model's name as it stands, and a network's may hold anything.
     title, model.name = model.local_name, _plain(f"{name}_{model.local_name}")
     try:

@@ -11,15 +11,16 @@ from typing import Any, Literal, NamedTuple
 import highspy
 import numpy as np
 
-from roadwright.errors import SolverError
-from roadwright.network import Floats, Integers
+from roadwright.errors import InputError, SolverError
+from roadwright.network import Flags, Floats, Integers
+from roadwright.solvers.choice import Solver
 from roadwright.stop import seconds_left
 
 Positions = np.typing.NDArray[np.int32]
 
 
 _Status = highspy.HighsModelStatus
-_STOPPED = (_Status.kInterrupt, _Status.kTimeLimit)
+_STOPPED = (_Status.kInterrupt, _Status.kTimeLimit, _Status.kSolutionLimit, _Status.kIterationLimit)
 _ANSWERS = (_Status.kOptimal, _Status.kObjectiveBound, *_STOPPED)
 # Past these, HiGHS drops a constraint or a coefficient and still reports an optimum.
 LARGEST, _SMALLEST = 1e12, 2e-9
@@ -28,9 +29,25 @@ LARGEST, _SMALLEST = 1e12, 2e-9
 class Outcome(NamedTuple):
     """Why a solve ended, what it holds, and what it proved are separate facts."""
 
-    end: Literal["optimal", "cut off", "stopped", "infeasible"]
-    objective: float | None  # of the point that it holds
-    bound: float | None  # for a MIP, the dual bound; an unfinished LP proves nothing
+    end: Literal["optimal", "cut off", "stopped", "infeasible", "unbounded"]
+    objective: float | None = None  # of the point that it holds
+    bound: float | None = None  # for a MIP, the dual bound; an unfinished LP proves nothing
+    nodes: int | None = None  # of a MIP's branch and bound
+
+    def transformed(self, change: Callable[[float], float]) -> "Outcome":
+        """In other units."""
+        objective, bound = (None if v is None else change(v) for v in (self.objective, self.bound))
+        return self._replace(objective=objective, bound=bound)
+
+
+class Arrays(NamedTuple):
+    """A whole program, which minimises. Bounds and limits have a lower row and an upper one."""
+
+    costs: Floats
+    bounds: Floats
+    integers: Flags
+    matrix: Any  # sparse, by rows
+    limits: Floats
 
 
 class Row(NamedTuple):
@@ -47,13 +64,40 @@ class Basis:
 
 
 class Highs:
-    """It minimises. The thread count is never set: changing it in a process makes HiGHS fail."""
+    """It minimises."""
 
     def __init__(self, **options: Any) -> None:
         self._highs: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         for option, value in {"output_flag": False, **options}.items():
             self._highs.setOptionValue(option, value)
         self._is_mip, self._sign, self._constant = False, 1.0, 0.0
+        self._theirs: dict[str, Any] = {}
+
+    def obey(self, solver: Solver) -> None:
+        """Takes the user's options, which win over any of ours."""
+        self._theirs = {"threads": solver.threads or 0, **solver.options}
+        for option, value in self._theirs.items():
+            text = str(value).lower() if isinstance(value, bool) else str(value)
+            if self._highs.setOptionValue(option, text) == highspy.HighsStatus.kError:
+                raise InputError(
+                    f"--solver-option has {option}={value}, which HiGHS does not take. Its manual "
+                    "lists the options, such as presolve=off or mip_max_nodes=1000."
+                )
+
+    def arrays(self) -> Arrays:
+        from scipy import sparse
+
+        self._highs.ensureColwise()
+        lp = self._highs.getLp()
+        entries = lp.a_matrix_.value_, lp.a_matrix_.index_, lp.a_matrix_.start_
+        whole = [kind == highspy.HighsVarType.kInteger for kind in lp.integrality_]
+        return Arrays(
+            np.array(lp.col_cost_),
+            np.array([lp.col_lower_, lp.col_upper_]),
+            np.array(whole or [False] * lp.num_col_),
+            sparse.csc_array(entries, shape=(lp.num_row_, lp.num_col_)).tocsr(),
+            np.array([lp.row_lower_, lp.row_upper_]),
+        )
 
     @property
     def size(self) -> dict[str, int]:
@@ -125,10 +169,13 @@ class Highs:
         highs = self._highs
         limit = math.inf if cutoff is None else self._sign * (cutoff - self._constant)
         highs.setOptionValue("objective_bound", limit)
-        highs.setOptionValue("mip_rel_gap", float(gap))
+        if "mip_rel_gap" not in self._theirs:
+            highs.setOptionValue("mip_rel_gap", float(gap))
         status = self._run(stop)
         if status == _Status.kInfeasible:
-            return Outcome("infeasible", None, None)
+            return Outcome("infeasible")
+        if status in (_Status.kUnbounded, _Status.kUnboundedOrInfeasible):
+            return Outcome("unbounded")
         info = highs.getInfo()
         value = self._constant + self._sign * info.objective_function_value
         if status == _Status.kObjectiveBound:
@@ -137,10 +184,11 @@ class Highs:
             raise SolverError(f"HiGHS failed: {highs.modelStatusToString(status)}.")
         end: Literal["optimal", "stopped"] = "optimal" if status == _Status.kOptimal else "stopped"
         if not self._is_mip:
-            return Outcome(end, value, value) if end == "optimal" else Outcome(end, None, None)
+            return Outcome(end, value, value) if end == "optimal" else Outcome(end)
         bound = self._constant + self._sign * info.mip_dual_bound
         has_point = info.primal_solution_status == highspy.kSolutionStatusFeasible
-        return Outcome(end, value if has_point else None, bound if math.isfinite(bound) else None)
+        proved = bound if math.isfinite(bound) else None
+        return Outcome(end, value if has_point else None, proved, int(info.mip_node_count))
 
     def values(self) -> Floats:
         return np.array(self._highs.getSolution().col_value)
@@ -156,7 +204,8 @@ class Highs:
         """Presolve and a MIP's first LP do not ask `stop`, so the deadline is HiGHS's limit too."""
         highs = self._highs
         # Its clock adds up over re-solves.
-        highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds_left(), 1e-3))
+        seconds = min(seconds_left(), float(self._theirs.get("time_limit", math.inf)))
+        highs.setOptionValue("time_limit", highs.getRunTime() + max(seconds, 1e-3))
         hook = highs.cbMipInterrupt if self._is_mip else highs.cbSimplexInterrupt
         if stop is not None:
             hook.subscribe(lambda event: event.interrupt(bool(stop())))
@@ -164,11 +213,18 @@ class Highs:
             highs.run()
             status = highs.getModelStatus()
             if status not in _ANSWERS and not (self._is_mip and status == _Status.kInfeasible):
+                if self._theirs.get("threads"):
+                    release_threads()
                 highs.clearSolver()  # a warm start may go astray where a cold one does not
                 highs.run()
         finally:
             hook.clear()
         return highs.getModelStatus()
+
+
+def release_threads() -> None:
+    """HiGHS keeps one pool for the process, and fails if it is asked for another size."""
+    highspy.Highs.resetGlobalScheduler(True)
 
 
 def _packed(matrix: Any) -> tuple[Any, ...]:

@@ -1,19 +1,24 @@
-"""The one adapter between nonlinear Pyomo models and their solvers."""
+"""A nonlinear Pyomo model, loaded once and solved again as its parameters and bounds change."""
 
 import importlib
 import shutil
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pyomo.environ as pyo
+from pyomo.common.tee import capture_output
 
 from roadwright.errors import InputError, SolverError
+from roadwright.solvers.choice import DEFAULT, Solver
 from roadwright.solvers.derivatives import Derivatives
-from roadwright.solvers.linear import limits_of
-from roadwright.solvers.other import find_solver, run_solver
+from roadwright.solvers.highs import Outcome
+from roadwright.solvers.inspection import integers_of, limits_of
+from roadwright.solvers.other import OtherSolver
+from roadwright.stop import overdue, seconds_to_limit
 
-_IPOPT_OPTIONS = {
+_OPTIONS = {
     "tol": 1e-13,
     "mu_min": 1e-15,
     # Models come scaled. Ipopt would rescale by the slopes at the start, which on steep VDFs
@@ -26,68 +31,128 @@ _IPOPT_OPTIONS = {
     "print_level": 0,
     "sb": "yes",  # no banner on standard output
 }
-# Solved, acceptable, steps too small to go on, stopped on request, out of iterations.
-_IPOPT_LEFT_A_POINT = (0, 1, 3, 5, -1)
+_PUSH = 1e-6
+_WARM = {
+    "warm_start_init_point": "yes",
+    "warm_start_bound_push": _PUSH,
+    "warm_start_mult_bound_push": _PUSH,
+    "max_iter": 50,
+}
+_SOLVED, _ON_REQUEST = (0, 1), 5
+_LEFT_A_POINT = (*_SOLVED, _ON_REQUEST, 3, -1)  # also: steps too small, or too many
+Watch = Callable[[int], object]  # gets each iteration's number, where the solver tells it
 
-# Loads the solver's last point into the model. The callback gets each iteration's number, where
-# the solver tells it, and stops the solve by returning true.
-Solve = Callable[[Any, Callable[[int], bool]], None]
+
+class NonlinearProgram:
+    """`tuning` holds options for Ipopt, which no other solver gets."""
+
+    def __init__(self, model: Any, solver: Solver = DEFAULT, **tuning: Any) -> None:
+        self._model, self._name, self._theirs = model, solver.name, solver.options
+        self._tuning, self._other = tuning, other_solver(solver, tuning)
+        if solver.is_ipopt and integers_of(model):
+            raise InputError(
+                "The model has integer variables, and Ipopt takes none. Name a solver that does, "
+                "such as scip."
+            )
+        self._multipliers: dict[str, Any] = {}
+        if self._other is None:
+            self._parts = _Callbacks(model)
+
+    def solve(self, stop: Watch = overdue, *, warm: bool = False, gap: float = 0.0) -> Outcome:
+        """From the model's point and, if `warm`, the last multipliers. It leaves its own point.
+
+        Only a linear model has a bound. Otherwise "optimal" is a local optimum.
+        """
+        if self._other is not None:
+            found = self._other.solve(self._model, gap, seconds_to_limit())
+            if found.end in ("infeasible", "unbounded"):
+                raise SolverError(f"{self._name or 'Ipopt'} found no solution: {found.end}.")
+            return found
+        parts = self._parts
+        parts.stop = stop
+        parts.refresh()
+        report = self._run(_WARM, self._multipliers) if warm and self._multipliers else None
+        if report is None or report["status"] not in (*_SOLVED, _ON_REQUEST):
+            report = self._run({}, {})
+        if report["status"] not in _LEFT_A_POINT:
+            raise SolverError(f"Ipopt failed: {report['status_msg'].decode()}")
+        for variable, level in zip(parts.variables, report["x"].tolist(), strict=True):
+            variable.set_value(level, skip_validation=True)
+        if isinstance(dual := self._model.component("dual"), pyo.Suffix):
+            dual.update(zip(parts.rows, (-parts.sense * report["mult_g"]).tolist(), strict=True))
+        names = {"lagrange": "mult_g", "zl": "mult_x_L", "zu": "mult_x_U"}
+        self._multipliers = {ours: report[theirs] for ours, theirs in names.items()}
+        value = parts.sense * float(report["obj_val"])
+        return Outcome("optimal" if report["status"] in _SOLVED else "stopped", value)
+
+    def _run(self, options: dict[str, Any], multipliers: dict[str, Any]) -> dict[str, Any]:
+        import cyipopt
+
+        parts = self._parts
+        (lb, ub), (cl, cu) = limits_of(parts.variables), limits_of(parts.rows)
+        start = np.clip([variable.value or 0.0 for variable in parts.variables], lb, ub)
+        # A row that its variables' bounds have settled would leave the equations dependent.
+        level = parts.constraints(start)
+        settled = ~parts.rows_with(lb < ub) & (cl <= level) & (level <= cu)
+        cl[settled], cu[settled] = -np.inf, np.inf
+        problem = cyipopt.Problem(len(lb), len(cl), parts, lb, ub, cl, cu)
+        for option, value in (_OPTIONS | self._tuning | options).items():
+            problem.add_option(option, value)
+        for option, value in self._theirs.items():
+            _add_option(problem, option, value)
+        report: dict[str, Any] = problem.solve(start, **multipliers)[1]
+        return report
 
 
-IPOPT = (None, "ipopt", "cyipopt")
+class _Callbacks(Derivatives):
+    stop: Watch
+
+    def intermediate(self, mode: int, iteration: int, *figures: float) -> bool:
+        return not self.stop(iteration)
 
 
-def nonlinear_solver(name: Any = None) -> Solve:
-    """Ipopt through cyipopt, else an `ipopt` program on PATH; or a solver of Pyomo's."""
-    if name in IPOPT:
+def _add_option(problem: Any, option: str, value: Any) -> None:
+    """Ipopt takes no whole number for a real one, and prints its complaints."""
+    for typed in [value, float(value)] if isinstance(value, int) else [value]:
         try:
-            importlib.import_module("cyipopt")
-        except ImportError:
-            if not shutil.which("ipopt"):
-                raise InputError(
-                    "This model needs Ipopt, which is not installed. Install the extra with "
-                    'pip install "roadwright[ipopt]" (in a checkout: pip install ".[ipopt]"), or '
-                    "use conda install -c conda-forge cyipopt, or put an ipopt program on PATH."
-                ) from None
-            return _pyomo_solver("ipopt", _IPOPT_OPTIONS)
-        return _solve_by_cyipopt
-    return _pyomo_solver(name, {})
-
-
-def _solve_by_cyipopt(model: Any, stop: Callable[[int], bool]) -> None:
-    import cyipopt
-
-    class Callbacks(Derivatives):
-        def intermediate(self, mode: int, iteration: int, *figures: float) -> bool:
-            return not stop(iteration)
-
-    parts = Callbacks(model)
-    problem = cyipopt.Problem(
-        n=len(parts.variables),
-        m=len(parts.rows),
-        problem_obj=parts,
-        **dict(zip(("lb", "ub"), limits_of(parts.variables), strict=True)),
-        **dict(zip(("cl", "cu"), limits_of(parts.rows), strict=True)),
+            with capture_output(capture_fd=True):
+                problem.add_option(option, typed)
+        except TypeError:
+            continue
+        return
+    raise InputError(
+        f"--solver-option has {option}={value}, which Ipopt does not take. Its manual lists the "
+        "options, such as tol=1e-9 or max_iter=1000."
     )
-    for option, value in _IPOPT_OPTIONS.items():
-        problem.add_option(option, value)
-    point, report = problem.solve(np.array([variable.value or 0.0 for variable in parts.variables]))
-    if report["status"] not in _IPOPT_LEFT_A_POINT:
-        raise SolverError(f"Ipopt failed: {report['status_msg'].decode()}")
-    for variable, level in zip(parts.variables, point.tolist(), strict=True):
-        variable.set_value(level, skip_validation=True)
-    if isinstance(dual := model.component("dual"), pyo.Suffix):
-        dual.update(zip(parts.rows, (-parts.sense * report["mult_g"]).tolist(), strict=True))
 
 
-def _pyomo_solver(name: Any, options: dict[str, Any]) -> Solve:
-    solver = find_solver(name)
-    for option, value in options.items():
-        solver.options[option] = value
+def other_solver(solver: Solver, tuning: dict[str, Any] | None = None) -> OtherSolver | None:
+    """None for Ipopt through cyipopt. Without that package, Ipopt is a program on PATH."""
+    if not solver.is_ipopt:
+        return OtherSolver(solver)
+    try:
+        importlib.import_module("cyipopt")
+    except ImportError:
+        if not shutil.which("ipopt"):
+            raise InputError(
+                "This model needs Ipopt, which is not installed. Install the extra with "
+                'pip install "roadwright[ipopt]" (in a checkout: pip install ".[ipopt]"), or '
+                "use conda install -c conda-forge cyipopt, or put an ipopt program on PATH."
+            ) from None
+        options = {**_OPTIONS, **(tuning or {}), **solver.options}
+        return OtherSolver(replace(solver, which="ipopt", options=options))
+    return None
 
-    def solve(model: Any, stop: Callable[[int], bool]) -> None:
-        results, loaded = run_solver(solver, model)
-        if not loaded:
-            raise SolverError(f"{name} found no solution: {results.solver.termination_condition}.")
 
-    return solve
+class _IpoptOnLinear:
+    def __init__(self, solver: Solver) -> None:
+        self._solver = solver
+
+    def solve(self, model: Any, gap: float | None, seconds: float) -> Outcome:
+        found = NonlinearProgram(model, self._solver).solve()
+        return found._replace(bound=found.objective if found.end == "optimal" else None)
+
+
+def one_shot_solver(solver: Solver) -> OtherSolver | _IpoptOnLinear:
+    """For linear models, each of which it solves once."""
+    return other_solver(solver) or _IpoptOnLinear(solver)

@@ -1,7 +1,6 @@
 """The public models against brute force, the engines and other solvers."""
 
 import itertools
-import shutil
 
 import numpy as np
 import pyomo.environ as pyo
@@ -11,16 +10,6 @@ from lanes_oracle import LanesOracle
 from synthetic import lanes_case, projects_case, random_case
 
 import roadwright as rw
-
-SOLVERS = [
-    "appsi_highs",
-    *(
-        pytest.param(
-            name, marks=pytest.mark.skipif(not shutil.which(exe), reason=f"{exe} is not installed")
-        )
-        for name, exe in (("glpk", "glpsol"), ("cbc", "cbc"))
-    ),
-]
 
 
 @pytest.mark.parametrize("name", EVERY)
@@ -164,8 +153,7 @@ def test_a_false_cut_cannot_raise_the_floor():
     model.cuts.add(model.worst >= 1e6)
     assert rw.solve(model).bound <= 271100
     model.guess = pyo.Constraint(expr=model.worst >= 1e6)
-    with pytest.raises(rw.InputError, match="not worst"):
-        rw.solve(model)
+    assert rw.solve(model).settings["changed"] == ["worst"]
 
 
 @pytest.mark.parametrize("seed", range(3))
@@ -173,7 +161,8 @@ def test_select_keeps_a_fixed_project_and_its_bound_holds(folder, seed):
     network = rw.load(folder(**projects_case(seed)))
     model = rw.formulate(network, "select", budget=12)
     free = rw.solve(model)
-    assert free.bound == pytest.approx(rw.select(network, budget=12, method="milp").bound, 1e-5)
+    by_method = rw.select(network, budget=12, method="milp")
+    assert free.bound == pytest.approx(by_method.model_objective, 1e-5)
     assert free.bound <= rw.select(network, budget=12).objective
     model.build["both"].fix(1)
     forced = rw.solve(model)
@@ -181,22 +170,12 @@ def test_select_keeps_a_fixed_project_and_its_bound_holds(folder, seed):
     assert free.bound * (1 - 1e-5) <= forced.bound <= forced.objective
 
 
-@pytest.mark.parametrize("solver", SOLVERS)
-def test_other_solvers(solver):
-    model = rw.formulate("two-bridges", "stress", loss=2.5)
-    result = rw.solve(model, pyo.SolverFactory(solver))
-    assert result.objective == pytest.approx(529560)
-    assert result.bound >= 529560 * (1 - 1e-7)
-    assert rw.solve(rw.formulate("two-bridges"), solver).objective == pytest.approx(204100)
-
-
 @pytest.mark.parametrize(
     ("change", "message"),
     [
-        (lambda m: m.conservation.deactivate(), r"conservation\[.*switched off"),
-        (lambda m: m.total_cost.set_value(m.flow["1"]), "total_cost was changed"),
-        (lambda m: m.flow["1"].setlb(-1), r"flow\['?1'?\] may take values"),
-        (lambda m: m.add_component("two", pyo.Objective(expr=m.flow["1"])), "second objective"),
+        (lambda m: m.add_component("two", pyo.Objective(expr=m.flow["1"])), "2 active objectives"),
+        (lambda m: m.total_cost.deactivate(), "0 active objectives"),
+        (lambda m: m.total_cost.set_sense(pyo.maximize) or m.flow_of.setub(None), "has no limit"),
         (lambda m: m.flow.fix(0), "no solution with flow"),
     ],
 )

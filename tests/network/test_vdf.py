@@ -1,6 +1,7 @@
 """Each volume-delay function: NumPy, the compiled code, Pyomo and finite differences agree."""
 
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pyomo.environ as pyo
@@ -12,6 +13,7 @@ from synthetic import random_case
 
 import roadwright as rw
 from roadwright.assignment.loading import load_at
+from roadwright.models.parts.delay import add_vdf, area, link_cost
 from roadwright.network.vdf import FUNCTIONS, time_vdf
 
 RATIOS = st.floats(0.01, 3)
@@ -59,13 +61,16 @@ def test_the_integral_is_the_area_under_the_time(vdf, vc, marginal):
 @given(vc=RATIOS)
 def test_the_pyomo_expressions_give_the_same_values(vdf, vc):
     model, flow = pyo.ConcreteModel(), vc * vdf.capacity
-    model.vc = pyo.Var(initialize=vc)
-    links = range(len(flow))
-    times = [pyo.value(vdf.expression(link, model.vc)) for link in links]
+    model.links, model.vc = pyo.Set(initialize=map(str, range(len(flow)))), pyo.Var(initialize=vc)
+    add_vdf(model, SimpleNamespace(id=list(model.links)), vdf)
+    times = [pyo.value(link_cost(model, link, model.vc)) for link in model.links]
     assert times == pytest.approx(vdf.value(flow), rel=1e-12)
     for form in (vdf, vdf.marginal()):
-        area = sum(form.integral_expression(k, model.vc * vdf.capacity[k]) for k in links)
-        assert pyo.value(area) == pytest.approx(form.integral(flow), rel=1e-12)
+        areas = (
+            area(model, link, model.vc * model.capacity[link], marginal=form.is_marginal)
+            for link in model.links
+        )
+        assert pyo.value(sum(areas)) == pytest.approx(form.integral(flow), rel=1e-12)
 
 
 def test_the_bounds_may_rely_on_it(vdf):

@@ -5,7 +5,7 @@ import pytest
 from synthetic import grid_case
 
 import roadwright as rw
-from roadwright.solvers.nonlinear import nonlinear_solver
+from roadwright.solvers.nonlinear import NonlinearProgram
 
 
 def test_the_bridge_solves_hock_schittkowski_71():
@@ -15,7 +15,7 @@ def test_the_bridge_solves_hock_schittkowski_71():
     model.product = pyo.Constraint(expr=x[0] * x[1] * x[2] * x[3] >= 25)
     model.sphere = pyo.Constraint(expr=sum(x[k] ** 2 for k in range(4)) == 40)
     steps = []
-    nonlinear_solver()(model, steps.append)
+    NonlinearProgram(model).solve(steps.append)
     assert pyo.value(model.gain) == pytest.approx(-17.0140173)
     assert len(steps) < 15  # a wrong Hessian would take many more
 
@@ -26,7 +26,7 @@ def test_an_infeasible_model_is_a_solver_error():
     model.cost = pyo.Objective(expr=model.x)
     model.impossible = pyo.Constraint(expr=model.x**2 <= -1)
     with pytest.raises(rw.SolverError, match="Ipopt failed"):
-        nonlinear_solver()(model, lambda _: False)
+        NonlinearProgram(model).solve(lambda _: False)
 
 
 def test_without_the_extra_the_message_says_how_to_get_it(monkeypatch):

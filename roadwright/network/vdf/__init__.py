@@ -42,12 +42,15 @@ class Vdf(NamedTuple):
 
     def integral(self, flow: Floats) -> float:
         """The area under the functions from zero to `flow`: Beckmann's objective."""
-        area = (
+        return float((flow * self.base + self.delay_integrals(flow)).sum())
+
+    def delay_integrals(self, flow: Floats) -> Floats:
+        areas: Floats = (
             flow * self._each("delay", flow)[0]
             if self.is_marginal
             else self._each("integral", flow)
         )
-        return float((flow * self.base + area).sum())
+        return areas
 
     def capacity_gain(self, flow: Floats) -> Floats:
         """How fast the time falls as the capacity grows, at fixed flow."""
@@ -72,24 +75,6 @@ class Vdf(NamedTuple):
     def closing(self, closed: Flags) -> "Vdf":
         """With links so dear that nobody takes them. Unlike absent ones, they may start in use."""
         return self._replace(base=np.where(closed, _PROHIBITIVE, self.base))
-
-    def expression(self, link: int, vc: Any) -> Any:
-        """For Pyomo: one link's value at a V/C. It is not for a marginal value."""
-        base, function, coefficients = self._of_link(link)
-        return base + function.delay_expression(vc, *coefficients)
-
-    def integral_expression(self, link: int, flow: Any) -> Any:
-        base, function, coefficients = self._of_link(link)
-        if not self.rise[link]:
-            return base * flow
-        vc = flow / coefficients[0]
-        if self.is_marginal:
-            return base * flow + flow * function.delay_expression(vc, *coefficients)
-        return base * flow + function.integral_expression(vc, *coefficients)
-
-    def _of_link(self, link: int) -> tuple[float, Any, list[float]]:
-        coefficients = [float(column[link]) for column in (self.capacity, self.rise, self.shape)]
-        return float(self.base[link]), _MODULES[self.kind[link]], coefficients
 
     def _each(self, form: str, flow: Floats) -> Any:
         """Each link's own function's `form`. The last axis of `flow` is that of the links."""

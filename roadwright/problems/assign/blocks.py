@@ -14,11 +14,13 @@ from roadwright.problems.assign.result import AssignResult
 from roadwright.problems.engines import warm_up
 from roadwright.problems.run import Run
 from roadwright.report.tables import link_table, route_tables
+from roadwright.solvers.choice import Solver
+from roadwright.solvers.linear import check_solver
 from roadwright.stop import Stop
 
 
 def assign_blocks(
-    scenario: Scenario, blocks: Blocks, settings: dict[str, Any], run: Run
+    scenario: Scenario, blocks: Blocks, settings: dict[str, Any], solver: Solver, run: Run
 ) -> AssignResult:
     network, capacity = scenario.network, scenario.capacity
     per_pair, wants_routes = (
@@ -26,6 +28,7 @@ def assign_blocks(
         settings["pairs"] or settings["paths"],
     )
     FlowProgram.check_size(network, per_pair=per_pair)
+    check_solver(solver)
     if wants_routes:
         warm_up()
     run.start_clock()
@@ -36,7 +39,7 @@ def assign_blocks(
 
     optimum = size = None
     with suppress(Stop):
-        program = FlowProgram(network, blocks, per_pair=per_pair)
+        program = FlowProgram(network, blocks, solver, per_pair=per_pair)
         size = program.size
         optimum = program.solve(capacity, stop)
     seconds = run.seconds

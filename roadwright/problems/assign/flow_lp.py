@@ -12,7 +12,8 @@ from roadwright.network.blocks import MOST_FLOW_VARIABLES, Blocks
 from roadwright.network.commodities import check_size, commodities, flows_by_destination
 from roadwright.network.indexing import positions
 from roadwright.network.lanes import volume_to_capacity
-from roadwright.solvers.linear import LinearProgram
+from roadwright.solvers.choice import DEFAULT, Solver
+from roadwright.solvers.linear import linear_program
 
 
 class Flows(NamedTuple):
@@ -38,12 +39,15 @@ class FlowProgram:
         )
         check_size(network, MOST_FLOW_VARIABLES, remedy, per_pair=per_pair)
 
-    def __init__(self, network: Network, blocks: Blocks, *, per_pair: bool = False) -> None:
+    def __init__(
+        self, network: Network, blocks: Blocks, solver: Solver = DEFAULT, *, per_pair: bool = False
+    ) -> None:
+        self.solver = solver
         self.network, self.blocks, self.units = network, blocks, Scaling.of(network, blocks)
         self._goods = commodities(network, per_pair=per_pair)
         self._capacity = network.links.capacity
         self.model = model = blocks_model(network, self._goods, blocks, self._capacity, self.units)
-        self._program = LinearProgram(model)
+        self._program = linear_program(model, solver)
         self._links = positions(network.links, model.links)
         self._flow = self._program.columns(model.flow.values())
         self._limits = self._program.rows(model.block_capacity.values())
@@ -61,7 +65,7 @@ class FlowProgram:
         self._capacity = capacity.copy()
         outcome = self._program.solve(stop=stop)
         if outcome.end == "infeasible":
-            raise SolverError("HiGHS found no flows, though all trips fit in the last block.")
+            raise SolverError("The solver found no flows, though all trips fit in the last block.")
         if outcome.objective is None:
             return None
         flow = np.zeros(len(capacity))
@@ -69,7 +73,9 @@ class FlowProgram:
         # The cost is worked out again from the flows, as a check on the solver and its scaling.
         cost = float(self.blocks.totals(flow, capacity).sum())
         if abs(cost - outcome.objective * self.units.cost) > 1e-5 * (cost + self.units.cost):
-            raise SolverError("HiGHS returned flows that do not have the cost that it reported.")
+            raise SolverError(
+                "The solver returned flows that do not have the cost that it reported."
+            )
         duals = np.maximum(-self._program.duals()[self._limits], 0.0) * self.units.time
         dual = np.bincount(self._limited, duals, len(capacity)).astype(np.float64)
         surcharge = np.zeros(len(capacity))

@@ -1,5 +1,6 @@
 """The models of traffic alone: the flow LP, and the three convex programs."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -11,6 +12,7 @@ from roadwright.instances.scenario import read_scenario
 from roadwright.models.assignment import assignment_model
 from roadwright.models.blocks import NATURAL, blocks_model
 from roadwright.models.logit import logit_model
+from roadwright.models.parts.routing import FLOWS
 from roadwright.network import Floats, Network, check_choice, cost_vdf, data_warnings, dot, time_vdf
 from roadwright.network.commodities import check_size, commodities
 from roadwright.network.indexing import link_values, positions
@@ -18,9 +20,9 @@ from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.assign.pricing import price_blocks
 from roadwright.problems.assign.result import AssignResult
 from roadwright.problems.assign.solve import under_scenario
-from roadwright.problems.claims import checked
 from roadwright.problems.engines import checked_theta, warm_up
-from roadwright.problems.formulation import Formulation, Request, scale
+from roadwright.problems.formulation.base import Formulation
+from roadwright.problems.formulation.request import Request
 from roadwright.problems.pyomo_engine import MOST_VARIABLES, logit_traffic, typical_sizes
 from roadwright.problems.result import Result
 from roadwright.report.tables import link_table
@@ -48,88 +50,93 @@ class _Traffic(Formulation):
         links = link_table(network, flow, time, capacity, **changes, **more)
         return {"total_time": dot(flow, time), "_tables": {"links": links}}
 
+    def solve(self, request: Request) -> Result:
+        """An equilibrium is said to converge, whatever its bound."""
+        result = super().solve(request)
+        if result.status == "optimal" and result.relative_gap is not None:
+            return replace(result, status="converged")
+        return result
+
+    def _measured(self, request: Request, state: Any, network: Network) -> Result:
+        return self.result(
+            request,
+            objective=state.objective,
+            bound=state.bound,
+            relative_gap=state.relative_gap,
+            **self._figures(state.flow, time_vdf(network.links).value(state.flow)),
+        )
+
 
 class FlowLp(_Traffic):
     takes = ("scenario", "formulation", "prices", "blocks")
 
-    def build(
+    def prepare(
         self,
         scenario: Any = None,
         formulation: str = "destination",
         prices: Any = None,
         blocks: int | None = None,
-    ) -> Any:
+    ) -> None:
         check_choice("formulation", formulation, ("destination", "pair"))
-        network, per_pair = self.network, formulation == "pair"
-        FlowProgram.check_size(network, per_pair=per_pair)
+        FlowProgram.check_size(self.network, per_pair=formulation == "pair")
         self._apply(scenario)
-        self._blocks, pricing = price_blocks(network, prices, blocks, None)
+        self._blocks, pricing = price_blocks(self.network, prices, blocks)
         self.settings |= {"formulation": formulation, **pricing}
-        goods = commodities(network, per_pair=per_pair)
-        return blocks_model(network, goods, self._blocks, self._scenario.capacity, NATURAL)
 
-    def solve(self, request: Request) -> Result:
-        outcome, model, capacity = request.linear(), request.model, self._scenario.capacity
+    def build(self) -> Any:
+        goods = commodities(self.network, per_pair=self.settings["formulation"] == "pair")
+        return blocks_model(self.network, goods, self._blocks, self._scenario.capacity, NATURAL)
+
+    def score(self, request: Request, bound: float | None) -> Result:
+        model, capacity = request.model, self._scenario.capacity
         flow, more = self._flow(model), {}
-        if getattr(model, "dual", None):
+        if getattr(model, "dual", None) and not request.changes.is_another_problem:
             limits = model.block_capacity
             links = positions(self.network.links, (link for link, _ in limits))
             duals = [max(-model.dual[limit], 0.0) for limit in limits.values()]
             more["capacity_dual"] = np.bincount(links, duals, len(flow)).astype(np.float64)
-        cost = float(model.total_cost())
-        time = self._blocks.times(flow, capacity)
-        status, figures = request.proved(cost, outcome.bound), self._figures(flow, time, **more)
-        return checked(self.result(request, status, objective=cost, bound=outcome.bound, **figures))
+        cost = float(self._blocks.totals(flow, capacity).sum())
+        if not request.changes.is_another_problem:  # a side constraint may fill a dearer block
+            cost = float(model.total_cost())
+        figures = self._figures(flow, self._blocks.times(flow, capacity), **more)
+        return self.result(request, objective=cost, bound=bound, **figures)
 
 
 class Wardrop(_Traffic):
     takes = ("scenario",)
 
-    def build(self, scenario: Any = None) -> Any:
+    def prepare(self, scenario: Any = None) -> None:
         network = self._network = self._driven(scenario)
         self._vdf = cost_vdf(network, self.settings["model"])
-        model = assignment_model(network, commodities(network), self._vdf, 1.0, 1.0)
-        flow, cost = typical_sizes(Router.of(network), self._vdf)
-        model.flow[:] = flow
-        scale(model, flow=flow, flow_of=flow, total_flow=flow, conservation=flow, beckmann=cost)
+        flow, time = typical_sizes(Router.of(network), self._vdf)
+        self.typical = dict.fromkeys(FLOWS, flow) | {"beckmann": flow * time}
+
+    def build(self) -> Any:
+        model = assignment_model(self._network, commodities(self._network), self._vdf, NATURAL)
+        model.flow[:] = self.typical["flow"]
         return model
 
-    def solve(self, request: Request) -> Result:
-        request.nonlinear()
+    def score(self, request: Request, bound: float | None) -> Result:
         network, flow = self._network, self._flow(request.model)
         state, _ = measure_flows(Router.of(network), self._vdf, flow)
-        return self.result(
-            request,
-            "converged",
-            objective=state.objective,
-            bound=state.bound,
-            relative_gap=state.relative_gap,
-            **self._figures(flow, time_vdf(network.links).value(flow)),
-        )
+        return self._measured(request, state, network)
 
 
 class Logit(_Traffic):
     takes = ("scenario", "theta")
 
-    def build(self, scenario: Any = None, theta: float | None = None) -> Any:
-        theta = self.settings["theta"] = checked_theta("sue", theta) or 1.0
+    def prepare(self, scenario: Any = None, theta: float | None = None) -> None:
+        self.settings["theta"] = checked_theta("sue", theta) or 1.0
         network = self._network = self._driven(scenario)
         router, self._vdf = Router.of(network), cost_vdf(network)
         self._bushes = find_bushes(router, self._vdf.base)
-        model = logit_model(network, self._bushes, self._vdf, theta, 1.0, 1.0)
-        flow, cost = typical_sizes(router, self._vdf)
+        flow, time = typical_sizes(router, self._vdf)
         families = ("flow", "carried", "passing", "total_flow", "arriving", "leaving")
-        scale(model, **dict.fromkeys(families, flow), fisk=cost)
-        return model
+        self.typical = dict.fromkeys(families, flow) | {"fisk": flow * time}
 
-    def solve(self, request: Request) -> Result:
-        request.nonlinear()
+    def build(self) -> Any:
+        return logit_model(self._network, self._bushes, self._vdf, self.settings["theta"], NATURAL)
+
+    def score(self, request: Request, bound: float | None) -> Result:
         state = logit_traffic(request.model, self._bushes, self._vdf, self.settings["theta"])
-        return self.result(
-            request,
-            "converged",
-            objective=state.objective,
-            bound=state.bound,
-            relative_gap=state.relative_gap,
-            **self._figures(state.flow, time_vdf(self._network.links).value(state.flow)),
-        )
+        return self._measured(request, state, self._network)

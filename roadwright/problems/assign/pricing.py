@@ -23,12 +23,7 @@ class Pricing(NamedTuple):
     settings: dict[str, Any]
 
 
-def price_blocks(network: Network, prices: Prices, blocks: int | None, solver: object) -> Pricing:
-    if solver not in (None, "highs"):
-        raise InputError(
-            f"--solver is {solver!r}, but the flow LP runs on highs alone. Leave it out, or give "
-            "your solver the model that export writes or rw.formulate builds."
-        )
+def price_blocks(network: Network, prices: Prices, blocks: int | None) -> Pricing:
     given = None if prices is None else [amount("prices", p) for p in listed("prices", prices)]
     made = make_blocks(network, given, blocks)
     spread = made.price.max(axis=1) / Scaling.of(network, made).time

@@ -29,6 +29,7 @@ _OBJECTIVES = {"ue": "Beckmann objective", "sue": "Fisk objective"}
 
 class AssignResult(Result):
     study = "assign"
+    _has_design = False
 
     pairs = Frame()
     paths = Frame()

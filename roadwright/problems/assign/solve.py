@@ -31,6 +31,7 @@ from roadwright.problems.engines import checked_theta, cores, make_engine, warm_
 from roadwright.problems.result import Result, Status
 from roadwright.problems.run import Controls, Progress, Run, run_settings
 from roadwright.report.tables import Routes, link_table, route_tables
+from roadwright.solvers.choice import Solver, SolverOptions
 from roadwright.stop import Stop
 
 
@@ -46,6 +47,7 @@ def assign(
     formulation: str = "destination",
     engine: str = "native",
     solver: str | None = None,
+    solver_option: SolverOptions | None = None,
     gap: float = 1e-8,
     time_limit: float | None = None,
     pairs: bool = False,
@@ -69,7 +71,9 @@ def assign(
         blocks: In place of `prices`, fit this many blocks to each link's VDF.
         formulation: For `blocks`, flows by `destination`, or the far larger form by `pair`.
         engine: `native`, `fw` (conjugate Frank-Wolfe), `fw-plain` or `pyomo`.
-        solver: For the `pyomo` engine, a solver that Pyomo knows. By default Ipopt.
+        solver: A solver that Pyomo knows, in place of Ipopt for the `pyomo` engine, or of HiGHS
+            for `blocks`.
+        solver_option: Its own options by name, such as `{"presolve": "off"}`.
         gap: The relative gap to reach or, for `sue`, the flow residual.
         time_limit: Seconds after which the flows so far are returned.
         pairs: Also give the time between each pair.
@@ -84,6 +88,7 @@ def assign(
     check_choice("model", model, ("ue", "so", "sue", "blocks"))
     check_choice("formulation", formulation, ("destination", "pair"))
     controls = Controls.checked(time_limit, evaluations, seed, threads)
+    asked = Solver.checked(solver, solver_option, controls.threads)
     changed = read_scenario(load(network, **inputs), scenario)
     settings = run_settings(
         changed.network,
@@ -91,7 +96,7 @@ def assign(
         theta=checked_theta(model, theta),
         scenario=changed.names,
         engine=engine,
-        solver=solver,
+        **asked.settings,
         gap=amount("gap", gap, positive=True),
         pairs=bool(pairs),
         paths=bool(paths),
@@ -101,23 +106,23 @@ def assign(
         if model != "blocks":
             if prices is not None or blocks is not None or formulation != "destination":
                 raise InputError("--prices, --blocks and --formulation need --model blocks.")
-            return _equilibrium(changed, settings, start, run)
+            return _equilibrium(changed, settings, asked, start, run)
         # These bring in Pyomo, which is slow to import.
         from roadwright.problems.assign.blocks import assign_blocks
         from roadwright.problems.assign.pricing import price_blocks
 
         if engine not in ("native", "pyomo") or start is not None:
             raise InputError("--model blocks is a linear program. It takes no --engine or start.")
-        pricing = price_blocks(changed.network, prices, blocks, solver)
+        pricing = price_blocks(changed.network, prices, blocks)
         settings |= {"engine": "pyomo", "formulation": formulation, **pricing.settings}
-        return assign_blocks(changed, pricing.blocks, settings, run)
+        return assign_blocks(changed, pricing.blocks, settings, asked, run)
 
 
 def _equilibrium(
-    scenario: Scenario, settings: dict[str, Any], start: Result | None, run: Run
+    scenario: Scenario, settings: dict[str, Any], solver: Solver, start: Result | None, run: Run
 ) -> AssignResult:
     network, gap = under_scenario(scenario), settings["gap"]
-    solve = _solver(network, settings, start, run)
+    solve = _prepared(network, settings, solver, start, run)
 
     def watch(iteration: int, relative_gap: float | None) -> bool:
         run.report(f"iteration {iteration}", relative_gap=relative_gap)
@@ -152,13 +157,13 @@ def _equilibrium(
     )
 
 
-def _solver(
-    network: Network, settings: dict[str, Any], start: Result | None, run: Run
+def _prepared(
+    network: Network, settings: dict[str, Any], solver: Solver, start: Result | None, run: Run
 ) -> Callable[..., Traffic | OriginEquilibrium]:
     """A large network's flows are kept by origin, unless paths are wanted or given."""
     name, model, threads = settings["engine"], settings["model"], settings["threads"]
     has_paths = settings["paths"] or getattr(start, "_paths", None) is not None
-    plain = name == "native" and settings["solver"] is None and model != "sue"
+    plain = name == "native" and not solver.flag and model != "sue"
     pairs = build_pairs(network.demand)
     if plain and not has_paths and origins.suits(len(network.links), pairs):
         warm_up(origins=True)
@@ -168,7 +173,7 @@ def _solver(
     warm = None if start is None else _warm_start(network, start, model)
     warm_up(bushes=model == "sue")
     run.start_clock()
-    engine = make_engine(name, network, model, threads, settings["solver"], settings["theta"])
+    engine = make_engine(name, network, model, threads, solver, settings["theta"])
     return functools.partial(engine.solve, start=warm)
 
 

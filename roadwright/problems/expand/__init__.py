@@ -37,7 +37,8 @@ PROBLEM = Problem(
         Flag(
             "--method NAME",
             "gradient, exact (branch and bound), hj (Hooke-Jeeves), hs (harmony search), abc (bee "
-            "colony), de (differential evolution), sa (annealing), ga (genetic) or iterative.",
+            "colony), de (differential evolution), sa (annealing), ga (genetic), iterative, "
+            "leader-follower, mpec (one model on Ipopt) or milp (one on HiGHS).",
             "gradient",
         ),
         PARAMETERS,
@@ -52,6 +53,7 @@ PROBLEM = Problem(
         ENGINE,
     ),
     needs=_candidates,
+    formulations={"expand": "Mpec", "expand-milp": "Milp"},
     compared=("gradient", "hj", "hs", "abc", "de", "sa", "ga"),
     takes_searches=True,
 )

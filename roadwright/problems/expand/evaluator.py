@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 
 from roadwright.assignment.engine import Engine, Traffic
 from roadwright.network import Floats
-from roadwright.problems.engines import counted_solve
+from roadwright.problems.engines import SEARCH_GAP, counted_solve, make_engine
 from roadwright.problems.expand.problem import CapacityProblem, Plan
-from roadwright.problems.expand.relaxation import lower_bound
+from roadwright.problems.expand.relaxation import lower_bound, relax
+from roadwright.problems.expand.reliability.problem import ReliabilityProblem
 from roadwright.problems.run import Run
+from roadwright.solvers.choice import DEFAULT, Solver
 from roadwright.stop import SolveCounter, Stop, overdue
 
 _FINAL_GAP = 1e-10
@@ -21,6 +23,22 @@ class Engines(NamedTuple):
     drivers: Engine  # scores the designs of a search
     planner: Engine | None  # routes the relaxation, where the objective has one
     gap: float  # for the last two
+
+
+def make_engines(
+    problem: CapacityProblem,
+    name: str = "native",
+    model: str = "ue",
+    threads: int | None = None,
+    solver: Solver = DEFAULT,
+    theta: float | None = None,
+) -> Engines:
+    drivers = make_engine(name, problem.network, model, threads, solver, theta)
+    judge = make_engine("native", problem.network, model, threads, theta=theta)
+    planner = None
+    if not isinstance(problem, ReliabilityProblem):
+        planner = make_engine(name, relax(problem).network, "so", threads, solver)
+    return Engines(judge, drivers, planner, SEARCH_GAP[name])
 
 
 class Evaluator:
@@ -41,11 +59,13 @@ class Evaluator:
         self.bound: float | None = None
         self.unscored: Floats | None = None  # the design to fall back on before any is scored
         self.history: dict[int, tuple[float, float | None]] = {}  # by count of evaluations
+        self.model_figures: dict[str, Any] = {}  # where the method solves a model
+        self.notes: list[str] = []
         self._run = run
         self._most = math.inf if most_evaluations is None else most_evaluations
         self._objective: float | None = None
         self._imposed = False
-        self.today = self.best = self._latest = self._judged(0 * problem.region.upper, None)
+        self.today = self.best = self._latest = self.judged(0 * problem.region.upper, None)
         self._keep(self.today)
         if engines.planner is not None:
             self.bound_by(self.today)
@@ -92,7 +112,7 @@ class Evaluator:
             point = self.best.point if self.unscored is None else self.unscored
             found = self.best if self.best.traffic.relative_gap <= _GOOD_GAP else self.today
             with suppress(Stop):
-                found = self._judged(point, self.best.traffic.start)
+                found = self.judged(point, self.best.traffic.start)
             plan = found if found.score < plan.score or self._imposed else plan
         self._keep(plan)
         return plan
@@ -101,7 +121,7 @@ class Evaluator:
         self.best, self._objective = plan, plan.objective
         self.history[self.counter.evaluations] = (plan.objective, self.bound)
 
-    def _judged(self, point: Floats, start: Any) -> Plan:
+    def judged(self, point: Floats, start: Any) -> Plan:
         def watch(iteration: int, relative_gap: float | None) -> bool:
             self._report()
             return overdue()

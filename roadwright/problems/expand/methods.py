@@ -9,16 +9,21 @@ import numpy as np
 from roadwright.errors import InputError
 from roadwright.heuristics.parameters import Parameters, as_mapping, configure
 from roadwright.heuristics.searches import SEARCHES, OwnSearch, make_search, run_search
-from roadwright.heuristics.searches.space import Search, Space
+from roadwright.heuristics.searches.space import Space
 from roadwright.network import Floats, check_choice, whole
 from roadwright.problems.expand import gradient
 from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.iterative import Iterative
+from roadwright.problems.expand.leader_follower import LeaderFollower
 from roadwright.problems.expand.problem import CapacityProblem
-from roadwright.problems.expand.shortcuts import design_for_flows, solve_relaxation
+from roadwright.problems.expand.shortcuts import (
+    bound_by_relaxation,
+)
+from roadwright.solvers.choice import DEFAULT, Solver
 from roadwright.wording import name_of
 
-METHODS = ("gradient", "exact", *SEARCHES, "iterative")
+_IN_ROUNDS: dict[str, Any] = {"iterative": Iterative, "leader-follower": LeaderFollower}
+METHODS = ("gradient", "exact", *SEARCHES, *_IN_ROUNDS, "mpec", "milp")
 _BOUND_SHARE = 0.1  # of a limit, which a method that does not use the relaxation spends on it
 _MOST_EXACT = 10_000  # pairs and links together
 # Maruyama's first and least steps, and the capacity of most of the roads that they were for.
@@ -28,6 +33,7 @@ _STEP, _LEAST_STEP, _CAPACITY = 1000, 100, 3800
 class Method(NamedTuple):
     settings: dict[str, Any]
     run: Callable[[Evaluator, np.random.Generator], None]
+    for_engine: Solver = DEFAULT
 
 
 def choose_method(
@@ -36,6 +42,7 @@ def choose_method(
     starts: int | None,
     problem: CapacityProblem,
     settings: dict[str, Any],
+    solver: Solver,
 ) -> Method:
     """`settings` are the run's others, already checked."""
     given = as_mapping(parameters)
@@ -47,29 +54,68 @@ def choose_method(
     if method in ("gradient", "exact"):
         if given:
             raise InputError(f"--method {name} takes no --parameters. It takes --starts and --gap.")
-        return _descents(name, starts, problem, settings)
+        return _descents(name, starts, problem, settings)._replace(for_engine=solver)
     if starts is not None:
         raise InputError(f"--starts has no meaning for --method {name}: only for gradient, exact.")
     if method == "hj":
         capacity = float(np.median(problem.network.links.capacity[problem.expansion.link]))
         steps = {"step": _STEP, "least_step": _LEAST_STEP}
         given = {key: size * capacity / _CAPACITY for key, size in steps.items()} | given
+    if method in ("mpec", "milp"):
+        return _one_model(name, given, problem, settings, solver)
+    if method == "leader-follower" and settings["objective"] != "travel-time":
+        raise InputError("--method leader-follower is for --objective travel-time.")
     search = (
-        configure(Iterative, name, given) if method == "iterative" else make_search(method, given)
+        configure(_IN_ROUNDS[name], name, given)
+        if method in _IN_ROUNDS
+        else make_search(method, given)
     )
 
     def run(evaluator: Evaluator, rng: np.random.Generator) -> None:
-        if evaluator.engines.planner is not None:
-            for_today = design_for_flows(evaluator.problem, evaluator.today.traffic)
-            solve_relaxation(evaluator, for_today, _BOUND_SHARE, fallback=False)
+        bound_by_relaxation(evaluator, _BOUND_SHARE)
         evaluator.stage = name
-        if isinstance(search, Iterative):
+        if isinstance(search, Iterative | LeaderFollower):
             search.run(evaluator)
         else:
             run_search(search, _space(evaluator, rng), endless=settings["evaluations"] is not None)
 
-    known = asdict(search) if isinstance(search, Search | Iterative) else None  # type: ignore[arg-type]
-    return Method({"method": name, "parameters": known, "starts": None}, run)
+    known = None if callable(method) else asdict(search)  # type: ignore[arg-type]
+    return Method({"method": name, "parameters": known, "starts": None}, run, solver)
+
+
+def _one_model(
+    name: str,
+    given: dict[str, Any],
+    problem: CapacityProblem,
+    settings: dict[str, Any],
+    solver: Solver,
+) -> Method:
+    # These bring in Pyomo, which is slow to import.
+    from roadwright.problems.expand.programs import Milp, Mpec
+    from roadwright.solvers.linear import check_solver
+    from roadwright.solvers.nonlinear import other_solver
+
+    if (settings["objective"], settings["model"], settings["engine"]) != (
+        "travel-time",
+        "ue",
+        "native",
+    ):
+        raise InputError(
+            f"--method {name} is one model of total time at user equilibrium. Leave out "
+            "--objective, --model and --engine, or use --method gradient."
+        )
+    if name == "mpec" and given:
+        raise InputError("--method mpec takes no --parameters. Ipopt's go in --solver-option.")
+    program = Mpec() if name == "mpec" else configure(Milp, name, given)
+    (other_solver if name == "mpec" else check_solver)(solver)
+    program.size.check(problem.network, settings["time_limit"])
+
+    def run(evaluator: Evaluator, rng: np.random.Generator) -> None:
+        bound_by_relaxation(evaluator, _BOUND_SHARE)
+        evaluator.stage = name
+        program.run(evaluator, solver)
+
+    return Method({"method": name, "parameters": asdict(program) or None, "starts": None}, run)
 
 
 def _descents(
@@ -81,7 +127,7 @@ def _descents(
     own = {"method": name, "parameters": None, "starts": count}
     if name == "gradient":
         return Method(own, lambda evaluator, rng: gradient.search(evaluator, count, rng))
-    others = ", ".join(method for method in METHODS if method != "exact")
+    others = ", ".join(method for method in ("gradient", *SEARCHES, "iterative"))
     if not plain or not problem.time.is_bpr:
         raise InputError(
             "--method exact has a proof only for --objective travel-time with --model ue and "

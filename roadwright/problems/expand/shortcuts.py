@@ -78,3 +78,10 @@ def solve_relaxation(
         # The bound lags behind the value, so the descent goes on where it would otherwise end.
         descend(score, convex.region, start, TOLERANCE / 1000)
     return design
+
+
+def bound_by_relaxation(evaluator: Evaluator, share: float) -> None:
+    """For a method that has no other use for it."""
+    if evaluator.engines.planner is not None:
+        for_today = design_for_flows(evaluator.problem, evaluator.today.traffic)
+        solve_relaxation(evaluator, for_today, share, fallback=False)

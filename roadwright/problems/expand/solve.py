@@ -1,10 +1,8 @@
 """How much capacity to add, and where?"""
 
-import math
 from collections.abc import Callable, Sequence
-from dataclasses import replace
 from functools import cache
-from typing import Any, Unpack
+from typing import Unpack
 
 import numpy as np
 
@@ -12,24 +10,22 @@ from roadwright.errors import InputError
 from roadwright.heuristics.parameters import Parameters
 from roadwright.heuristics.searches import OwnSearch
 from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.network import Network, amount, check_choice
-from roadwright.network.expansion import find_expansion
-from roadwright.network.settings import budget_amount
+from roadwright.network import amount, check_choice
 from roadwright.problems.claims import checked, no_answer, with_warnings
-from roadwright.problems.engines import SEARCH_GAP, checked_theta, make_engine, warm_up
-from roadwright.problems.expand.evaluator import Engines, Evaluator
+from roadwright.problems.engines import checked_theta, warm_up
+from roadwright.problems.expand.cases import capacity_problems
+from roadwright.problems.expand.evaluator import Evaluator, make_engines
 from roadwright.problems.expand.methods import choose_method
 from roadwright.problems.expand.problem import CapacityProblem
-from roadwright.problems.expand.relaxation import relax
 from roadwright.problems.expand.reliability.curves import Curve, NormalCurve
-from roadwright.problems.expand.reliability.problem import ReliabilityProblem
 from roadwright.problems.expand.result import ExpandResult
 from roadwright.problems.expand.tables import as_result, problem_settings
 from roadwright.problems.result import Status, relative_distance
 from roadwright.problems.run import Controls, Progress, Run
-from roadwright.problems.sweep import listed, sweep
+from roadwright.problems.sweep import sweep
+from roadwright.solvers.choice import Solver, SolverOptions
 from roadwright.stop import Stop
-from roadwright.wording import name_of, percent
+from roadwright.wording import name_of
 
 _CV = 0.3
 
@@ -50,6 +46,7 @@ def expand(
     theta: float | None = None,
     engine: str = "native",
     solver: str | None = None,
+    solver_option: SolverOptions | None = None,
     starts: int | None = None,
     gap: float = 0.01,
     time_limit: float | None = None,
@@ -68,8 +65,9 @@ def expand(
         cost_weight: With no budget, the objective is total time + this × investment, or
             reliability − this × the expansion ratio. By default 1. A list gives a sweep.
         roads_only: Widen no centroid connector, and count none in a budget that is a share.
-        method: `gradient`, `exact`, `hj`, `hs`, `abc`, `de`, `sa`, `ga`, `iterative`, or a search
-            of your own: a function of the objective, the lower and upper bounds and a generator.
+        method: `gradient`, `exact`, `hj`, `hs`, `abc`, `de`, `sa`, `ga`, `iterative`,
+            `leader-follower`, `mpec`, `milp`, or a search of your own: a function of the objective,
+            the lower and upper bounds and a generator.
         parameters: The method's parameters by name, such as `{"f": 0.5}`.
         objective: `travel-time`, to be minimised, or `reliability`, to be maximised.
         cv: For `reliability`, the day-to-day spread of a link's flow over its mean. By default 0.3.
@@ -77,7 +75,8 @@ def expand(
         model: `ue` for user equilibrium, `sue` for logit route choice.
         theta: For `sue`, how keenly drivers tell costs apart, per unit of time. By default 1.
         engine: What the search asks for flows: `native`, `fw`, `fw-plain` or `pyomo`.
-        solver: For the `pyomo` engine, a solver that Pyomo knows. By default Ipopt.
+        solver: A solver that Pyomo knows, for `mpec`, `milp` or the `pyomo` engine.
+        solver_option: Its own options by name, such as `{"presolve": "off"}`.
         starts: For `gradient` and `exact`, how many local searches to run. By default 24, and 3
             on a large network or with another engine than `native`.
         gap: The status is `optimal` if the proven gap is this or less. `exact` runs until it is.
@@ -92,8 +91,11 @@ def expand(
     check_choice("model", model, ("ue", "sue"))
     gap, theta = amount("gap", gap), checked_theta(model, theta)
     controls = Controls.checked(time_limit, evaluations, seed, threads)
+    asked = Solver.checked(solver, solver_option, controls.threads)
     rating = _rating_curve(objective, cv, curve)
-    problems = _problems(load(network, **inputs), budget, cost_weight, rating, bool(roads_only))
+    problems = capacity_problems(
+        load(network, **inputs), budget, cost_weight, rating, bool(roads_only)
+    )
     settings = {
         "roads_only": bool(roads_only),
         "objective": objective,
@@ -102,11 +104,11 @@ def expand(
         "model": model,
         "theta": theta,
         "engine": engine,
-        "solver": solver,
+        **asked.settings,
         "gap": gap,
         **controls._asdict(),
     }
-    chosen = choose_method(method, parameters, starts, problems[0], settings)
+    chosen = choose_method(method, parameters, starts, problems[0], settings, asked)
 
     def solve(problem: CapacityProblem) -> ExpandResult:
         run.start_clock()
@@ -129,7 +131,11 @@ def expand(
 
     with Run(controls.time_limit, progress) as run:
         warm_up(bushes=rating is not None or model == "sue")
-        engines = cache(lambda: _engines(problems[0], settings))
+        engines = cache(
+            lambda: make_engines(
+                problems[0], engine, model, controls.threads, chosen.for_engine, theta
+            )
+        )
         return sweep(problems, solve)
 
 
@@ -143,43 +149,3 @@ def _rating_curve(objective: str, cv: object, curve: Curve | None) -> Curve | No
     if cv is not None or not callable(curve):
         raise InputError("curve takes the place of --cv. Give a function of flows and capacities.")
     return curve
-
-
-def _problems(
-    network: Network, budget: Any, cost_weight: Any, rating: Curve | None, roads_only: bool
-) -> list[CapacityProblem]:
-    """One problem for each budget, or else for each weight."""
-    expansion = find_expansion(network, for_time=rating is None, roads_only=roads_only)
-    if budget is None:
-        weights = listed("cost_weight", 1.0 if cost_weight is None else cost_weight)
-        cases = [(amount("cost_weight", weight), math.inf) for weight in weights]
-    elif cost_weight is None:
-        full_cost = expansion.doubling_cost
-        cases = [(0.0, budget_amount(given, full_cost)) for given in listed("budget", budget)]
-        if "%" in str(budget) and expansion.connector_cost:
-            note = (
-                f"Centroid connectors, which are no roads, make up "
-                f"{percent(expansion.connector_cost / full_cost)} of the cost that a budget in "
-                "percent is a share of. To leave them out, pass --roads-only."
-            )
-            expansion = replace(expansion, defaults=(*expansion.defaults, note))
-    else:
-        raise InputError(
-            "--budget and --cost-weight are two forms of the problem: a hard limit on the "
-            "investment, or a price on it. Give one of them."
-        )
-    if rating is None:
-        return [CapacityProblem(network, expansion, *case) for case in cases]
-    return [ReliabilityProblem(network, expansion, *case, curve=rating) for case in cases]
-
-
-def _engines(problem: CapacityProblem, settings: dict[str, Any]) -> Engines:
-    name, model, threads, solver, theta = (
-        settings[key] for key in ("engine", "model", "threads", "solver", "theta")
-    )
-    drivers = make_engine(name, problem.network, model, threads, solver, theta)
-    judge = make_engine("native", problem.network, model, threads, theta=theta)
-    planner = None
-    if not isinstance(problem, ReliabilityProblem):
-        planner = make_engine(name, relax(problem).network, "so", threads, solver)
-    return Engines(judge, drivers, planner, SEARCH_GAP[name])

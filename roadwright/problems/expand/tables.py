@@ -8,6 +8,7 @@ import numpy as np
 
 from roadwright.assignment.engine import Equilibrium
 from roadwright.assignment.logit.listing import list_paths
+from roadwright.heuristics.searches import SEARCHES
 from roadwright.network import data_warnings, dot
 from roadwright.network.lengths import measure_links
 from roadwright.problems.expand.evaluator import Evaluator
@@ -66,6 +67,7 @@ def as_result(
         warnings=tuple(_warnings(evaluator, plan, status, settings)),
         _tables={"links": links, "history": history_table(evaluator.history)},
         _paths=traffic.paths if isinstance(traffic, Equilibrium) else None,
+        **evaluator.model_figures,
     )
     if isinstance(problem, ReliabilityProblem):
         return _with_reliability(result, problem, evaluator.today, plan)
@@ -77,7 +79,7 @@ def _warnings(
 ) -> list[str]:
     problem, reached = evaluator.problem, plan.traffic.relative_gap
     links = problem.network.links
-    warnings = [*data_warnings(problem.network), *problem.expansion.defaults]
+    warnings = [*data_warnings(problem.network), *problem.expansion.defaults, *evaluator.notes]
     if isinstance(problem, ReliabilityProblem):
         if (measure := measure_links(links)[1]) != "length":
             warnings.append(f"The expansion ratio weighs each link by its {measure}.")
@@ -94,15 +96,15 @@ def _warnings(
             "pass --roads-only."
         )
     if reached > 1e-8:
-        measure = "relative gap" if settings["model"] == "ue" else "flow residual"
+        measure = "flow residual" if settings["model"] == "sue" else "relative gap"
         warnings.append(f"The final flows reached a {measure} of only {reached:.1e}.")
     hasty = evaluator.counter.evaluations < 2 * len(problem.expansion)
-    if settings["method"] == "iterative":
+    if settings.get("method") == "iterative":
         warnings.append(
             "The iterative scheme does not foresee that drivers change route. Its design is for "
             "comparison, and may be worse than adding nothing."
         )
-    elif settings["parameters"] and status in ("converged", "optimal") and hasty:
+    elif settings.get("method") in SEARCHES and status in ("converged", "optimal") and hasty:
         warnings.append(
             "The search met its stop rule after fewer than two solves for each candidate link. "
             "Give --evaluations to go on, or use --method gradient."

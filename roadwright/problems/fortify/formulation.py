@@ -1,23 +1,30 @@
-"""The master problem of fortification, as a model that users may narrow."""
+"""The master problem of fortification, as a model that users may change."""
 
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any
 
+import pyomo.environ as pyo
+
 from roadwright.errors import InputError
+from roadwright.models.blocks import Scaling
 from roadwright.models.fortification import add_cuts, master_model
 from roadwright.network.lanes import lane_budgets
 from roadwright.network.settings import LEAST_GAP
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.engines import warm_up
-from roadwright.problems.formulation import Request, formulation_of
-from roadwright.problems.fortify.master import Rules
+from roadwright.problems.formulation.base import formulation_of
+from roadwright.problems.formulation.request import Request
 from roadwright.problems.fortify.methods import FortificationRun
 from roadwright.problems.fortify.result import FortifyResult
+from roadwright.problems.fortify.stepping import Steps
+from roadwright.problems.fortify.tables import design_figures
+from roadwright.problems.result import Result
 from roadwright.problems.stress.formulation import InterdictionMilp, LaneFormulation
-from roadwright.solvers.other import find_solver
-from roadwright.stop import Stop
-from roadwright.wording import figure
+from roadwright.problems.stress.problem import Attacker
+from roadwright.solvers.linear import check_solver
+from roadwright.stop import SolveCounter, Stop
+from roadwright.wording import count, figure
 
 
 class Fortification(LaneFormulation):
@@ -26,31 +33,70 @@ class Fortification(LaneFormulation):
     design = frozenset({"added"})
     gap = 0.01
 
-    def build(
+    def prepare(
         self,
         loss: Any = None,
         formulation: str = "hull",
         prices: Any = None,
         blocks: int | None = None,
         budget: Any = None,
-    ) -> Any:
+    ) -> None:
         self._prepare(loss, formulation, prices, blocks, adding=True)
         if budget is None:
             raise InputError("--model fortify needs --budget: the most to spend on lanes.")
         (self.settings["budget"],) = lane_budgets([budget], self._lanes)
-        return master_model(self.network, self._lanes, self.settings["budget"])
+        cost = Scaling.of(self.network, self._blocks).cost
+        self.typical = dict.fromkeys(("worst", "cuts", "worst_case"), cost)
 
-    def solve(self, request: Request) -> FortifyResult:
-        result = self._search(request).solve(tuple(self.warnings))
-        model, added = request.model, result._tables["links"]["lanes_added"]
-        model.added.set_values(dict(zip(model.links, added, strict=True)))
-        model.worst.set_value(result.objective)
-        return result
+    def build(self) -> Any:
+        return master_model(
+            self.network, self._lanes, self.settings["budget"], self.settings["loss"]
+        )
+
+    def solve(self, request: Request) -> Result:
+        model, rules, notes = request.model, self._without_cuts(request), []
+        if len(model.cuts):
+            notes.append(
+                f"The model's {count(len(model.cuts), 'cut')} went unused: a search finds its own."
+            )
+        if not rules.changes.is_another_problem:  # fortify's own cuts are far stronger
+            result: Result = self._search(rules).solve((*self.warnings, *notes))
+            added = result._tables["links"]["lanes_added"]
+            model.added.set_values(dict(zip(model.links, added, strict=True)))
+            model.worst.set_value(result.objective)
+            return result
+        steps = self.steps(rules)
+        outcome, (_, point, chosen) = steps.run(request.gap)
+        for variable in model.component_data_objects(pyo.Var):
+            variable.set_value(point.find_component(variable).value, skip_validation=True)
+        today = Attacker(chosen.interdiction, self._lanes.least_added)
+        today.score(chosen.worst.lanes, insist=True)
+        figures, unscored = design_figures(chosen, today.worst)
+        result = self.result(
+            rules, *notes, *unscored, bound=None, ceiling=chosen.upper_bound, **figures
+        )
+        result = replace(result, evaluations=chosen.interdiction.counter.evaluations)
+        return self.as_another_problem(rules, result, outcome)
+
+    def steps(self, request: Request) -> Steps:
+        check_solver(request.solver)
+        warm_up()
+        request.run.start_clock()
+        counter = SolveCounter(lambda: request.run.stopped, None)
+        counter.on_solve = lambda: request.run.report("solving", evaluations=counter.evaluations)
+        finer = replace(request, gap=request.gap / 10)
+        return Steps(
+            finer, self.interdiction(request.solver, counter), self.settings["formulation"]
+        )
 
     def completed(self, request: Request) -> tuple[Any, list[str]]:
         """A master with no cuts says nothing, so this is a copy with those of an exact search."""
+        rules = self._without_cuts(request)
         try:
-            search, model = self._search(request), request.model.clone()
+            if rules.changes.is_another_problem:
+                self.steps(rules).run(request.gap)
+                return rules.model, ["This is the master problem, with the cuts of a search."]
+            search, model = self._search(rules), request.model.clone()
         except Stop:
             return request.model, ["The time was up before the first cut, so the model has none."]
         found = search.solve(())
@@ -65,22 +111,19 @@ class Fortification(LaneFormulation):
             )
         return model, [note]
 
-    def _search(self, request: Request) -> FortificationRun:
-        if request.solver not in (None, "highs"):
-            find_solver(request.solver)
+    def _without_cuts(self, request: Request) -> Request:
+        """A bound may rest only on cuts that are known to be valid."""
         rules = request.model.clone()
-        rules.cuts.clear()  # a bound may rest only on cuts that are known to be valid
+        rules.cuts.clear()
         changes = formulation_of(rules)[1].changes(rules)
-        if not changes.variables <= self.design:
-            raise InputError(
-                "A side constraint of fortify may use added and variables of your own, but not "
-                "worst. Take it out."
-            )
-        settings = self.run_settings(replace(request, changes=changes))
-        settings |= {"method": "exact", "evaluations": None}
+        if not changes.variables <= self.design:  # `worst` is then more than what is minimised
+            changes = changes._replace(widened=list(dict.fromkeys([*changes.widened, "worst"])))
+        return replace(request, model=rules, changes=changes)
+
+    def _search(self, request: Request) -> FortificationRun:
+        check_solver(request.solver)
+        settings = self.run_settings(request) | {"method": "exact", "evaluations": None}
         warm_up()
         request.run.start_clock()
-        program = FlowProgram(self.network, self._blocks)
-        return FortificationRun(
-            program, self._lanes, settings, request.run, Rules(rules, request.solver)
-        )
+        program = FlowProgram(self.network, self._blocks, request.solver)
+        return FortificationRun(program, self._lanes, settings, request.run, request.model)

@@ -1,6 +1,6 @@
 """The master problem: the designs that a budget allows, their cuts, and the lower bound."""
 
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -10,26 +10,18 @@ from roadwright.models.fortification import add_cuts, keep_lanes, master_model
 from roadwright.network import Floats, dot
 from roadwright.network.settings import with_slack
 from roadwright.problems.assign.flow_lp import Flows
+from roadwright.problems.formulation.changes import range_of
 from roadwright.problems.fortify.strengthening import CutStrengthener
-from roadwright.problems.side_constraints import range_of
 from roadwright.problems.stress.problem import Interdiction
 from roadwright.solvers.highs import Outcome
-from roadwright.solvers.linear import LinearProgram
+from roadwright.solvers.linear import linear_program
 from roadwright.solvers.solving import solve_linear
 from roadwright.stop import check_deadline
 
 
-class Rules(NamedTuple):
-    """A user's own master problem, with no cuts, and the solver for it."""
-
-    model: Any
-    solver: Any
-
-
 class Master:
-    def __init__(
-        self, interdiction: Interdiction, budget: float, rules: Rules | None = None
-    ) -> None:
+    def __init__(self, interdiction: Interdiction, budget: float, rules: Any = None) -> None:
+        """`rules` is a master problem with side constraints, and with no cuts."""
         lanes = interdiction.lanes
         self.lower_bound = 0.0
         self.least = lanes.least_added
@@ -60,7 +52,7 @@ class Master:
             if not low <= lanes <= high:
                 return False
             variable.bounds = (lanes, lanes)
-        end = LinearProgram(model).solve().end
+        end = linear_program(model, self._interdiction.program.solver).solve().end
         check_deadline()
         return end == "optimal"
 
@@ -108,11 +100,14 @@ class Master:
         return design
 
     def _blank(self) -> Any:
-        if self._rules is not None:
-            return self._rules.model.clone()
-        return master_model(
-            self._interdiction.program.network, self._interdiction.lanes, self._budget
-        )
+        of = self._interdiction
+        if self._rules is None:
+            model = master_model(of.program.network, of.lanes, self._budget, of.loss)
+        else:
+            model = self._rules.clone()
+        for variable, most in zip(model.added.values(), self.most.tolist(), strict=True):
+            variable.setub(min(variable.ub, most))
+        return model
 
     def _model(self, base: float, strengthen: bool) -> tuple[Any, float]:
         """The master for worst cases of `base` or more, and the unit of its objective."""
@@ -125,10 +120,10 @@ class Master:
     def _optimise(
         self, model: Any, gap: float, *, insist: bool = False
     ) -> tuple[Outcome, Floats | None]:
-        counter, solver = self._interdiction.counter, self._rules and self._rules.solver
+        counter, solver = self._interdiction.counter, self._interdiction.program.solver
         if not insist:
             counter.count()
-        stop = (lambda: False) if insist else counter.stopped
+        stop = None if insist else counter.stopped
         outcome = solve_linear(model, solver, gap, stop, mip_feasibility_tolerance=1e-8)
         if outcome.end != "optimal":
             return outcome, None

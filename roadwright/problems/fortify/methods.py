@@ -4,9 +4,6 @@ from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
-import numpy as np
-
-from roadwright.network import dot
 from roadwright.network.lanes import Lanes
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.claims import ROUNDING, without_bound
@@ -18,12 +15,12 @@ from roadwright.problems.fortify.benders import (
     look_harder,
 )
 from roadwright.problems.fortify.exact import ExactSearch
-from roadwright.problems.fortify.master import Master, Rules
+from roadwright.problems.fortify.master import Master
 from roadwright.problems.fortify.result import FortifyResult
+from roadwright.problems.fortify.tables import design_figures
 from roadwright.problems.result import Status, relative_distance
 from roadwright.problems.run import Run
 from roadwright.problems.stress.problem import Interdiction
-from roadwright.problems.stress.tables import under_worst_loss
 from roadwright.stop import SolveCounter, Stop
 
 
@@ -34,7 +31,7 @@ class FortificationRun:
         lanes: Lanes,
         settings: dict[str, Any],
         run: Run,
-        rules: Rules | None = None,
+        rules: Any = None,
     ) -> None:
         self._settings, self._run, self._method = settings, run, settings["method"]
         self._counter = SolveCounter(lambda: run.stopped, settings["evaluations"])
@@ -110,16 +107,10 @@ class FortificationRun:
 
     def _result(self, status: Status, warnings: tuple[str, ...]) -> FortifyResult:
         chosen, (lower_bound, upper_bound) = self._defender.chosen, self._bounds()
-        today = self._defender.today.worst
-        links, figures, unscored = under_worst_loss(chosen, today.flows, lanes_added=chosen.added)
+        figures, unscored = design_figures(chosen, self._defender.today.worst)
         warnings += tuple(unscored)
-        if not (is_fair := today.cost >= chosen.worst.cost * (1 - ROUNDING)):
-            warnings += ("The time was up before today's network was scored against that loss.",)
-        tables = {"links": links}
-        widened, names = np.flatnonzero(chosen.added), ("id", "from", "to", "lanes_added")
-        tables["design"] = {name: [links[name][row] for row in widened] for name in names}
         if self._history and lower_bound is not None:
-            tables["history"] = {
+            figures["_tables"]["history"] = {
                 key: [row[key] for row in self._history] for key in self._history[0]
             }
         if upper_bound is None:
@@ -134,11 +125,8 @@ class FortificationRun:
             ceiling=upper_bound,
             seconds=self._run.seconds,
             evaluations=self._counter.evaluations,
-            objective_before=today.cost if is_fair else None,
-            investment=dot(self._interdiction.lanes.cost, chosen.added),
             settings=self._settings,
             warnings=warnings,
-            _tables=tables,
             **figures,
         )
         if upper_bound is not None and chosen.proved < chosen.worst.cost * (1 - ROUNDING):

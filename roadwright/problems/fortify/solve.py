@@ -14,6 +14,7 @@ from roadwright.problems.engines import warm_up
 from roadwright.problems.fortify.result import FortifyResult
 from roadwright.problems.run import Controls, Progress, Run, run_settings
 from roadwright.problems.sweep import listed, sweep
+from roadwright.solvers.choice import Solver, SolverOptions
 from roadwright.stop import Stop
 
 
@@ -28,6 +29,7 @@ def fortify(
     prices: str | Sequence[float] | None = None,
     blocks: int | None = None,
     solver: str | None = None,
+    solver_option: SolverOptions | None = None,
     gap: float = 0.01,
     time_limit: float | None = None,
     evaluations: int | None = None,
@@ -48,12 +50,14 @@ def fortify(
         formulation: As for `stress`, and so are all the keywords below.
         prices: The blocks' prices, as multiples of free-flow time.
         blocks: In place of `prices`, how many blocks to fit.
-        solver: `highs`.
+        solver: A solver that Pyomo knows, for every linear and mixed-integer program. By default
+            HiGHS, which alone starts each from the last.
+        solver_option: Its own options by name, such as `{"presolve": "off"}`.
         gap: The gap to prove between the two bounds.
         time_limit: Seconds after which the best design so far is returned.
         evaluations: The most linear and mixed-integer programs to solve.
         seed: Not used.
-        threads: Not used.
+        threads: For the solver.
         progress: Called often with a `Progress`, whose `bound` is the lower bound.
         **inputs: The keywords of `load`.
     """
@@ -62,13 +66,15 @@ def fortify(
     from roadwright.problems.assign.flow_lp import FlowProgram
     from roadwright.problems.assign.pricing import price_blocks
     from roadwright.problems.fortify.methods import FortificationRun
+    from roadwright.solvers.linear import check_solver
 
     check_choice("method", method, ("exact", "benders", "greedy"))
     check_choice("formulation", formulation, FORMULATIONS)
     gap = proof_gap(gap)
     controls = Controls.checked(time_limit, evaluations, seed, threads)
+    asked = Solver.checked(solver, solver_option, controls.threads)
     network = load(network, **inputs)
-    lanes, pricing = find_lanes(network.links), price_blocks(network, prices, blocks, solver)
+    lanes, pricing = find_lanes(network.links), price_blocks(network, prices, blocks)
     cases = list(
         itertools.product(
             loss_limits(listed("loss", loss), lanes), lane_budgets(listed("budget", budget), lanes)
@@ -84,6 +90,7 @@ def fortify(
             method=method,
             formulation=formulation,
             **pricing.settings,
+            **asked.settings,
             gap=gap,
             **controls._asdict(),
         )
@@ -95,7 +102,8 @@ def fortify(
         return search.solve(warnings)
 
     FlowProgram.check_size(network)
-    program = cache(lambda: FlowProgram(network, pricing.blocks))
+    check_solver(asked)
+    program = cache(lambda: FlowProgram(network, pricing.blocks, asked))
     with Run(controls.time_limit, progress) as run:
         warm_up()
         return sweep(cases, solve)

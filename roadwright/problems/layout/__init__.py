@@ -27,6 +27,7 @@ PROBLEM = Problem(
         ENGINE,
     ),
     needs=_connected_streets,
+    formulations={"layout": "Lanes"},
     compared=("mhga", "mesa", "mhabc"),
     criterion="Hypervolume",
 )

@@ -3,6 +3,7 @@
 import numbers
 from collections.abc import Mapping
 from dataclasses import replace
+from decimal import ROUND_CEILING
 from typing import Any
 
 import numpy as np
@@ -38,13 +39,14 @@ _CHANGE = Scale(
 
 
 class LayoutResult(Result):
-    """It has a Pareto front, and so no `objective`."""
+    """It has a Pareto front, and so no `objective`, unless it is that of the `layout` model."""
 
     study = "layout"
     _higher_is_better = True
     _nullable = ("feasible",)
 
     feasible: int | None = None
+    reserve_bound: float | None = None  # that no layout passes, even if the planner routes traffic
     shown: int | None = None  # the layout of the front that the links and streets describe
     today: Mapping[str, float] | None = None  # the objectives of today's layout
     tolerance: Mapping[str, float] | None = None  # of dominance, in each objective
@@ -139,10 +141,14 @@ class LayoutResult(Result):
             f"reserve multiplier of {reserve}, a delay ratio of {delay} and an imbalance of "
             f"{imbalance}"
         )
-        if self.settings["score"] is not None:
-            return f"This layout has a {figures}."
+        limit = ""
+        if self.reserve_bound is not None:
+            most = figure(self.reserve_bound, 4, ROUND_CEILING)
+            limit = f" No layout has a reserve above {most}."
+        if self.settings.get("score") is not None or "model" in self.settings:
+            return f"This layout has a {figures}.{limit}"
         among = "all" if self.status == "optimal" else "the"
         return (
             f"Of {among} {count(self.evaluations, 'layout')} scored, the Pareto front "
-            f"holds {len(front['layout']):,}. At best they reach a {figures}."
+            f"holds {len(front['layout']):,}. At best they reach a {figures}.{limit}"
         )

@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
 from typing import Any
@@ -14,14 +15,16 @@ from roadwright.assignment.engine import Traffic
 from roadwright.assignment.path_based.compact import new_workspace
 from roadwright.assignment.path_based.paths import no_paths
 from roadwright.assignment.shortest_paths.graph import build_pairs, graph_of
+from roadwright.errors import SolverError
 from roadwright.instances.load import load
 from roadwright.instances.sources import BUILT_IN
 from roadwright.network import Flags, Floats, Integers, Network, Streets, cost_vdf
 from roadwright.network.streets import find_streets, hubs, laid_out
-from roadwright.problems.engines import SEARCH_GAP, cores, make_engine
+from roadwright.problems.engines import SEARCH_GAP, cores, free_flow_costs, make_engine
 from roadwright.problems.layout import kernels
 from roadwright.problems.reserve.multiplier import trials
-from roadwright.stop import Stop, overdue, seconds_left
+from roadwright.solvers.choice import DEFAULT, Solver
+from roadwright.stop import SolveCounter, Stop, overdue, seconds_left
 
 # In origins × arcs × layouts: about a quarter of a second, and about half a millisecond.
 _WORK_PER_SLICE, _WORK_PER_THREAD = 300_000, 600
@@ -33,11 +36,12 @@ class LayoutScorer:
         network: Network,
         streets: Streets,
         engine: str = "native",
-        solver: str | None = None,
+        solver: Solver = DEFAULT,
         threads: int | None = None,
     ) -> None:
         self._network, self._streets = network, streets
         self.stopped: Callable[[], object] = overdue  # cuts short a layout that an engine scores
+        self.notes: list[str] = []
         self._engine, self._solver, self._threads = engine, solver, threads or cores()
         make_engine(engine, network, "ue", 1, solver)  # refuses a bad choice at once
         arcs = replace(streets.arcs, build_cost=np.full(len(streets.arcs), np.nan))
@@ -54,6 +58,10 @@ class LayoutScorer:
             no_paths(len(demand)),
         )
         self._work = len(self._shared.pairs.origins) * len(arcs)
+
+    @property
+    def mean_free_flow(self) -> float:
+        return float(free_flow_costs(self._network).mean())
 
     def connected(self, batch: Integers) -> Flags:
         found = np.empty(len(batch), np.bool_)
@@ -101,7 +109,7 @@ class LayoutScorer:
 
     def _by_engine(self, lanes: Integers, name: str) -> tuple[float, float, float]:
         network = laid_out(self._network, self._streets, lanes)
-        threads, solver = self._threads, self._solver if name == "pyomo" else None
+        threads, solver = self._threads, self._solver if name == "pyomo" else DEFAULT
         engine = make_engine(name, network, "ue", threads, solver)
         gap = kernels.TIMES_GAP if name == "native" else SEARCH_GAP[name]
 
@@ -111,14 +119,31 @@ class LayoutScorer:
                 raise Stop("limit")
             return traffic
 
-        *_, last = trials(solve, network.links.capacity, max(kernels.TOLERANCE, gap))
-        traffic = solve(None, last.traffic.start)
+        reserve, start = self._by_program(network) if name == "pyomo" else None, None
+        if reserve is None:
+            *_, last = trials(solve, network.links.capacity, max(kernels.TOLERANCE, gap))
+            reserve, start = last.bracket.low, last.traffic.start
+        traffic = solve(None, start)
         workspace = new_workspace(self._shared.graph, self._shared.pairs)
         workspace.load.cost[:] = np.inf
         workspace.load.cost[lanes.ravel() > 0] = traffic.load.cost[network.links.open]
         workspace.found.least[:] = engine.router.search(traffic.load.cost).least
         free = engine.router.search(traffic.vdf.base).least
-        return last.bracket.low, *kernels.time_objectives(self._shared, free, workspace)
+        return reserve, *kernels.time_objectives(self._shared, free, workspace)
+
+    def _by_program(self, network: Network) -> float | None:
+        """The reserve model's multiplier, or None where that is too large or fails."""
+        from roadwright.problems.reserve import programs  # Pyomo is slow to import
+
+        if network._flow_variables() <= programs.MOST_VARIABLES:
+            counter = SolveCounter(lambda: "limit" if self.stopped() else None, None)
+            with suppress(SolverError):
+                return programs.by_program(network, self._solver, counter)
+        self.notes = [
+            "The reserve model was too large or failed for some layouts. Their reserve was found "
+            "by equilibrium solves."
+        ]
+        return None
 
 
 @cache

@@ -11,9 +11,9 @@ from roadwright.problems.engines import free_flow_costs, make_engine
 from roadwright.problems.layout.evaluator import SIGNS
 from roadwright.problems.layout.result import OBJECTIVES, LayoutResult
 from roadwright.problems.result import Status
-from roadwright.problems.run import run_settings
 from roadwright.report.tables import link_table
 from roadwright.stop import overdue
+from roadwright.wording import figure
 
 
 class Findings(NamedTuple):
@@ -23,6 +23,8 @@ class Findings(NamedTuple):
     evaluations: int
     feasible: int | None
     seconds: float
+    reserve_bound: float | None
+    notes: list[str]
 
 
 def dominance_tolerance(network: Network) -> Floats:
@@ -46,8 +48,15 @@ def as_result(
     }
     shown = int(adaptive_fitness(points, points).argmax())
     built = laid_out(network, streets, designs[shown])._open_part()
-    traffic = make_engine("native", built, "ue", settings["threads"]).solve(1e-10, watch=overdue)
-    warnings = data_warnings(network)
+    traffic = make_engine("native", built, "ue", settings.get("threads")).solve(
+        1e-10, watch=overdue
+    )
+    warnings, bound = [*data_warnings(network), *found.notes], found.reserve_bound
+    if bound is not None and bound < front["reserve"][0]:
+        warnings.append(
+            f"The MILP's bound on the reserve, {figure(bound)}, failed: a layout beats it."
+        )
+        bound = None
     if traffic.relative_gap > 1e-8:
         warnings.append(
             f"The links' flows reached a relative gap of only {traffic.relative_gap:.1e}."
@@ -70,10 +79,11 @@ def as_result(
         total_time=dot(traffic.flow, time),
         relative_gap=traffic.relative_gap,
         feasible=found.feasible,
+        reserve_bound=bound,
         shown=shown,
         today=dict(zip(OBJECTIVES, found.today.tolist(), strict=True)),
         tolerance=dict(zip(OBJECTIVES, archive.tolerance.tolist(), strict=True)),
-        settings=run_settings(network, **settings),
+        settings=settings,
         warnings=tuple(warnings),
         _tables={"links": links, "front": front, "streets": street_table},
     )

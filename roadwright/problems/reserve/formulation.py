@@ -7,19 +7,21 @@ import numpy as np
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.models.blocks import NATURAL
 from roadwright.models.concurrent import concurrent_model
+from roadwright.models.parts.routing import FLOWS
 from roadwright.models.reserve import reserve_model
 from roadwright.network import dot, time_vdf
 from roadwright.network.commodities import check_size
 from roadwright.network.indexing import link_values
 from roadwright.problems.assign.flow_lp import FlowProgram
-from roadwright.problems.claims import checked
 from roadwright.problems.engines import warm_up
-from roadwright.problems.formulation import Formulation, Request, scale
+from roadwright.problems.formulation.base import Formulation
+from roadwright.problems.formulation.request import Request
 from roadwright.problems.reserve import programs
 from roadwright.problems.reserve.result import ReserveResult
 from roadwright.problems.reserve.solve import multiplier_bound
 from roadwright.problems.result import Result
 from roadwright.report.tables import link_table
+from roadwright.solvers.solving import Tuning
 
 
 class _Reserve(Formulation):
@@ -31,9 +33,8 @@ class _Reserve(Formulation):
         network, capacity = self.network, self.network.links.capacity
         flow = multiplier * np.maximum(link_values(network.links, request.model.flow), 0.0)
         time = time_vdf(network.links).value(flow)
-        result = self.result(
+        return self.result(
             request,
-            request.proved(multiplier, bound),
             *notes,
             objective=multiplier,
             bound=bound,
@@ -41,41 +42,45 @@ class _Reserve(Formulation):
             bottleneck=network.links.id[int((flow / capacity).argmax())],
             _tables={"links": link_table(network, flow, time, capacity)},
         )
-        return checked(result)
 
 
 class AtEquilibrium(_Reserve):
-    def build(self) -> Any:
+    tuning = Tuning(steps={"slack": programs.SLACKS})
+
+    def prepare(self) -> None:
         check_size(self.network, programs.MOST_VARIABLES, "Use reserve.")
         warm_up()
-        typical = programs.typical_trip(self.network)
-        model = reserve_model(self.network, typical, NATURAL)
-        flows = dict.fromkeys(("flow", "flow_of", "total_flow", "conservation"), typical.flow)
+        self._trip = trip = programs.typical_trip(self.network)
         costs = ("cost", "least", "delay", "no_shortcut", "equilibrium")
-        scale(model, **flows, **dict.fromkeys(costs, typical.time))
-        return model
+        self.typical = dict.fromkeys(FLOWS, trip.flow) | dict.fromkeys(costs, trip.time)
 
-    def solve(self, request: Request) -> Result:
-        network, model = self.network, request.model
-        for model.slack in programs.SLACKS:
-            request.nonlinear()
-        bound = multiplier_bound(
-            network, Router.of(network), programs.capacity_duals(network, request.stopped)
-        )
-        note = "This factor fits. A smaller one may not: reserve looks for the first overload."
-        return self._multiplied(request, float(model.multiplier.value), bound, note)
+    def build(self) -> Any:
+        return reserve_model(self.network, self._trip, NATURAL)
+
+    def score(self, request: Request, bound: float | None) -> Result:
+        network = self.network
+        duals = programs.capacity_duals(network, request.stopped)
+        bound = multiplier_bound(network, Router.of(network), duals)
+        notes = ["This factor fits. A smaller one may not: reserve looks for the first overload."]
+        notes *= not request.changes.widened
+        return self._multiplied(request, float(request.model.multiplier.value), bound, *notes)
 
 
 class Concurrent(_Reserve):
-    def build(self) -> Any:
+    def prepare(self) -> None:
         FlowProgram.check_size(self.network)
+
+    def build(self) -> Any:
         return concurrent_model(self.network, 1.0)
 
-    def solve(self, request: Request) -> Result:
-        least_vc = request.linear().bound
+    def score(self, request: Request, bound: float | None) -> Result:
+        """The bound is on the greatest V/C."""
+        links, fullest = self.network.links, request.model.greatest_load.value
+        if request.changes.is_another_problem:  # that variable may then be anything
+            fullest = (link_values(links, request.model.flow) / links.capacity).max()
         return self._multiplied(
             request,
-            1 / request.model.greatest_load.value,
-            1 / least_vc if least_vc else None,
+            1 / fullest if fullest else 0.0,
+            1 / bound if bound else None,
             "The planner routes the traffic in this model. Drivers fill a link sooner.",
         )

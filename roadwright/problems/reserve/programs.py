@@ -11,8 +11,9 @@ from roadwright.network import Floats, Network
 from roadwright.network.commodities import check_size
 from roadwright.network.indexing import positions
 from roadwright.problems.engines import free_flow_costs
+from roadwright.solvers.choice import Solver
 from roadwright.solvers.linear import LinearProgram
-from roadwright.solvers.nonlinear import nonlinear_solver
+from roadwright.solvers.nonlinear import NonlinearProgram
 from roadwright.stop import SolveCounter
 
 MOST_VARIABLES = 10_000  # of the program with the conditions of equilibrium
@@ -39,12 +40,13 @@ def typical_trip(network: Network) -> Scaling:
     return Scaling(float(trips.mean()), float(np.average(free_flow, weights=trips)) or 1.0)
 
 
-def by_program(network: Network, solver: str | None, counter: SolveCounter) -> float:
+def by_program(network: Network, solver: Solver, counter: SolveCounter) -> float:
     check_size(network, MOST_VARIABLES, "Use --method search.")
     typical = typical_trip(network)
-    model, solve = reserve_model(network, typical, typical), nonlinear_solver(solver)
+    model = reserve_model(network, typical, typical)
+    program = NonlinearProgram(model, solver)
     for model.slack in SLACKS:
         counter.count()
-        solve(model, lambda _: bool(counter.stopped()))
+        program.solve(lambda _: bool(counter.stopped()))
     counter.check()
     return float(model.multiplier.value)

@@ -19,6 +19,7 @@ from roadwright.wording import figure, percent
 
 class ReserveResult(Result):
     study = "reserve"
+    _has_design = False
     _higher_is_better = True
 
     bottleneck: str | None = None

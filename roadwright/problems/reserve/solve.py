@@ -29,6 +29,7 @@ from roadwright.problems.reserve.result import ReserveResult
 from roadwright.problems.result import Status, relative_distance
 from roadwright.problems.run import Controls, Progress, Run, run_settings
 from roadwright.report.tables import link_table
+from roadwright.solvers.choice import Solver, SolverOptions
 from roadwright.stop import SolveCounter, Stop, overdue
 from roadwright.wording import figure
 
@@ -46,6 +47,7 @@ def reserve(
     gap: float = 1e-6,
     engine: str = "native",
     solver: str | None = None,
+    solver_option: SolverOptions | None = None,
     time_limit: float | None = None,
     evaluations: int | None = None,
     seed: int = 0,
@@ -61,6 +63,7 @@ def reserve(
         gap: How closely `search` finds the factor, relatively where it is below 1.
         engine: What `search` asks for flows: `native`, `fw`, `fw-plain` or `pyomo`.
         solver: For the `pyomo` method or engine, a solver that Pyomo knows. By default Ipopt.
+        solver_option: Its own options by name, such as `{"presolve": "off"}`.
         time_limit: Seconds after which the largest factor known to fit is returned.
         evaluations: The most solves to make.
         seed: Taken by every study. This one draws no random numbers.
@@ -71,6 +74,7 @@ def reserve(
     check_choice("method", method, ("search", "pyomo"))
     gap = amount("gap", gap, positive=True)
     controls = Controls.checked(time_limit, evaluations, seed, threads)
+    asked = Solver.checked(solver, solver_option, controls.threads)
     network = load(network, **inputs)
     if method == "pyomo" and engine not in ("native", "pyomo"):
         raise InputError("--method pyomo is one program, and takes no --engine. Leave it out.")
@@ -89,12 +93,10 @@ def reserve(
             method, evaluations=counter.evaluations, objective=multiplier
         )
         is_native = engine == "native" or method == "pyomo"
-        drivers = (
-            judge if method == "pyomo" else make_engine(engine, network, "ue", threads, solver)
-        )
+        drivers = judge if method == "pyomo" else make_engine(engine, network, "ue", threads, asked)
         solve = _solver(drivers, _TIGHT if is_native else SEARCH_GAP[engine], counter)
         try:
-            found = programs.by_program(network, solver, counter) if method == "pyomo" else None
+            found = programs.by_program(network, asked, counter) if method == "pyomo" else None
             for trial in trials(solve, capacity, gap, _first_multiplier(network, judge.router)):
                 if trial.bracket.low > multiplier:
                     multiplier, start = trial.bracket.low, trial.traffic.start
@@ -148,7 +150,7 @@ def reserve(
         bottleneck=network.links.id[fullest],
         fits_again=later or None,
         settings=run_settings(
-            network, method=method, gap=gap, engine=engine, solver=solver, **controls._asdict()
+            network, method=method, gap=gap, engine=engine, **asked.settings, **controls._asdict()
         ),
         warnings=tuple(warnings),
         _tables={"links": link_table(network, flow, time, capacity)},

@@ -21,13 +21,16 @@ PROBLEM = Problem(
     flags=(
         Flag("--budget AMOUNT", f"{PROJECT_BUDGET} By default, no limit."),
         Flag(
-            "--method NAME", "exact, greedy, ga, sa, or milp (the system-optimal design).", "exact"
+            "--method NAME",
+            "exact, greedy, ga, sa, milp (the system-optimal design) or bilevel (one MILP with the "
+            "drivers in it).",
+            "exact",
         ),
         PARAMETERS,
         Flag("--gap X", "The gap to prove.", 1e-6),
         ENGINE,
     ),
     needs=_candidates,
-    formulations={"select": "Selection"},
+    formulations={"select": "SystemOptimal", "select-ue": "Bilevel"},
     compared=("exact", "greedy", "ga", "sa"),
 )

@@ -2,7 +2,8 @@
 
 import math
 from contextlib import suppress
-from typing import NamedTuple
+from functools import cached_property
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +14,8 @@ from roadwright.network.projects import Projects
 from roadwright.network.settings import with_slack
 from roadwright.problems.engines import cores, counted_solve, make_engine, native_engine
 from roadwright.problems.run import Controls, Run
-from roadwright.problems.select.lagrangian import LagrangianDual
+from roadwright.problems.select.lagrangian import Estimate, LagrangianDual, Partial
+from roadwright.solvers.choice import Solver
 from roadwright.stop import SolveCounter, Stop, overdue
 
 TIGHT = 1e-10
@@ -25,7 +27,7 @@ class FlowSource(NamedTuple):
     """How a choice gets its flows."""
 
     engine: str
-    solver: str | None
+    solver: Solver
     gap: float
 
 
@@ -58,6 +60,8 @@ class Evaluator:
         self.least, self.bound = self.total_time(self.today), 0.0
         self._values = {self.best.tobytes(): self.least}
         self._kept: tuple[Flags, Traffic] = self.best, self.today  # the best with tight flows
+        self.model_figures: dict[str, Any] = {}  # where the method solves a model
+        self.notes: list[str] = []
         self.history = {1: (self.least, self.bound)}
 
     def total_time(self, traffic: Traffic) -> float:
@@ -95,6 +99,14 @@ class Evaluator:
                 start = rough.paths
         return self.value(choice, start)
 
+    def bound_root(self) -> tuple[Partial, Estimate]:
+        """Takes the relaxation's bound, before anything is decided."""
+        root = Partial(np.zeros(len(self.projects), np.bool_), self.projects.cost <= self.budget)
+        self.counter.count()
+        found = self.dual.estimate(root, self.paths)
+        self.raise_bound(found.bound)
+        return root, found
+
     def raise_bound(self, bound: float) -> None:
         if bound > self.bound:
             self.bound = bound
@@ -114,6 +126,9 @@ class Evaluator:
 
     def _solve(self, choice: Flags, start: Paths | None) -> Traffic:
         name, solver, gap = self._flows
+        if name == "pyomo":
+            self._on_pyomo.closed = self.projects.by_link(~choice)
+            return counted_solve(self._on_pyomo, gap, None, None, self.counter)
         if name != "native":
             network = self.projects.built(self.network, choice)
             engine = make_engine(name, network, "ue", self._threads, solver)
@@ -123,6 +138,12 @@ class Evaluator:
         assert isinstance(traffic, Equilibrium)
         self.paths = traffic.paths
         return traffic
+
+    @cached_property
+    def _on_pyomo(self) -> Any:
+        """One model serves every choice."""
+        everything = self.projects.built(self.network, np.ones(len(self.projects), np.bool_))
+        return make_engine("pyomo", everything, "ue", self._threads, self._flows.solver)
 
     def _judged(self, choice: Flags) -> Equilibrium:
         self.counter.evaluations += 1

@@ -1,35 +1,41 @@
 """`select --method milp`: the system-optimal design, scored at user equilibrium."""
 
+from typing import Any
+
 import numpy as np
 
-from roadwright.models.selection import selection_model, typical_link
+from roadwright.models.parts.routing import FLOWS
+from roadwright.models.selection import selection_model, tangents, typical_link
 from roadwright.network import Floats
 from roadwright.network.commodities import check_size
+from roadwright.problems.formulation.programs import model_figures
 from roadwright.problems.select.branch_and_bound import guess
 from roadwright.problems.select.evaluator import Evaluator
-from roadwright.problems.select.lagrangian import Partial
-from roadwright.solvers.linear import LinearProgram
+from roadwright.solvers.choice import Solver
+from roadwright.solvers.linear import linear_program
+from roadwright.solvers.solving import Tuning, relaxed_optimum
 
 MOST_VARIABLES = 50_000
 # How far HiGHS's tolerances may lift its bound, as a share of the total that sets its scale.
 TOLERANCE = 1e-7
 # Presolve has given false optima on models with such a spread of slopes.
 OPTIONS = {"presolve": "off", "mip_abs_gap": 0.0, "mip_feasibility_tolerance": 1e-7}
+IN_TRIPS = (*FLOWS, "only_if_built", "each_only_if_built")
 _MOST_ROUNDS = 8  # of the MILP
 _FAR = 1.2  # a ratio of total times
 
 
 def good_flows(evaluator: Evaluator) -> Floats:
     """Those of a fair choice, found in two solves, or today's if they are better."""
-    projects, today = evaluator.projects, evaluator.today.flow
-    root = Partial(np.zeros(len(projects), np.bool_), projects.cost <= evaluator.budget)
-    evaluator.counter.count()
-    found = evaluator.dual.estimate(root, evaluator.paths)
-    flow = evaluator.flows(guess(projects, evaluator.budget, root, found))
-    return min(today, flow, key=evaluator.time_of)
+    flow = evaluator.flows(guess(evaluator.projects, evaluator.budget, *evaluator.bound_root()))
+    return min(evaluator.today.flow, flow, key=evaluator.time_of)
 
 
-def system_optimal(evaluator: Evaluator, gap: float) -> None:
+def built_in(model: Any) -> Floats:
+    return np.array([built.value or 0.0 for built in model.build.values()])
+
+
+def system_optimal(evaluator: Evaluator, solver: Solver, gap: float) -> None:
     """The MILP's design is scored at user equilibrium, and its dual bound is the bound.
 
     Its tangents and its scale come from the flows of known choices. Where its design turns out far
@@ -47,11 +53,14 @@ def system_optimal(evaluator: Evaluator, gap: float) -> None:
     for _ in range(_MOST_ROUNDS):
         known.sort(key=evaluator.time_of)
         units, least = typical_link(network.links, known[0]), evaluator.time_of(known[0])
-        model = selection_model(network, projects, evaluator.budget, known, units)
-        program = LinearProgram(model, **OPTIONS)
+        tables = tangents(network.links, known, units)
+        model = selection_model(network, projects, evaluator.budget, tables, units.flow)
+        program = linear_program(model, solver, **OPTIONS)
         counter.count()
+        root = relaxed_optimum(model, solver, stop, Tuning(OPTIONS))
         outcome = program.solve(stop=stop, gap=gap / 2)
         evaluator.raise_bound((outcome.bound or 0.0) * units.cost - TOLERANCE * least)
+        evaluator.model_figures = model_figures(model, outcome, root, units.cost)
         if outcome.objective is None:
             break
         choice = program.values()[program.columns(model.build.values())] > 0.5

@@ -2,26 +2,24 @@
 
 import math
 from collections.abc import Callable, Sequence
-from dataclasses import asdict
 from typing import Any, Unpack
 
-from roadwright.errors import InputError
-from roadwright.heuristics.parameters import Parameters, as_mapping, configure
-from roadwright.heuristics.subsets import SUBSET_SEARCHES, SubsetSearch
+from roadwright.heuristics.parameters import Parameters
+from roadwright.heuristics.searches import OwnSearch
 from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.network import amount, check_choice, data_warnings
+from roadwright.network import amount, data_warnings
 from roadwright.network.projects import find_projects
 from roadwright.network.settings import budget_amount
 from roadwright.problems.claims import checked, no_answer, with_warnings
-from roadwright.problems.engines import SEARCH_GAP, make_engine, warm_up
+from roadwright.problems.engines import warm_up
 from roadwright.problems.result import Status, relative_distance
 from roadwright.problems.run import Controls, Progress, Run, run_settings
-from roadwright.problems.select import methods
-from roadwright.problems.select.branch_and_bound import choose
-from roadwright.problems.select.evaluator import TIGHT, Evaluator, FlowSource
+from roadwright.problems.select.evaluator import Evaluator
+from roadwright.problems.select.methods import choose_method
 from roadwright.problems.select.result import SelectResult, choice_figures
 from roadwright.problems.sweep import listed, sweep
 from roadwright.report.tables import history_table
+from roadwright.solvers.choice import Solver, SolverOptions
 from roadwright.stop import Stop
 
 _LEAST_GAP = 1e-9  # about what an equilibrium's total time is known to
@@ -32,11 +30,12 @@ def select(
     network: Source,
     *,
     budget: float | str | Sequence[float | str] | None = None,
-    method: str = "exact",
+    method: str | OwnSearch = "exact",
     parameters: Parameters | None = None,
     gap: float = 1e-6,
     engine: str = "native",
     solver: str | None = None,
+    solver_option: SolverOptions | None = None,
     time_limit: float | None = None,
     evaluations: int | None = None,
     seed: int = 0,
@@ -50,12 +49,14 @@ def select(
         network: A `Network`, or anything that `load` takes.
         budget: The most to spend. `"25%"` is that share of the cost of all candidates. A list gives
             a sweep. By default there is no limit.
-        method: `exact`, the heuristics `greedy`, `ga` and `sa`, or `milp` for the design that is
-            best if the planner routes the traffic.
+        method: `exact`; the heuristics `greedy`, `ga` and `sa`; `milp` for the design that is best
+            if the planner routes the traffic; `bilevel` for one MILP with the drivers in it; or a
+            search of your own, as for `expand`, over a number from 0 to 1 for each project.
         parameters: The method's parameters by name, such as `{"population": 50}`.
         gap: The gap to prove.
         engine: What a heuristic asks for flows: `native`, `fw`, `fw-plain` or `pyomo`.
-        solver: For the `pyomo` engine, a solver that Pyomo knows. By default Ipopt.
+        solver: A solver that Pyomo knows, for `milp`, `bilevel` or the `pyomo` engine.
+        solver_option: Its own options by name, such as `{"presolve": "off"}`.
         time_limit: Seconds after which the best choice so far is returned.
         evaluations: The most solves to make. For `ga` and `sa` it replaces the stop rule.
         seed: One seed gives one result.
@@ -63,44 +64,33 @@ def select(
         progress: Called often with a `Progress`.
         **inputs: The keywords of `load`.
     """
-    check_choice("method", method, ("exact", *SUBSET_SEARCHES, "milp"))
     gap = max(amount("gap", gap), _LEAST_GAP)
     controls = Controls.checked(time_limit, evaluations, seed, threads)
-    search = _search(method, as_mapping(parameters), engine)
+    asked = Solver.checked(solver, solver_option, controls.threads)
     network = load(network, **inputs)
     projects = find_projects(network)
-    make_engine(engine, network, "ue", 1, solver)  # refuses a bad choice at once
-    flow_gap = TIGHT if search is None else SEARCH_GAP[engine]
+    chosen = choose_method(method, parameters, network, engine, asked, gap, controls)
     full_cost = float(projects.cost.sum())
     given = [] if budget is None else listed("budget", budget)
     budgets = [budget_amount(each, full_cost) for each in given] or [math.inf]
     settings = {
-        "method": method,
-        "parameters": None if search is None else asdict(search),  # type: ignore[call-overload]
+        **chosen.settings,
         "gap": gap,
         "engine": engine,
-        "solver": solver,
+        **asked.settings,
         **controls._asdict(),
     }
 
     def solve(limit: float) -> SelectResult:
         run.start_clock()
         used = run_settings(network, budget=limit if given else None, **settings)
-        flows = FlowSource(engine, solver, flow_gap)
         try:
-            evaluator = Evaluator(network, projects, limit, flows, run, controls)
+            evaluator = Evaluator(network, projects, limit, chosen.flows, run, controls)
         except Stop:
             return no_answer(SelectResult, network, used, run)
         status: Status = "converged"
         try:
-            if search is not None:
-                methods.search(evaluator, search, controls.seed, endless=evaluations is not None)
-            elif method == "exact":
-                choose(evaluator, gap)
-            else:
-                from roadwright.problems.select.milp import system_optimal  # slow to import
-
-                system_optimal(evaluator, gap)
+            chosen.run(evaluator)
         except Stop as stop:
             status = stop.status
         return checked(_result(evaluator, status, run, used))
@@ -108,17 +98,6 @@ def select(
     with Run(controls.time_limit, progress) as run:
         warm_up()
         return sweep(budgets, solve)
-
-
-def _search(method: str, parameters: dict[str, Any], engine: str) -> SubsetSearch | None:
-    if method in SUBSET_SEARCHES:
-        return configure(SUBSET_SEARCHES[method], method, parameters)
-    if parameters or engine != "native":
-        raise InputError(
-            f"--method {method} takes no --parameters and no --engine. They are for "
-            f"{', '.join(SUBSET_SEARCHES)}."
-        )
-    return None
 
 
 def _result(
@@ -136,7 +115,8 @@ def _result(
         seconds=run.seconds,
         evaluations=evaluator.counter.evaluations,
         settings=settings,
-        warnings=tuple(data_warnings(network)),
+        warnings=(*data_warnings(network), *evaluator.notes),
         _tables={"links": links, "history": history_table(evaluator.history)},
         **figures,
+        **evaluator.model_figures,
     )

@@ -27,7 +27,7 @@ class Interdiction:
     ) -> None:
         self.program, self.lanes, self.counter = program, lanes, counter
         self.most = lanes.most_lost - lanes.least_lost
-        self.limit = lanes.loss_above_least(loss)
+        self.loss, self.limit = loss, lanes.loss_above_least(loss)
 
     def capacity(self, added: Floats) -> Floats:
         """Each link's capacity with these lanes added, and its least loss."""

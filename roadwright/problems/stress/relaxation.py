@@ -18,7 +18,7 @@ from roadwright.problems.stress.problem import Attacker, Interdiction
 from roadwright.problems.stress.rerouting import Separator
 from roadwright.problems.stress.rows import RoutingRows, ValidInequality
 from roadwright.solvers.highs import Basis, Positions
-from roadwright.solvers.linear import LinearProgram
+from roadwright.solvers.linear import linear_program
 
 # Devex pricing suits many short solves from stored bases. Unperturbed costs save steps.
 _OPTIONS = {
@@ -52,10 +52,10 @@ class Relaxation:
             flows.blocks,
             flows.units,
             interdiction.lanes,
-            interdiction.limit,
+            interdiction.loss,
             formulation,
         )
-        self._program = program = LinearProgram(model, **_OPTIONS)
+        self._program = program = linear_program(model, flows.solver, **_OPTIONS)
         self._lost, self._dual_price, self._saved, self._surcharge = (
             program.columns(variable.values())
             for variable in (model.lost, model.rent, model.rent_saved, model.surcharge)

@@ -14,6 +14,7 @@ from roadwright.problems.result import Status, relative_distance
 from roadwright.problems.run import Controls, Progress, Run, run_settings
 from roadwright.problems.stress.result import StressResult
 from roadwright.problems.sweep import listed, sweep
+from roadwright.solvers.choice import Solver, SolverOptions
 from roadwright.stop import SolveCounter, Stop
 
 
@@ -27,6 +28,7 @@ def stress(
     prices: str | Sequence[float] | None = None,
     blocks: int | None = None,
     solver: str | None = None,
+    solver_option: SolverOptions | None = None,
     gap: float = 0.01,
     time_limit: float | None = None,
     evaluations: int | None = None,
@@ -45,12 +47,14 @@ def stress(
         formulation: For `exact`: `hull`, or the textbook's weaker `big-m`.
         prices: The blocks' prices, as multiples of free-flow time. By default 1, 5 and 32.8.
         blocks: In place of `prices`, fit this many blocks to each link's VDF.
-        solver: `highs`.
+        solver: A solver that Pyomo knows, for every linear and mixed-integer program. By default
+            HiGHS, which alone starts each from the last.
+        solver_option: Its own options by name, such as `{"presolve": "off"}`.
         gap: The gap to prove.
         time_limit: Seconds after which the worst loss so far is returned.
         evaluations: The most linear programs to solve.
         seed: Taken by every study. This one draws no random numbers.
-        threads: Taken by every study. This one uses one thread.
+        threads: For the solver.
         progress: Called often with a `Progress`.
         **inputs: The keywords of `load`.
     """
@@ -62,6 +66,7 @@ def stress(
     from roadwright.problems.stress.branch_and_bound import find_and_prove
     from roadwright.problems.stress.problem import Attacker, Interdiction
     from roadwright.problems.stress.tables import under_worst_loss
+    from roadwright.solvers.linear import check_solver
 
     searches: dict[str, Callable[[Attacker], None]] = {
         "exact": lambda attacker: find_and_prove(attacker, formulation, gap),
@@ -73,8 +78,9 @@ def stress(
     check_choice("formulation", formulation, FORMULATIONS)
     gap, is_exact = proof_gap(gap), method == "exact"
     controls = Controls.checked(time_limit, evaluations, seed, threads)
+    asked = Solver.checked(solver, solver_option, controls.threads)
     network = load(network, **inputs)
-    lanes, pricing = find_lanes(network.links), price_blocks(network, prices, blocks, solver)
+    lanes, pricing = find_lanes(network.links), price_blocks(network, prices, blocks)
     limits = loss_limits(listed("loss", loss), lanes)
 
     def solve(limit: float) -> StressResult:
@@ -84,6 +90,7 @@ def stress(
             method=method,
             formulation=formulation,
             **pricing.settings,
+            **asked.settings,
             gap=gap,
             **controls._asdict(),
         )
@@ -126,7 +133,8 @@ def stress(
         return checked(result)
 
     FlowProgram.check_size(network)
-    program = cache(lambda: FlowProgram(network, pricing.blocks))
+    check_solver(asked)
+    program = cache(lambda: FlowProgram(network, pricing.blocks, asked))
     warnings = (*data_warnings(network), *lane_defaults(network.links, losing=True))
     with Run(controls.time_limit, progress) as run:
         warm_up()

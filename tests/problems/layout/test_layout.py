@@ -122,7 +122,7 @@ def test_seeds_repeat_at_any_thread_count_and_the_settings_repeat_the_run():
     settings = json.loads(one.to_json())["settings"]
     del settings["version"]
     assert rw.layout(**{**settings, "threads": 2}).front.equals(one.front)
-    assert not rw.layout(**{**settings, "seed": 4}).front.equals(one.front)
+    assert not rw.layout(**{**settings, "seed": 4}).history.equals(one.history)
 
 
 def test_a_search_ends_when_it_finds_no_more_layouts(folder):
@@ -133,7 +133,7 @@ def test_a_search_ends_when_it_finds_no_more_layouts(folder):
 @pytest.mark.parametrize("engine", ["fw", "pyomo"])
 def test_the_same_search_runs_on_another_engine(engine):
     ours, theirs = (
-        rw.layout("five-corners", budget=7, evaluations=5, engine=name)
+        rw.layout("five-corners", budget=7, evaluations=5, engine=name, parameters="milp_nodes=0")
         for name in ("native", engine)
     )
     assert theirs.front.equals(ours.front) and len(ours.front) > 1

@@ -18,6 +18,7 @@ from roadwright.problems.layout.searches.refinement import Refinement
 _SMALL = 14  # nodes in the largest of the paper's small examples
 _CHANGE = 0.5  # the chance that one of the paper's moves changes a street
 _SWAP = 0.25  # the chance that a refined move changes projects, where the paper's always does
+_MILP_NODES = 20
 _IDLE = 100  # generations with no new layout, after which an endless search ends
 
 
@@ -26,11 +27,15 @@ class LayoutSearch(ABC):
     stop_temperature: float = parameter(1.0, POSITIVE)
     generations: int = parameter(None, COUNT)
     refine: int = parameter(None, Range(0, whole=True))  # layouts for the refinement; 0 for none
+    milp_nodes: int = parameter(
+        None, Range(0, whole=True)
+    )  # for the MILP that seeds it; 0 for none
 
     def for_nodes(self, nodes: int) -> "LayoutSearch":
         """With the defaults that depend on the network's size."""
         small = nodes <= _SMALL
         defaults = {"refine": 150_000 if small else 30_000, **self.table_5(nodes, small=small)}
+        defaults["milp_nodes"] = 0 if self.refine == 0 else _MILP_NODES
         return replace(self, **{k: v for k, v in defaults.items() if getattr(self, k) is None})
 
     @abstractmethod
@@ -81,13 +86,19 @@ class Breeder:
     ) -> None:
         self.moves, self.evaluator, self.rng = moves, evaluator, moves.rng
         self._start, self._search = start, search
+        self._sown: list[Integers] = []
+
+    def sow(self, layout: Integers | None) -> None:
+        """Puts a layout that a solver found into the first population, if it is truly feasible."""
+        if layout is not None and self.moves.is_feasible(layout):
+            self._sown = self.scored([layout]).layouts
 
     def scored(self, layouts: list[Integers]) -> Population:
         return Population(layouts, self.evaluator.points(layouts))
 
     def first_population(self, size: int) -> Population:
-        layouts = []
-        for _ in range(size):
+        layouts = self._sown[:size]
+        for _ in range(size - len(layouts)):
             self.evaluator.counter.check()
             layouts.append(self.moves.random_layout(self._start))
         return self.scored(layouts)

@@ -31,6 +31,9 @@ class Moves:
     def is_connected(self, layout: Integers) -> bool:
         return bool(self.connected(layout[None])[0])
 
+    def is_feasible(self, layout: Integers) -> bool:
+        return self._left(layout) >= 0 and self.is_connected(layout)
+
     def random_layout(self, start: Integers) -> Integers:
         """Random projects until the budget is spent, then random lanes, from a connected start."""
         layout = start

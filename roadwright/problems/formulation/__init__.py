@@ -1,0 +1,1 @@
+"""What the public Pyomo models share: their making, a user's changes to them, and their solve."""

@@ -1,0 +1,49 @@
+"""`select --method bilevel`: one MILP with the drivers' optimum as constraints."""
+
+from dataclasses import dataclass
+
+from roadwright.heuristics.parameters import Range, parameter
+from roadwright.models.selection import typical_link
+from roadwright.models.selection_bilevel import bilevel_model, block_tables
+from roadwright.network import Floats, Links
+from roadwright.network.commodities import check_size
+from roadwright.problems.formulation.programs import scale, solve_for_method
+from roadwright.problems.formulation.sizes import Size
+from roadwright.problems.select import milp
+from roadwright.problems.select.evaluator import Evaluator
+from roadwright.solvers.choice import Solver
+from roadwright.solvers.solving import Tuning
+
+SIZE = Size("select-ue", 500, "Use select --method exact.")
+TUNING = Tuning(milp.OPTIONS)
+
+
+@dataclass(frozen=True)
+class Bilevel:
+    segments: int = parameter(32, Range(2, 1024, whole=True))
+
+    def run(self, evaluator: Evaluator, solver: Solver, gap: float) -> None:
+        """The bound is the Lagrangian one, which owes nothing to this model."""
+        network, projects = evaluator.network, evaluator.projects
+        check_size(network, milp.MOST_VARIABLES, SIZE.instead)
+        evaluator.notes += SIZE.warnings(network)
+        flow = milp.good_flows(evaluator)
+        tables = block_tables(network, flow, self.segments)
+        model = bilevel_model(network, projects, evaluator.budget, tables, self.segments)
+        scale(model, typical_sizes(network.links, flow))
+        if solve_for_method(model, solver, gap, TUNING, evaluator):
+            choice = milp.built_in(model) > 0.5
+            if projects.investment(choice) <= evaluator.budget:
+                evaluator.best = choice
+        evaluator.counter.check()
+
+
+def typical_sizes(links: Links, flow: Floats) -> dict[str, float]:
+    typical = typical_link(links, flow)
+    in_trips = (*milp.IN_TRIPS, "block_flow", "blocks_add_up", "block_capacity")
+    in_time = ("surcharge", "cost", "least", "block_price", "no_shortcut")
+    return (
+        dict.fromkeys(in_trips, typical.flow)
+        | dict.fromkeys(in_time, typical.time)
+        | dict.fromkeys(("strong_duality", "total_time"), typical.cost)
+    )
