@@ -173,5 +173,7 @@ def grid_tables(network: Network, expansion: Expansion, today: Floats, segments:
         "grid_cost": numbered(links, costs * (costs > slight)),
         "grid_added": numbered(links, added),
         "grid_investment": numbered(links, np.array(spent)),
-        "big_m": {(a, s): last[a] + dearest[s] for a in links.id for s in destinations},
+        "big_m": {
+            (a, s): max(last[a] + dearest[s], slight) for a in links.id for s in destinations
+        },
     }

@@ -99,5 +99,5 @@ def block_tables(network: Network, good: Floats, segments: int) -> Tables:
         "width": numbered(links, width, first=1),
         "price": numbered(links, price * (price > slight), first=1),
         "marginal_time": numbered(links, marginal, first=1),
-        "big_m": dearest_trips(network, price[-1].copy()),
+        "big_m": dearest_trips(network, np.maximum(price[-1], slight)),
     }

@@ -60,7 +60,8 @@ def _as_linear(model: Any, suffix: str) -> str:
     with tempfile.TemporaryDirectory() as folder:
         file = Path(folder, f"model{suffix}")
         model.write(str(file), io_options={"labeler": _Labels()})
-        return file.read_text(encoding="ascii", errors="replace")
+        # SCIP cannot read a square as Pyomo spaces it.
+        return file.read_text(encoding="ascii", errors="replace").replace(" ^ 2\n", " ^2\n")
 
 
 class _Labels:

@@ -241,5 +241,6 @@ def _checked(values: Floats) -> Floats:
 def _out_of_range() -> SolverError:
     return SolverError(
         "The model's numbers span too many orders of magnitude for HiGHS to be trusted. Look for "
-        "a huge or tiny time, capacity or cost, or give fewer --blocks or closer --prices."
+        "a huge or tiny time, capacity or cost, or use another method. For the flow LP, give fewer "
+        "--blocks or closer --prices."
     )

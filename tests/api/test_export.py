@@ -7,6 +7,7 @@ import sys
 
 import highspy
 import pyomo.environ as pyo
+import pyscipopt
 import pytest
 from formulations import EVERY
 
@@ -29,6 +30,15 @@ def read_and_solve(path):
     return highs.getInfo().objective_function_value, highs.getLp().col_names_
 
 
+def read_by_scip(path, gap):
+    scip = pyscipopt.Model()
+    scip.hideOutput()
+    scip.setParams({"limits/gap": gap, "limits/time": 20})
+    scip.readProblem(str(path))
+    scip.optimize()
+    return scip
+
+
 @pytest.mark.parametrize(
     ("network", "keywords", "optimum"),
     [
@@ -46,6 +56,37 @@ def test_highs_alone_reaches_the_optimum(tmp_path, network, keywords, optimum):
     rw.export(network, paths, **keywords)
     for path in paths:
         assert read_and_solve(path)[0] == pytest.approx(optimum, rel=2e-6)
+
+
+@pytest.mark.parametrize("name", [name for name in EVERY if name not in ("expand", "reserve")])
+def test_scip_reads_back_every_format(tmp_path, name):
+    network, keywords = ("two-route", {}) if name == "sue" else EVERY[name]
+    model = rw.formulate(network, name, **keywords)
+    paths = [tmp_path / f"m.{s}" for s in ("nl", "lp", "mps")[: 1 if name in ("ue", "sue") else 3]]
+    rw.export(model, paths)
+    rw.solve(model, gap=1e-6)
+    (objective,) = model.component_objects(pyo.Objective)
+    for path in paths:
+        assert read_by_scip(path, gap=1e-4).getObjVal() == pytest.approx(objective(), rel=2e-4)
+
+
+@pytest.mark.parametrize("name", ["expand", "reserve"])
+def test_scip_accepts_ipopt_s_point_in_a_program_that_is_not_convex(tmp_path, name):
+    model = rw.formulate("harker-friesz", name)
+    rw.solve(model)
+    for variable in model.component_data_objects(pyo.Var):
+        variable.bounds = max(variable.value - 1e-5, 0), variable.value + 1e-5
+    (objective,) = model.component_objects(pyo.Objective)
+    rw.export(model, tmp_path / "m.nl")
+    found = read_by_scip(tmp_path / "m.nl", gap=1e-3)
+    assert found.getObjVal() == pytest.approx(objective(), rel=1e-4)
+
+
+def test_the_relaxation_as_a_file(tmp_path):
+    keywords = {"model": "select", "budget": 1, "formulation": "weak"}
+    assert rw.export("six-streets", tmp_path / "m.lp", relax=True, **keywords).integers == 0
+    root = rw.solve(rw.formulate("six-streets", **keywords)).root_bound
+    assert read_and_solve(tmp_path / "m.lp")[0] == pytest.approx(root)
 
 
 def test_a_changed_model_and_its_names(tmp_path):

@@ -52,7 +52,7 @@ class FortifyResult(LossResult):
     def _view(self) -> View:
         figures = bound_figures(self, "Lower bound")
         if self.ceiling is not None:
-            gap = {"Gap": figures.pop("Gap")}
+            gap = {"Gap": figures.pop("Gap")} if "Gap" in figures else {}
             figures |= {"Upper bound": figure(self.ceiling, 8, ROUND_CEILING), **gap}
         figures |= amounts({"Worst found today": self.objective_before})
         figures |= amounts({"Investment": self.investment}, 6)

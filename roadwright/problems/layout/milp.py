@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ class Seed(NamedTuple):
 def seed(
     network: Network, space: Layouts, solver: Solver, nodes: int, counter: SolveCounter
 ) -> Seed:
-    """Its branch and bound ends after so many nodes, so that one seed gives one result."""
+    """It ends after so many nodes, and has one thread, so that one seed gives one result."""
     if not nodes or network._flow_variables() > SIZE.suits or counter.stopped():
         return Seed()
     seconds = min(_SHARE * seconds_to_limit(), math.inf if solver.is_highs else _OTHERS_SECONDS)
@@ -44,7 +45,11 @@ def seed(
         scale(model, typical_sizes(network))
         tuning = Tuning(OPTIONS | {"mip_max_nodes": nodes})
         found = solve_model(
-            model, solver, 1e-3, lambda: counter.stopped() or seconds_to_limit() <= 0, tuning
+            model,
+            replace(solver, threads=1),
+            1e-3,
+            lambda: counter.stopped() or seconds_to_limit() <= 0,
+            tuning,
         )
     except SolverError:
         if solver.flag:

@@ -34,7 +34,7 @@ class Writer:
         return r" \le ".join(map(self._sum, row.expr.args))
 
     def domains(self, model: Any) -> Iterator[str]:
-        for family in model.component_objects(pyo.Var):
+        for family in filter(len, model.component_objects(pyo.Var)):
             shown = map(self._domain, itertools.islice(family.values(), ROWS))
             more = r",\ \dots" * (len(family) > ROWS)
             yield rf"\row{{{escaped(family.name)}}}{{" + r",\ \allowbreak ".join(shown) + more + "}"

@@ -122,7 +122,7 @@ def test_seeds_repeat_at_any_thread_count_and_the_settings_repeat_the_run():
     settings = json.loads(one.to_json())["settings"]
     del settings["version"]
     assert rw.layout(**{**settings, "threads": 2}).front.equals(one.front)
-    assert not rw.layout(**{**settings, "seed": 4}).history.equals(one.history)
+    assert not rw.layout(**{**settings, "seed": 4}).front.equals(one.front)
 
 
 def test_a_search_ends_when_it_finds_no_more_layouts(folder):
