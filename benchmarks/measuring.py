@@ -1,16 +1,21 @@
 """The command line, a row of the table, and the time and memory of one command."""
 
 import argparse
+import io
 import os
 import statistics
 import subprocess
 import sys
+import tarfile
+import tempfile
 import time
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 from typing import NamedTuple
 
 REPEATS = 5
+RELEASE = "9875cb8"  # the commit of the first release, which some targets are ratios to
 
 
 class Row(NamedTuple):
@@ -46,11 +51,24 @@ def chosen_parts(description: str, parts: Collection[str]) -> tuple[Path, list[s
     return given.data, given.parts or list(parts)
 
 
-def command(*words: object) -> Command:
-    """Time the whole command in a process of its own."""
+@contextmanager
+def release() -> Iterator[Path]:
+    """A folder that holds the first release's package."""
+    line = ["git", "archive", RELEASE, "roadwright"]
+    packed = subprocess.run(line, cwd=Path(__file__).parents[1], capture_output=True, check=True)
+    with tempfile.TemporaryDirectory() as folder:
+        with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
+            archive.extractall(folder, filter="data")
+        yield Path(folder)
+
+
+def command(*words: object, package: Path | None = None) -> Command:
+    """Time the whole command in a process of its own, with the package in this folder if any."""
     line = [sys.executable, "-m", "roadwright", *map(str, words)]
     started = time.perf_counter()
-    with subprocess.Popen(line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL) as process:
+    with subprocess.Popen(
+        line, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL, cwd=package
+    ) as process:
         output = process.stdout.read().decode()
         _, status, usage = os.wait4(process.pid, 0)
     if status:

@@ -10,6 +10,7 @@ import sys
 from design import designs, layouts, proofs, resilience, searches, selections, workers
 from limits import time_limits
 from measuring import chosen_parts
+from modelling import models, pyomo_engine
 from speed import against_pytraf, designing, fortifying, large
 from traffic import logit, memory, reading, reserves, start_up
 
@@ -20,7 +21,7 @@ def main() -> int:
     # The commands come first: a child's peak memory starts at its parent's.
     every = (start_up, memory, large, designing, designs, searches, proofs, resilience, workers)
     every += (fortifying, reading, logit, reserves, selections, layouts, time_limits)
-    every += (against_pytraf,)
+    every += (models, pyomo_engine, against_pytraf)
     parts = {part.__name__: part for part in every}
     data, chosen = chosen_parts(__doc__, [*parts, "speed"])
     chosen = [name for given in chosen for name in (SPEED if given == "speed" else [given])]

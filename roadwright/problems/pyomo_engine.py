@@ -40,7 +40,7 @@ class _OnPyomo:
         check_size(network, MOST_VARIABLES, "Use --engine native.")
         other_solver(solver)  # refuses a missing one at once
         self._network, self.router, self._cost, self._solver = network, router, cost, solver
-        self._built: tuple[Any, NonlinearProgram] | None = None
+        self._built: Any = None
 
     def _build(self, units: Scaling) -> Any:
         raise NotImplementedError
@@ -49,9 +49,9 @@ class _OnPyomo:
         if self._built is None:
             self._units = typical_sizes(self.router, vdf)
             model = self._build(self._units)
-            self._built = model, NonlinearProgram(model, self._solver)
-        store(self._built[0], {"capacity": by_link(self._network.links, vdf.capacity)})
-        return self._built[0]
+            self._built, self._program = model, NonlinearProgram(model, self._solver)
+        store(self._built, {"capacity": by_link(self._network.links, vdf.capacity)})
+        return self._built
 
     def _run(self, watch: Watch) -> int:
         """Returns the count of iterations."""
@@ -62,8 +62,7 @@ class _OnPyomo:
             iterations = iteration
             return watch(iteration, None)
 
-        assert self._built is not None
-        self._built[1].solve(stop, warm=True)
+        self._program.solve(stop, warm=True)
         return iterations
 
 
@@ -103,6 +102,7 @@ class PyomoEngine(_OnPyomo):
             flow.setub(2 * model.demand_scale * model.all_trips[k] if serves[link][place[k]] else 0)
         for link, flow in model.flow.items():
             flow.setub(None if any(serves[link]) else 0)
+        self._program.limits_changed()
 
 
 class PyomoLogitEngine(_OnPyomo):

@@ -11,6 +11,7 @@ import pyomo.environ as pyo
 from pyomo.common.tee import capture_output
 
 from roadwright.errors import InputError, SolverError
+from roadwright.network import Floats
 from roadwright.solvers.choice import DEFAULT, Solver
 from roadwright.solvers.derivatives import Derivatives
 from roadwright.solvers.highs import Outcome
@@ -37,6 +38,12 @@ _WARM = {
     "warm_start_bound_push": _PUSH,
     "warm_start_mult_bound_push": _PUSH,
     "max_iter": 50,
+    # Cheaper steps. Where they fail, the solve is repeated cold.
+    "mu_oracle": "loqo",
+    "mumps_scaling": 0,
+    "mumps_permuting_scaling": 0,
+    "mumps_mem_percent": 100,
+    "min_refinement_steps": 0,
 }
 _SOLVED, _ON_REQUEST = (0, 1), 5
 _LEFT_A_POINT = (*_SOLVED, _ON_REQUEST, 3, -1)  # also: steps too small, or too many
@@ -57,6 +64,11 @@ class NonlinearProgram:
         self._multipliers: dict[str, Any] = {}
         if self._other is None:
             self._parts = _Callbacks(model)
+        self._limits: list[Floats] = []
+
+    def limits_changed(self) -> None:
+        """A warm solve reads the bounds again only after this."""
+        self._limits = []
 
     def solve(self, stop: Watch = overdue, *, warm: bool = False, gap: float = 0.0) -> Outcome:
         """From the model's point and, if `warm`, the last multipliers. It leaves its own point.
@@ -71,6 +83,8 @@ class NonlinearProgram:
         parts = self._parts
         parts.stop = stop
         parts.refresh()
+        if not (warm and self._limits):
+            self._limits = [*limits_of(parts.variables), *limits_of(parts.rows)]
         report = self._run(_WARM, self._multipliers) if warm and self._multipliers else None
         if report is None or report["status"] not in (*_SOLVED, _ON_REQUEST):
             report = self._run({}, {})
@@ -89,7 +103,7 @@ class NonlinearProgram:
         import cyipopt
 
         parts = self._parts
-        (lb, ub), (cl, cu) = limits_of(parts.variables), limits_of(parts.rows)
+        lb, ub, cl, cu = map(np.copy, self._limits)
         start = np.clip([variable.value or 0.0 for variable in parts.variables], lb, ub)
         # A row that its variables' bounds have settled would leave the equations dependent.
         level = parts.constraints(start)
