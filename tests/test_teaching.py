@@ -33,7 +33,7 @@ def test_a_page_has_every_variable_and_equation_of_its_model(name):
             assert f"${known['equations'][rule.name]}$" in page
             assert f"`{rule.name}`" in page
         for variable in model.component_objects(pyo.Var):
-            assert f"| ${known['symbols'][variable.name][0]}$ | `{variable.name}` |" in page
+            assert f"| ${known['variables'][variable.name][0]}$ | `{variable.name}` |" in page
 
 
 def test_the_reference_lists_every_public_name():

@@ -11,6 +11,7 @@ from roadwright.network import Network, data_warnings
 from roadwright.problems.result import NO_ANSWER, Result, relative_distance
 from roadwright.problems.run import Run
 from roadwright.problems.sweep import Kind, list_warnings
+from roadwright.solvers.dialects import family_of
 from roadwright.wording import count, figure
 
 Keywords = ParamSpec("Keywords")
@@ -69,8 +70,21 @@ def with_warnings(solve: Callable[Keywords, Kind]) -> Callable[Keywords, Kind]:
 
 
 def _warned(result: Kind, *notes: str) -> Kind:
-    warnings = tuple(dict.fromkeys([*result.warnings, *notes, *_through_traffic(result)]))
+    warnings = tuple(
+        dict.fromkeys(
+            [*result.warnings, *notes, *_foreign_solver(result), *_through_traffic(result)]
+        )
+    )
     return replace(result, warnings=warnings, sweep=tuple(map(_warned, result.sweep)))
+
+
+def _foreign_solver(result: Result) -> list[str]:
+    if (name := result.settings.get("solver")) is None or family_of(name):
+        return []
+    return [
+        f"Roadwright does not know the options of {name}, so it passed no gap, time limit or "
+        "threads to it. Give them in its own words with --solver-option."
+    ]
 
 
 def _through_traffic(result: Result) -> list[str]:

@@ -107,3 +107,17 @@ def test_a_missing_solver_is_one_line_that_says_how_to_get_it(name, monkeypatch)
     with pytest.raises(rw.InputError) as caught:
         rw.stress("two-bridges", loss=1, solver=name)
     assert DIALECTS[name].install in str(caught.value) and "\n" not in str(caught.value)
+
+
+def test_a_solver_whose_options_are_unknown_gets_a_warning():
+    class Homemade:
+        def __init__(self):
+            self.inner = pyo.SolverFactory("highs")
+            self.options, self.available = self.inner.options, self.inner.available
+
+        def solve(self, model, **keywords):
+            return self.inner.solve(model, **keywords)
+
+    result = rw.solve(rw.formulate("two-bridges", "blocks"), Homemade(), time_limit=60)
+    assert round(result.objective) == 204_100
+    assert any("does not know the options of Homemade" in note for note in result.warnings)

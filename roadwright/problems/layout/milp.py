@@ -20,7 +20,7 @@ from roadwright.solvers.choice import Solver
 from roadwright.solvers.solving import Tuning, solve_model
 from roadwright.stop import LIMIT, SolveCounter, seconds_to_limit
 
-SIZE = Size("layout", 2_000, "Use layout, whose searches take any size.")
+SIZE = Size("layout", 2_500, "Use layout, whose searches take any size.")
 OPTIONS = {"mip_abs_gap": 0.0}
 MARGIN = 1 + 1e-6  # on the solver's bound, for its tolerances
 _SHARE = 0.25  # of a time limit

@@ -1,5 +1,6 @@
 """`select --method bilevel`: one MILP with the drivers' optimum as constraints."""
 
+import math
 from dataclasses import dataclass
 
 from roadwright.heuristics.parameters import Range, parameter
@@ -27,7 +28,7 @@ class Bilevel:
         network, projects = evaluator.network, evaluator.projects
         check_size(network, milp.MOST_VARIABLES, SIZE.instead)
         evaluator.notes += SIZE.warnings(network)
-        flow = milp.good_flows(evaluator)
+        guess, flow = milp.good_choice(evaluator)
         tables = block_tables(network, flow, self.segments)
         model = bilevel_model(network, projects, evaluator.budget, tables, self.segments)
         scale(model, typical_sizes(network.links, flow))
@@ -35,6 +36,13 @@ class Bilevel:
             choice = milp.built_in(model) > 0.5
             if projects.investment(choice) <= evaluator.budget:
                 evaluator.best = choice
+        reached = evaluator.model_figures["model_objective"] or math.inf
+        if evaluator.counter.stopped() and evaluator.time_of(flow) < reached:
+            evaluator.best = guess
+            evaluator.notes.append(
+                "The solver had not beaten the first guess, from the Lagrangian relaxation, so "
+                "that guess is the answer."
+            )
         evaluator.counter.check()
 
 

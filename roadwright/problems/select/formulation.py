@@ -41,7 +41,7 @@ class _Projects(Formulation):
         controls, run = Controls(None, None, 0, None), Run(None, None)
         flows = FlowSource("native", DEFAULT, TIGHT)
         self._known = Evaluator(network, self._projects, self._budget, flows, run, controls)
-        return milp.good_flows(self._known)
+        return milp.good_choice(self._known)[1]
 
     def score(self, request: Request, bound: float | None) -> Result:
         """The design is scored at user equilibrium."""

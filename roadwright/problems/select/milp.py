@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwright.models.parts.routing import FLOWS
 from roadwright.models.selection import selection_model, tangents, typical_link
-from roadwright.network import Floats
+from roadwright.network import Flags, Floats
 from roadwright.network.commodities import check_size
 from roadwright.problems.formulation.programs import model_figures
 from roadwright.problems.select.branch_and_bound import guess
@@ -25,10 +25,11 @@ _MOST_ROUNDS = 8  # of the MILP
 _FAR = 1.2  # a ratio of total times
 
 
-def good_flows(evaluator: Evaluator) -> Floats:
-    """Those of a fair choice, found in two solves, or today's if they are better."""
-    flow = evaluator.flows(guess(evaluator.projects, evaluator.budget, *evaluator.bound_root()))
-    return min(evaluator.today.flow, flow, key=evaluator.time_of)
+def good_choice(evaluator: Evaluator) -> tuple[Flags, Floats]:
+    """A fair choice and its flows, found in two solves; or today's network, if that is better."""
+    choice = guess(evaluator.projects, evaluator.budget, *evaluator.bound_root())
+    both = (np.zeros_like(choice), evaluator.today.flow), (choice, evaluator.flows(choice))
+    return min(both, key=lambda each: evaluator.time_of(each[1]))
 
 
 def built_in(model: Any) -> Floats:
@@ -49,7 +50,7 @@ def system_optimal(evaluator: Evaluator, solver: Solver, gap: float) -> None:
         counter.on_solve()
         return counter.stopped()
 
-    known, tried = [good_flows(evaluator)], set()
+    known, tried = [good_choice(evaluator)[1]], set()
     for _ in range(_MOST_ROUNDS):
         known.sort(key=evaluator.time_of)
         units, least = typical_link(network.links, known[0]), evaluator.time_of(known[0])
