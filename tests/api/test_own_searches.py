@@ -14,7 +14,7 @@ def guess(objective, lower, upper, rng):
 def test_random_keys_find_the_best_projects_within_the_budget():
     found = rw.select("six-streets", budget=2, method=guess, evaluations=100)
     assert found.objective == pytest.approx(rw.select("six-streets", budget=2).objective)
-    assert found.investment <= 2 and found.settings["method"] == "guess"
+    assert found.investment <= 2 and found.settings["method"] == "guess()"
 
 
 def test_a_search_of_layouts_sees_three_objectives_and_never_passes_the_true_front():
