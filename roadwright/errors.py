@@ -3,11 +3,13 @@
 import re
 
 _SWITCHES = "no-through-zones|skip-bad-links|roads-only|symmetric|relax|pairs|paths"
+_SWITCHES += "|only-listed-turns|skims"
 _CHOICES = "method|model|engine|objective|formulation|study|time-unit|length-unit"
 _OTHERS = (
     "blocks|budget|cost-weight|cv|demand-scale|demand|evaluations|gap|layout|length-weight|log|loss"
     "|methods|nodes|out|parameters|prices|runs|scenario|scheduler|score|seed|segments"
     "|solver-option|solver|starts|table|theta|threads|time-limit|toll-weight"
+    "|classes|turns|scenarios|only|risk|select-link"
 )
 _PROSE = "is|has|and|or|when|was|comes"
 _FLAG = re.compile(

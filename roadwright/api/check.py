@@ -6,8 +6,8 @@ from typing import Any, Unpack
 
 from roadwright.errors import InputError
 from roadwright.instances.impossible import assemble_whole, assemble_without
-from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.instances.sources import label, read_tables
+from roadwright.instances.load import LoadOptions, Source, given_model, load
+from roadwright.instances.sources import Given, label, read_tables
 from roadwright.instances.tables.table import Table, TableError
 from roadwright.network import Network, data_warnings
 from roadwright.network.doubts import doubts
@@ -43,7 +43,10 @@ class Check:
         return json.dumps({"format_version": _FORMAT_VERSION, "study": "check", **asdict(self)})
 
     def __repr__(self) -> str:
-        size = ", ".join(count(number, noun[:-1]) for noun, number in self.size.items())
+        size = ", ".join(
+            count(number, noun.removesuffix("es" if noun == "classes" else "s"))
+            for noun, number in self.size.items()
+        )
         found = f"{count(len(self.problems), 'problem')}, {count(len(self.warnings), 'warning')}"
         lines = [f"{self.network}: {found}" + (f"; {size}." if size else ".")]
         ready = [command for command, is_ready in self.ready.items() if is_ready]
@@ -75,12 +78,9 @@ def check(network: Source, **inputs: Unpack[LoadOptions]) -> Check:
     if found is not None:
         warnings = [*data_warnings(found), *doubts(found)]
         reasons = {} if problems else _obstacles(found)
-    parts = (
-        {} if found is None else {"nodes": found.nodes, "links": found.links, "pairs": found.demand}
-    )
     return Check(
         network=label(network) if found is None else found.name,
-        size={name: len(part) for name, part in parts.items()},  # type: ignore[arg-type]
+        size={} if found is None else _size(found),
         problems=tuple(dict.fromkeys(problems)),
         warnings=tuple(warnings),
         ready={command: not problems and command not in reasons for command in PROBLEMS},
@@ -88,10 +88,28 @@ def check(network: Source, **inputs: Unpack[LoadOptions]) -> Check:
     )
 
 
+def _size(network: Network) -> dict[str, int]:
+    demand, classes, turns, scenarios = (
+        network.demand,
+        network.classes,
+        network.turns,
+        network.scenarios,
+    )
+    size = {"nodes": len(network.nodes), "links": len(network.links), "pairs": demand.pairs}
+    size |= {"classes": len(classes.name)} if classes else {}
+    size |= {"turns": len(turns.penalty)} if turns else {}
+    return size | ({"scenarios": len(scenarios.name)} if scenarios else {})
+
+
 def _sound_part(source: Source, options: dict[str, Any], problems: list[str]) -> Network:
     """The rows of each fault are noted and set aside, until the rest can be read."""
     units = Units.checked(options.pop("time_unit", None), options.pop("length_unit", None))
-    tables = read_tables(source, options.pop("demand", None), options.pop("nodes", None), units)
+    names = ("classes", "turns", "scenarios", "only_listed_turns")
+    model = given_model(
+        {name: options.pop(name, None) for name in names} | {"vdf": options.get("vdf")}
+    )
+    given = Given(options.pop("demand", None), options.pop("nodes", None), units, model)
+    tables = read_tables(source, given)
     assemble = assemble_without if options.get("skip_bad_links") else assemble_whole
     tables = replace(tables, links=tables.links.numbered())
     whole = len(tables.links)
@@ -107,7 +125,9 @@ def _sound_part(source: Source, options: dict[str, Any], problems: list[str]) ->
             problems.append(error.message + _MAY_FOLLOW * follows)
             links, demand = _less(tables.links, error), _less(tables.demand, error)
             nodes = None if tables.nodes is None else _less(tables.nodes, error)
-            tables = replace(tables, links=links, demand=demand, nodes=nodes)
+            others = {name: _less(table, error) for name, table in tables.model.tables.items()}
+            model = replace(tables.model, tables=others)
+            tables = replace(tables, links=links, demand=demand, nodes=nodes, model=model)
 
 
 def _less(table: Table, error: TableError) -> Table:

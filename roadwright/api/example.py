@@ -5,7 +5,7 @@ from pathlib import Path
 
 from roadwright.errors import InputError
 from roadwright.instances.load import load
-from roadwright.instances.sources import BUILT_IN
+from roadwright.instances.locating import BUILT_IN
 from roadwright.network import check_choice
 from roadwright.network.tables import network_tables
 from roadwright.report.files import Content, write_whole

@@ -11,10 +11,13 @@ import numpy as np
 from roadwright.api import COMMANDS
 from roadwright.errors import InputError
 from roadwright.instances.assemble import assemble
+from roadwright.instances.load import MODEL_KEYWORDS
 from roadwright.instances.tables.frames import as_cell
 from roadwright.instances.tables.ids import shielded
 from roadwright.instances.tables.table import Table
 from roadwright.instances.tables.text import read_text
+from roadwright.instances.travel_model.scenarios import chosen_scenarios
+from roadwright.instances.travel_model.tables import KINDS, TravelModel
 from roadwright.network import Network, Streets
 from roadwright.network.model import Provenance
 from roadwright.network.units import Units
@@ -89,11 +92,14 @@ def _network(path: Path, record: dict[str, Any]) -> Network:
         return Table(f"{path}, input {name}", "entry", range(size), columns)
 
     demand, nodes = table("demand"), table("nodes")
-    network, streets = assemble(str(record["network"]), table("links"), demand, nodes), None
+    model = TravelModel({name: table(name) for name in KINDS if name in given})
+    links, streets = replace(table("links"), vdfs=model.vdfs), None
+    network = model.added_to(assemble(str(record["network"]), links, demand, nodes), {})
+    network = chosen_scenarios(network, None, settings.get("risk"))
     if "streets" in given:
         each = given["streets"]
         streets = Streets(
-            assemble("", table("arcs"), demand, nodes).links,
+            assemble("", replace(table("arcs"), vdfs=model.vdfs), demand, nodes).links,
             np.array([each["forward"], each["backward"]], np.int64).T,
             np.array(each["widen_cost"], np.float64),
             np.array(each["widen_max"], np.int64),
@@ -103,7 +109,11 @@ def _network(path: Path, record: dict[str, Any]) -> Network:
     return replace(
         network,
         streets=streets,
-        provenance=Provenance(files=(path.resolve(),), **{name: settings[name] for name in names}),
+        provenance=Provenance(
+            files=(path.resolve(),),
+            given=tuple((name, settings[name]) for name in MODEL_KEYWORDS if name in settings),
+            **{name: settings[name] for name in names},
+        ),
         length_weight=float(settings["length_weight"]),
         toll_weight=float(settings["toll_weight"]),
         warnings=(),

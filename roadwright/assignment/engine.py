@@ -37,6 +37,11 @@ class Loaded:
         return self.vdf.integral(self.flow)
 
     @property
+    def parts(self) -> Floats:
+        """Each link's part of the objective."""
+        return self.flow * self.vdf.base + self.vdf.delay_integrals(self.flow)
+
+    @property
     def bound(self) -> float:
         # A convex function is nowhere below its tangent. The last term allows for rounding.
         return max(self.objective - self.excess - 1e-14 * self.total_cost, 0.0)
@@ -64,6 +69,10 @@ class Equilibrium(Loaded):
 
     @property
     def start(self) -> Paths:
+        return self.paths
+
+    @property
+    def routes(self) -> Paths:
         return self.paths
 
     def response(self, rise: Floats) -> Floats:

@@ -25,8 +25,8 @@ _MOST_MEMORY = 0.99  # the old target's greatest share in the new one
 class FrankWolfeEngine:
     def __init__(self, router: Router, cost: Vdf, *, conjugate: bool = True) -> None:
         self.router, self._cost, self._conjugate = router, cost, conjugate
-        work = len(self.router.pairs.origins) * len(cost.base)
-        self._most_iterations = int(np.clip(_WORK // work, *_ITERATIONS))
+        work = len(self.router.pairs.origins) * len(router.graphs[0].out_link)
+        self._most_iterations = int(np.clip(_WORK // max(work, 1), *_ITERATIONS))
 
     def solve(
         self, gap: float, capacity: Floats | None = None, start: Any = None, watch: Watch = never

@@ -6,7 +6,7 @@ import numpy as np
 
 from roadwright.assignment.compiler import inline, kernel
 from roadwright.assignment.shortest_paths.graph import Indices
-from roadwright.assignment.vdf import delay_and_slope
+from roadwright.assignment.vdf import bpr_delay, delay_and_slope
 from roadwright.network import Floats, Vdf
 
 
@@ -31,9 +31,12 @@ def line_search(vdf: Vdf, flow: Floats, direction: Floats) -> float:
 
 @inline
 def set_flow(vdf: Vdf, load: Load, link: int, flow: float) -> None:
-    delay, slope = delay_and_slope(
-        vdf.kind[link], vdf.is_marginal, flow, vdf.capacity[link], vdf.rise[link], vdf.shape[link]
-    )
+    if vdf.is_bpr:
+        power = vdf.shape[link]
+        rise = vdf.rise[link] * (power * vdf.is_marginal + 1.0)
+        delay, slope, _ = bpr_delay(flow, vdf.capacity[link], rise, power)
+    else:
+        delay, slope = delay_and_slope(vdf, int(np.int64(link)), flow)
     load.flow[link], load.cost[link], load.slope[link] = flow, vdf.base[link] + delay, slope
 
 

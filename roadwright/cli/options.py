@@ -18,8 +18,8 @@ OUTPUTS_AND_LIMITS = (
     JSON,
     Flag(
         "--out FILE",
-        "Save as .html, .json, .csv, .xlsx, .geojson, .tntp, .png, .svg or .pdf; with no "
-        "suffix, the designed network as a folder. May be repeated.",
+        "Save as .html, .json, .csv, .xlsx, .geojson, .tntp, .png, .svg or .pdf; skims "
+        "as .omx; with no suffix, the designed network as a folder. May be repeated.",
         kind=list[Path],
     ),
     Flag("--solver NAME", "Any that Pyomo knows, such as scip, in place of HiGHS or Ipopt."),
@@ -46,6 +46,14 @@ INPUTS = (
     ),
     Flag("--time-unit UNIT", "What the times are in: second, minute or hour."),
     Flag("--length-unit UNIT", "What the lengths are in: mile, km, meter or foot."),
+    Flag("--classes FILE", "The classes of vehicles, in place of the network's.", kind=Path),
+    Flag("--turns FILE", "Banned turns and penalties, in place of the network's.", kind=Path),
+    Flag("--only-listed-turns", "At a node that has any turn listed, ban the others.", False),
+    Flag(
+        "--scenarios FILE", "Periods or years with weights, in place of the network's.", kind=Path
+    ),
+    Flag("--only SCENARIO", "Keep this scenario alone."),
+    Flag("--risk NAME", "mean (the weighted sum over the scenarios, the default) or worst."),
 )
 EXPORT = (
     Flag(

@@ -8,11 +8,12 @@ from pathlib import Path
 from typing import Any
 
 from roadwright.api import COMMANDS
+from roadwright.cli.options import INPUTS
 from roadwright.cli.progress import Display
 from roadwright.cli.streams import show, tell
 from roadwright.errors import InputError, SolverError
 from roadwright.instances.layout_file import layout_path
-from roadwright.instances.load import LoadOptions, load
+from roadwright.instances.load import load
 from roadwright.instances.scenario import scenario_path
 from roadwright.network import data_warnings
 from roadwright.problems.declaration import Problem
@@ -80,7 +81,7 @@ def _export(json: bool, out: list[Path] | None, gap: float, time_limit: float, *
 def _solve_and_show(
     problem: Problem, /, network: str, json: bool, out: list[Path] | None, **flags: Any
 ) -> int:
-    loaded = load(network, **{name: flags.pop(name) for name in LoadOptions.__annotations__})
+    loaded = load(network, **{name: flags.pop(name) for name in (f.keyword for f in INPUTS)})
 
     # These bring in Numba. A mistake in the data is reported without that wait.
     from roadwright.problems.saving import save
@@ -92,6 +93,9 @@ def _solve_and_show(
     scenarios = [scenario_path(name, loaded) for name in flags.get("scenario") or []]
     scored = [layout_path(flags["score"])] if flags.get("score") else []
     tables = problem.result._side_tables(flags) + ["sweep"] * is_sweep(flags)
+    tables += ["classes"] * bool(loaded.classes) + ["scenarios", "scenario_links"] * bool(
+        loaded.scenarios
+    )
     formats = problem.result._formats
     check_targets(out or [], formats, tables, loaded, [*scenarios, *scored], flags.get("log"))
     # What is known to be doubtful is said now, while a long run can still be called off.

@@ -32,7 +32,11 @@ class Log:
     def __init__(self, path: Path, network: Network, settings: dict[str, Any]) -> None:
         self._path = path
         weights = [network.length_weight, network.toll_weight]
-        data = hashlib.sha256(json.dumps([stored_tables(network), weights]).encode()).hexdigest()
+        tables = stored_tables(network)
+        for name in ("links", "arcs"):  # names and counts change no run
+            for column in ("name", "count"):
+                tables.get(name, {}).pop(column, None)
+        data = hashlib.sha256(json.dumps([tables, weights]).encode()).hexdigest()
         header = {"kind": _KIND, "format_version": FORMAT_VERSION, "data": data}
         header["settings"] = json.loads(json.dumps(settings, default=str))
         try:

@@ -10,14 +10,14 @@ from roadwright.instances.capacities import for_period, read_capacities, with_fa
 from roadwright.instances.demand import assemble_demand
 from roadwright.instances.tables import headers
 from roadwright.instances.tables.ids import align, clean_id, look_alikes
-from roadwright.instances.tables.table import MISSING, Table
-from roadwright.network import Integers, Links, Network, Nodes
+from roadwright.instances.tables.table import Table
+from roadwright.instances.travel_model.functions import read_delay
+from roadwright.network import Floats, Integers, Links, Network, Nodes
 from roadwright.network.doubts import misspelt_nodes
 from roadwright.network.lanes import lane_count, loss_limit
 from roadwright.network.model import Provenance
 from roadwright.network.units import Units
-from roadwright.network.vdf import FUNCTIONS
-from roadwright.wording import count, some, suggestion
+from roadwright.wording import count, suggestion
 
 
 def assemble(name: str, links: Table, demand: Table, nodes: Table | None) -> Network:
@@ -112,6 +112,7 @@ def with_links(network: Network, table: Table) -> Network:
         np.append(nodes.through, np.ones(len(new), np.bool_)),
         nodes.zone + ("",) * len(new),
     )
+    table = replace(table, vdfs={**network.links.own_vdfs, **table.vdfs})
     table = table.having(**{"from": ends[: len(table)], "to": ends[len(table) :]})
     links, more = _links(table, nodes)
     provenance = replace(
@@ -162,22 +163,24 @@ def _links(table: Table, nodes: Nodes) -> tuple[Links, list[str]]:
             f"{table.name}: {' and '.join(twins[0])} are different projects. If they are meant to "
             "be one, spell them alike."
         )
-    named = [name.strip().casefold() for name in table.texts("vdf")]
-    if unknown := sorted(set(named) - {*FUNCTIONS, *MISSING, "0"}):
-        notes.append(
-            f"{table.name}: the vdf {some(unknown)} is not known, and bpr is used in its place."
-        )
+    delay = read_delay(table)
     links = Links(
         id=tuple(table.numbered().unique_ids("id")),
         tail=_positions(table.ids("from"), nodes),
         head=_positions(table.ids("to"), nodes),
         free_flow_time=time,
         capacity=capacity,
-        vdf=tuple(name if name in FUNCTIONS else "bpr" for name in named),
-        b=table.amounts("b", 0.15),
-        power=table.amounts("power", 4.0),
+        **delay,
         length=table.amounts("length", math.nan),
         toll=table.numbers("toll", 0.0),
+        class_tolls={
+            name.removeprefix("toll_"): table.numbers(name, math.nan)
+            for name in table.columns
+            if name.startswith("toll_")
+        },
+        allowed=tuple(table.texts("allowed")),
+        name=tuple(map(clean_id, table.texts("name"))),
+        count=_counts(table),
         expand_cost=table.amounts("expand_cost", math.nan),
         expand_power=table.amounts("expand_power", 1.0, zero=False),
         expand_max=table.amounts("expand_max", math.nan),
@@ -195,6 +198,13 @@ def _links(table: Table, nodes: Nodes) -> tuple[Links, list[str]]:
     costless = links.open & np.array([bool(name) for name in links.project])
     table.refuse("project", costless, "but the link has no build_cost", remedy)
     return with_factor(links, table.amounts("capacity_factor", 1.0)), notes
+
+
+def _counts(table: Table) -> Floats:
+    """Programs write -1 for a link with no count, and in a column of observed volumes also 0."""
+    counts = table.numbers("count", math.nan)
+    is_none = (counts < 0) | ((counts == 0) & table.header("count").casefold().startswith("obs_"))
+    return np.where(is_none, math.nan, counts)
 
 
 def _check_lanes(table: Table, links: Links) -> None:

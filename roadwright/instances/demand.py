@@ -3,8 +3,9 @@
 import numpy as np
 
 from roadwright.errors import InputError
+from roadwright.instances.tables.ids import clean_id
 from roadwright.instances.tables.limits import MOST_PAIRS, check_limit
-from roadwright.instances.tables.table import Table
+from roadwright.instances.tables.table import MISSING, Table
 from roadwright.instances.zones import find_zones
 from roadwright.network import Demand, Floats, Integers, Nodes
 from roadwright.wording import count, figure
@@ -24,12 +25,17 @@ def assemble_demand(table: Table, nodes: Nodes) -> Demand:
     records = np.flatnonzero((trips > 0) & (origin != destination))
     if not len(records):
         raise InputError(f"{table.name}: there are no trips between two zones. Add some demand.")
-    keys = origin[records] * len(names) + destination[records]
+    (classes, user_class), (scenarios, scenario) = (_coded(table, c) for c in ("class", "scenario"))
+    if classes and (unnamed := records[user_class[records] < 0].tolist()):
+        table.fail(unnamed, "class is empty", "Name the class of the trips in every row.", "class")
+    user_class = np.maximum(user_class, 0)
+    kind = user_class * (len(scenarios) + 1) + scenario + 1
+    keys = ((kind * len(names) + origin) * len(names) + destination)[records]
     _, first, pair = np.unique(keys, return_index=True, return_inverse=True)
     if repeats := np.flatnonzero(first[pair] != np.arange(len(records))).tolist():
         again = records[repeats[0]]
         warnings.append(
-            f"{table.place} {table.rows[again]}: the pair {names[origin[again]]} to "
+            f"{table.place_of(again)} {table.rows[again]}: the pair {names[origin[again]]} to "
             f"{names[destination[again]]} is listed again ({count(len(repeats), 'repeat')} in "
             "all). Repeated pairs are added up."
         )
@@ -49,12 +55,31 @@ def assemble_demand(table: Table, nodes: Nodes) -> Demand:
         origin=ends[0][order],
         destination=ends[1][order],
         trips=(np.bincount(pair, trips[records])[source] * share)[order],
+        user_class=user_class[listed[source[order]]],
+        scenario=scenario[listed[source[order]]],
         zones=np.unique([node for zone in named for node in zone]),
-        place=table.place,
+        places=tuple(table.parts[c].place for c in classes) if table.parts else (table.place,),
         row=np.array(table.rows, dtype=np.int64)[listed[source[order]]],
         warnings=tuple(warnings),
         by_zone=by_zone,
+        classes=classes,
+        scenarios=scenarios,
     )
+
+
+def _coded(table: Table, column: str) -> tuple[tuple[str, ...], Integers]:
+    """The names in a column, and each record's place among them, or -1 where it has none."""
+    if column not in table.columns:
+        return (), np.full(len(table), -1)
+    names, cells = names_in(table, column), table.columns[column]
+    place = {name: k for k, name in enumerate(names)}
+    code = {cell: place.get(clean_id(cell), -1) for cell in set(cells)}
+    return names, np.array([code[cell] for cell in cells], np.int64)
+
+
+def names_in(table: Table, column: str) -> tuple[str, ...]:
+    cells = dict.fromkeys(table.columns.get(column, ()))
+    return tuple(dict.fromkeys(clean_id(str(c)) for c in cells if c.casefold() not in MISSING))
 
 
 def _spread(

@@ -13,10 +13,14 @@ from roadwright.instances.assemble import under_demand, with_links
 from roadwright.instances.demand import assemble_demand
 from roadwright.instances.impossible import assemble_whole, assemble_without
 from roadwright.instances.layout_file import LayoutSource, read_layout
-from roadwright.instances.sources import label, read_any, read_demand, read_tables, with_units
+from roadwright.instances.sources import Given, label, named_trips, read_tables, with_units
 from roadwright.instances.tables.columns import LINKS
+from roadwright.instances.travel_model.functions import VdfSource, sample_functions, with_functions
+from roadwright.instances.travel_model.scenarios import chosen_scenarios
+from roadwright.instances.travel_model.tables import KINDS, TravelModel, read_any
 from roadwright.network import Network, amount
 from roadwright.network.routes import check_routes
+from roadwright.network.routing.costs import class_tolls, class_weights, conditions
 from roadwright.network.streets import check_connected, find_streets, laid_out
 from roadwright.network.units import Units
 from roadwright.wording import count, figure, some
@@ -27,7 +31,9 @@ if TYPE_CHECKING:
 
 Source: TypeAlias = "str | os.PathLike[str] | Network | pd.DataFrame | nx.Graph"
 TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | None"
-DemandSource: TypeAlias = "TableSource | Mapping[tuple[Any, Any], float]"
+DemandSource: TypeAlias = "TableSource | Mapping[tuple[Any, Any], float] | Mapping[str, Any]"
+
+MODEL_KEYWORDS = ("classes", "turns", "only_listed_turns", "scenarios", "only", "risk", "vdf")
 
 
 class LoadOptions(TypedDict, total=False):
@@ -43,6 +49,13 @@ class LoadOptions(TypedDict, total=False):
     layout: LayoutSource | None
     time_unit: str | None
     length_unit: str | None
+    classes: TableSource
+    turns: TableSource
+    only_listed_turns: bool
+    scenarios: TableSource
+    only: str | None
+    risk: str | None
+    vdf: VdfSource
 
 
 def load(
@@ -58,6 +71,13 @@ def load(
     layout: LayoutSource | None = None,
     time_unit: str | None = None,
     length_unit: str | None = None,
+    classes: TableSource = None,
+    turns: TableSource = None,
+    only_listed_turns: bool = False,
+    scenarios: TableSource = None,
+    only: str | None = None,
+    risk: str | None = None,
+    vdf: VdfSource = None,
     links: TableSource = None,
 ) -> Network:
     """Read and check a network, or make a changed copy of one.
@@ -66,7 +86,7 @@ def load(
         source: A built-in name, `tntp:NAME`, a TNTP `_net` file or its folder, a CSV or GMNS
             folder, a workbook, a frame of links or streets, a NetworkX graph, or a `Network`.
         demand: Trips in place of the network's own: a CSV, TNTP, Excel or OMX file, a frame, or a
-            mapping from (origin, destination).
+            mapping from (origin, destination). A mapping from the names of classes gives one each.
         nodes: A CSV file or a frame of nodes, in place of the network's own.
         demand_scale: A factor on all trips.
         length_weight: The time that a unit of length is worth to a driver. By default the TNTP
@@ -80,6 +100,14 @@ def load(
         time_unit: What the times are in: `second`, `minute` or `hour`. By default, what the
             format or the header says.
         length_unit: The same for the lengths: `mile`, `km`, `meter` or `foot`.
+        classes: A CSV file or a frame of the classes of vehicles, in place of the network's own.
+        turns: The same for the turns that are banned or have a penalty.
+        only_listed_turns: At a node that has any turn listed, ban the others.
+        scenarios: The same for the periods, years or guesses at demand, with their weights.
+        only: Keep this scenario alone.
+        risk: `mean` for the weighted sum over the scenarios, which is the default, or `worst`.
+        vdf: Your own delay function, from V/C to the multiple of free-flow time, for all links;
+            or a mapping from the names in the links' column `vdf` to such functions.
         links: A frame or a CSV file of links in place of the network's own, such as an edited
             `to_frame()`. The nodes, trips, weights and units stay.
 
@@ -87,14 +115,22 @@ def load(
         InputError: A file or a keyword is wrong, or some trips have no route.
     """
     scale = amount("demand_scale", demand_scale, positive=True)
-    units = Units.checked(time_unit, length_unit)
-    network = _read(source, demand, nodes, bool(skip_bad_links), units)
+    values = classes, turns, only_listed_turns or None, scenarios, only, risk, vdf
+    keywords = dict(zip(MODEL_KEYWORDS, values, strict=True))
+    model = given_model(keywords)
+    given = Given(demand, nodes, Units.checked(time_unit, length_unit), model)
+    network = _read(source, given, bool(skip_bad_links))
     if links is not None:
-        network = with_links(network, open_links(read_any(links, "links", LINKS)))
+        names = network.demand.classes
+        table = open_links(read_any(links, "links", LINKS.with_tolls(names)), classes=names)
+        network = with_links(network, replace(table, vdfs=model.functions))
+    network = with_functions(network, model.functions) if model.functions else network
+    network = chosen_scenarios(network, only, risk)
     provenance = replace(
         network.provenance,
         demand_scale=network.provenance.demand_scale * scale,
         no_through_zones=network.provenance.no_through_zones or bool(no_through_zones),
+        given=tuple((dict(network.provenance.given) | _labels(keywords)).items()),
     )
     through = network.nodes.through.copy()
     if provenance.no_through_zones:
@@ -112,25 +148,48 @@ def load(
     if layout is not None:
         return _with_layout(network, layout)
     # A network that comes in has been checked, and only other tables or centroids can undo that.
-    replaced = demand is not None or links is not None
+    replaced = demand is not None or links is not None or bool(model.tables)
     if not isinstance(source, Network) or replaced or no_through_zones:
         _check_routes(network)
     return network
 
 
+def given_model(keywords: Mapping[str, Any]) -> TravelModel:
+    """From the keywords of `load`."""
+    names = [name for name in ("classes", "turns", "scenarios") if keywords.get(name) is not None]
+    return TravelModel(
+        {name: read_any(keywords[name], name, KINDS[name]) for name in names},
+        sample_functions(keywords.get("vdf")),
+        bool(keywords.get("only_listed_turns")),
+    )
+
+
+def _labels(keywords: Mapping[str, Any]) -> dict[str, Any]:
+    given = {name: value for name, value in keywords.items() if value is not None}
+    plain = {"only": str, "only_listed_turns": bool}
+    return {name: plain.get(name, label)(value) for name, value in given.items()}
+
+
 def _check_costs(network: Network) -> None:
-    links, name = network.links, network.provenance.network
-    if network.length_weight and np.isnan(links.length).any():
+    links, name, classes = network.links, network.provenance.network, network.classes
+    if class_weights(network)[1].any() and np.isnan(links.length).any():
         raise InputError(
             f"{name}: link {links.id[np.argmax(np.isnan(links.length))]} has no length, which "
-            "--length-weight needs. Fill in the column 'length' for every link."
+            f"{'--length-weight' if network.length_weight else 'cost_per_length'} needs. Fill in "
+            "the column 'length' for every link."
         )
-    cost = links.free_flow_time + network.fixed_cost
-    if cost[link := cost.argmin()] < 0:
+    changes = network.scenarios and network.scenarios.changes
+    tolls = [links.toll, *links.class_tolls.values(), *([changes.toll] if changes else [])]
+    if not any((toll < 0).any() for toll in tolls):
+        return
+    found = conditions(network)
+    cost = np.where(found.access, found.free_flow_time[:, None] + found.fixed_cost, 0.0)
+    if cost[at := np.unravel_index(cost.argmin(), cost.shape)] < 0:
+        toll, who = class_tolls(network, links.toll)[at[1:]], classes.name[at[1]] if classes else ""
         raise InputError(
-            f"{name}: the toll of {figure(links.toll[link])} on link {links.id[link]} makes its "
-            f"cost {figure(cost[link])} at free flow. A rebate must leave a cost of 0 or more: "
-            "make it smaller, or lower --toll-weight."
+            f"{name}: the toll of {figure(toll)} on link {links.id[at[2]]} makes its cost"
+            f"{f' for {who}' * bool(who)} {figure(cost[at])} at free flow. A rebate must leave a "
+            "cost of 0 or more: make it smaller, or lower --toll-weight."
         )
 
 
@@ -167,30 +226,45 @@ def _weight(keyword: str, given: float | None, own: float) -> float:
     return own if given is None else amount(keyword, given)
 
 
-def _read(
-    source: Source, demand: DemandSource, nodes: TableSource, skip_bad_links: bool, units: Units
-) -> Network:
+def _read(source: Source, given: Given, skip_bad_links: bool) -> Network:
     if not isinstance(source, Network):
-        tables = read_tables(source, demand, nodes, units)
+        tables = read_tables(source, given)
         network = assemble_without(tables) if skip_bad_links else assemble_whole(tables)
         provenance = replace(
             network.provenance, network=label(source), skip_bad_links=skip_bad_links
         )
-    elif nodes is not None:
+    elif given.nodes is not None:
         raise InputError("A Network keeps its nodes. Pass nodes= when you first load it.")
     else:
-        network = _relabelled(source, units)
-        if demand is None:
-            return network
-        table = read_demand(demand)
-        network = under_demand(replace(network, demand=assemble_demand(table, source.nodes)), table)
-        files = (*source.provenance.files, *table.files)
-        provenance = replace(network.provenance, files=files, demand_scale=1.0)
-    if demand is not None:
-        provenance = replace(provenance, demand=label(demand))
-    if nodes is not None:
-        provenance = replace(provenance, nodes=label(nodes))
+        network = _changed(_relabelled(source, given.units), given)
+        provenance = network.provenance
+    if given.demand is not None:
+        provenance = replace(provenance, demand=label(given.demand))
+    if given.nodes is not None:
+        provenance = replace(provenance, nodes=label(given.nodes))
     return replace(network, provenance=provenance)
+
+
+def _changed(network: Network, given: Given) -> Network:
+    """With other trips, or other tables of its travel model."""
+    model = given.model
+    table = named_trips(given.demand, model, classes=network.demand.classes)
+    if table is not None:
+        network = under_demand(
+            replace(network, demand=assemble_demand(table, network.nodes)), table
+        )
+        files = (*network.provenance.files, *table.files)
+        provenance = replace(network.provenance, files=files, demand_scale=1.0)
+        network = replace(network, provenance=provenance)
+    if table is None and not model.tables and not model.only_listed_turns:
+        return network
+    if "classes" in model.tables and not network.classes:
+        note = (
+            "The network was loaded with no classes, so all have the same links and tolls. For "
+            "the columns allowed and toll_CLASS, pass classes= when you first load it."
+        )
+        network = replace(network, warnings=(*network.warnings, note))
+    return model.added_to(network, {})
 
 
 def _relabelled(network: Network, units: Units) -> Network:

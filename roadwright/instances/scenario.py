@@ -10,10 +10,12 @@ from typing import TYPE_CHECKING, Any, NamedTuple, TypeAlias
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.instances.sources import BUILT_IN, label, read_any
+from roadwright.instances.locating import BUILT_IN
+from roadwright.instances.sources import label
 from roadwright.instances.tables.columns import ENDS, Columns
 from roadwright.instances.tables.frames import is_frame
 from roadwright.instances.tables.table import Table
+from roadwright.instances.travel_model.tables import read_any
 from roadwright.network import Floats, Integers, Network
 from roadwright.network.lanes import find_lanes, lane_defaults
 from roadwright.wording import figure, some, suggestion

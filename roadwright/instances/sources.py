@@ -1,46 +1,43 @@
 """From whatever names a network or its trips to the tables that hold them."""
 
 import os
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from roadwright.errors import InputError
 from roadwright.instances.access import open_links
 from roadwright.instances.assemble import assemble
-from roadwright.instances.formats import gmns
-from roadwright.instances.formats.gmns_settings import read_settings
+from roadwright.instances.demand import names_in
+from roadwright.instances.formats.gmns import links as gmns
+from roadwright.instances.formats.gmns.periods import read_link_changes
+from roadwright.instances.formats.gmns.settings import read_settings
+from roadwright.instances.formats.gmns.travel_model import (
+    per_length,
+    read_mode_types,
+    read_movements,
+)
 from roadwright.instances.formats.graphs import is_graph, read_graph
-from roadwright.instances.formats.matrix import demand_table
-from roadwright.instances.formats.omx import read_omx
 from roadwright.instances.formats.streets import assemble_streets
 from roadwright.instances.formats.tntp import download
 from roadwright.instances.formats.tntp.reader import NET_ENDING, read_tntp
-from roadwright.instances.formats.tntp.trips import read_trips
-from roadwright.instances.tables.columns import DEMAND, LINKS, NODES, STREETS, Columns
+from roadwright.instances.locating import locate
+from roadwright.instances.tables import headers
+from roadwright.instances.tables.columns import LINKS, NODES, STREETS, Columns
 from roadwright.instances.tables.delimited import read_grid, read_table
 from roadwright.instances.tables.frames import frame_grid, is_frame
-from roadwright.instances.tables.grid import Grid, as_table
-from roadwright.instances.tables.table import Table
+from roadwright.instances.tables.grid import as_table
+from roadwright.instances.tables.ids import look_alikes
+from roadwright.instances.tables.table import Table, TableError
 from roadwright.instances.tables.text import files_in, find
 from roadwright.instances.tables.unused import folder_warnings, sheet_warnings
 from roadwright.instances.tables.workbook import WORKBOOK_SUFFIXES, Workbook
+from roadwright.instances.travel_model import trips
+from roadwright.instances.travel_model.tables import TravelModel, in_folder, read_any
 from roadwright.network import Network
 from roadwright.network.lengths import length_warnings
 from roadwright.network.units import Units
-from roadwright.wording import some, suggestion
-
-BUILT_IN = Path(__file__).parent / "builtin"
-
-_OMX = re.compile(r"(.*\.omx)(?::([^:]+))?(?::([^:]+))?", re.IGNORECASE)
-_INPUT_NAME = re.compile(
-    r"(links?|nodes?|streets|config|settings|use_group|mode_type|lane)\.csv|demand\.(csv|omx|xlsx)"
-    r"|(.*_)?(trips|nodes?)\.(tntp|geojson)",
-    re.IGNORECASE,
-)
-_DEMAND_SHEETS = ("demand", "trips", "od", "matrix", "od_matrix")
 
 Build = Callable[[str, Table, Table, Table | None], Network]
 
@@ -56,11 +53,18 @@ class Tables:
     build: Build = assemble
     given: Units = Units()  # noqa: RUF009  (by the caller, in place of those that the tables state)
     folder: Path | None = None
+    model: TravelModel = TravelModel()  # noqa: RUF009  (it is immutable)
 
     def network(self) -> Network:
-        network = self.build(self.name, self.links, self.demand, self.nodes)
+        links = replace(self.links, vdfs=self.model.vdfs) if self.model.vdfs else self.links
+        try:
+            network = self.build(self.name, links, self.demand, self.nodes)
+        except TableError as error:
+            error.table = self.links if error.table is links else error.table
+            raise
         provenance = replace(network.provenance, folder=self.folder)
-        return with_units(replace(network, provenance=provenance), self.given)
+        network = with_units(replace(network, provenance=provenance), self.given)
+        return self.model.added_to(network, self.links.closed)
 
 
 def with_units(network: Network, given: Units) -> Network:
@@ -84,194 +88,154 @@ def label(source: object) -> str:
     )
 
 
-def read_tables(source: Any, demand: Any, nodes: Any, given: Units) -> Tables:
-    """`demand` and `nodes`, if given, take the place of the source's own."""
-    trips = None if demand is None else read_demand(demand)
+class Given(NamedTuple):
+    """What the caller names in place of the source's own."""
+
+    demand: Any
+    nodes: Any
+    units: Units
+    model: TravelModel
+
+
+def read_tables(source: Any, given: Given) -> Tables:
+    nodes = given.nodes
     if is_frame(source) or is_graph(source):
-        tables = _from_python(source, trips, given)
-    elif (path := _locate(source)).suffix.casefold() in WORKBOOK_SUFFIXES:
-        tables = _from_workbook(Workbook(path), trips)
+        tables = _from_python(source, given)
+    elif (path := locate(source)).suffix.casefold() in WORKBOOK_SUFFIXES:
+        tables = _from_workbook(Workbook(path), given)
     elif path.name.casefold() == "link.csv":
-        tables, nodes = _from_gmns(path, trips, nodes, given), None
+        tables, nodes = _from_gmns(path, given), None
     elif path.suffix.casefold() in (".csv", ".tsv"):
-        tables = _from_folder(path, trips)
+        tables = _from_folder(path, given)
     else:
-        tables = _from_tntp(path, trips)
+        tables = _from_tntp(path, given)
     if isinstance(source, str) and source.startswith(download.PREFIX):
         links = replace(tables.links, warnings=(download.TERMS, *tables.links.warnings))
         tables = replace(tables, links=links)
     if nodes is not None:
         tables = replace(tables, nodes=read_any(nodes, "nodes", NODES))
-    return replace(tables, given=given)
+    return replace(tables, given=given.units)
 
 
-def read_any(source: Any, kind: str, columns: Columns) -> Table:
-    """A CSV file or a frame."""
-    is_file = isinstance(source, str | os.PathLike)
-    return as_table(
-        read_grid(Path(source), columns) if is_file else frame_grid(source, kind, columns), columns
+def named_trips(
+    demand: Any, model: TravelModel, folder: Path | None = None, classes: Sequence[str] = ()
+) -> Table | None:
+    """Those that the caller names, or else those that the table of classes does."""
+    if demand is None:
+        return trips.in_class_files(model.tables.get("classes"), folder)
+    return trips.read_demand(demand, class_names(model) or classes)
+
+
+def class_names(model: TravelModel, demand: Table | None = None) -> tuple[str, ...]:
+    table = model.tables.get("classes", demand)
+    names = () if table is None else names_in(table, "class")
+    return tuple(group[0] for group in look_alikes(names).values())
+
+
+def _from_python(source: Any, given: Given) -> Tables:
+    own = source.graph if is_graph(source) else {}
+    model = given.model.completed(
+        lambda name, kind: frame_grid(own[name], name, kind) if is_frame(own.get(name)) else None
     )
-
-
-def read_demand(source: Any) -> Table:
-    if not isinstance(source, str | os.PathLike):
-        return demand_table(frame_grid(source, "demand", DEMAND))
-    if omx := _OMX.fullmatch(os.fspath(source)):
-        return read_omx(Path(omx[1]), omx[2], omx[3])
-    path = Path(source)
-    if path.suffix.casefold() in WORKBOOK_SUFFIXES:
-        book = Workbook(path)
-        only = book.titles[0] if len(book.titles) == 1 else None
-        return demand_table(book.grid(only) if only else _sheet(book, *_DEMAND_SHEETS))
-    is_csv = path.suffix.casefold() in (".csv", ".tsv")
-    return demand_table(read_grid(path, DEMAND)) if is_csv else read_trips(path)
-
-
-def _from_python(source: Any, trips: Table | None, given: Units) -> Tables:
-    if is_graph(source) and trips is None and "demand" in source.graph:
-        trips = read_demand(source.graph["demand"])
-    if trips is None:
+    demand = named_trips(own.get("demand") if given.demand is None else given.demand, model)
+    if demand is None:
         raise InputError("There are no trips. Pass demand= a frame, a file or {(from, to): trips}.")
+    classes = class_names(model, demand)
     if is_graph(source):
-        links, nodes = read_graph(source, given)
-        return Tables(str(source.name or "graph"), open_links(links), trips, nodes)
+        links, nodes = read_graph(source, given.units, classes)
+        links = open_links(links, classes=classes)
+        return Tables(str(source.name or "graph"), links, demand, nodes, model=model)
     has_streets = "lane_capacity" in map(STREETS.meaning, map(str, source.columns))
-    columns, build = _kind(has_streets=has_streets)
-    return Tables("network", open_links(read_any(source, "links", columns)), trips, None, build)
+    columns, build = _kind(classes, has_streets=has_streets)
+    links = open_links(read_any(source, "links", columns), classes=classes)
+    return Tables("network", links, demand, None, build, model=model)
 
 
-def _kind(*, has_streets: bool) -> tuple[Columns, Build]:
-    return (STREETS, assemble_streets) if has_streets else (LINKS, assemble)
+def _kind(classes: Sequence[str], *, has_streets: bool) -> tuple[Columns, Build]:
+    columns, build = (STREETS, assemble_streets) if has_streets else (LINKS, assemble)
+    return columns.with_tolls(classes), build
 
 
-def _from_workbook(book: Workbook, trips: Table | None) -> Tables:
+def _from_workbook(book: Workbook, given: Given) -> Tables:
     has_streets = book.find("streets") is not None
     if has_streets and book.find("links"):
         raise InputError(f"{book.path}: it has sheets of both links and streets. Rename one.")
-    columns, build = _kind(has_streets=has_streets)
-    links = open_links(as_table(_sheet(book, "links", "streets"), columns))
-    read = [book.find(*names) for names in (("links", "streets"), _DEMAND_SHEETS, ("nodes",))]
+    sheet = book.sheet("links", "streets")
+    model = given.model.completed(lambda name, _: book.sheet(name) if book.find(name) else None)
+    demand = named_trips(given.demand, model)
+    demand = trips.in_workbook(book, class_names(model)) if demand is None else demand
+    classes = class_names(model, demand)
+    columns, build = _kind(classes, has_streets=has_streets)
+    links = open_links(as_table(sheet, columns), classes=classes)
+    known = (("links", "streets"), trips.DEMAND_SHEETS, ("nodes",), *zip(model.tables))
+    read = [book.find(*names) for names in known]
+    read += trips.class_sheets(book, list(demand.parts)).values()
     unread = [title for title in book.titles if title not in read]
-    links = links.noting(*sheet_warnings(book.path, unread, own_trips=trips is None))
-    trips = demand_table(_sheet(book, *_DEMAND_SHEETS)) if trips is None else trips
+    links = links.noting(*sheet_warnings(book.path, unread, own_trips=given.demand is None))
     nodes = as_table(book.grid(title), NODES) if (title := book.find("nodes")) else None
-    return Tables(book.path.stem, links, trips, nodes, build)
+    return Tables(book.path.stem, links, demand, nodes, build, model=model)
 
 
-def _sheet(book: Workbook, *names: str) -> Grid:
-    if (title := book.find(*names)) is None:
-        raise InputError(
-            f"{book.path}: there is no sheet {names[0]}. It has {some(book.titles)}. Rename one."
-        )
-    return book.grid(title)
+def _folder_trips(folder: Path, given: Given, model: TravelModel) -> Table:
+    demand = named_trips(given.demand, model, folder)
+    return trips.in_folder(folder, class_names(model)) if demand is None else demand
 
 
-def _from_folder(path: Path, trips: Table | None) -> Tables:
-    columns, build = _kind(has_streets=path.name.casefold() == "streets.csv")
-    links, folder = open_links(read_table(path, columns)), path.parent
+def _from_folder(path: Path, given: Given) -> Tables:
+    folder, has_streets = path.parent, path.name.casefold() == "streets.csv"
+    grid = read_grid(path, _kind((), has_streets=has_streets)[0])
+    model = given.model.completed(in_folder(folder))
+    demand = _folder_trips(folder, given, model)
+    classes = class_names(model, demand)
+    columns, build = _kind(classes, has_streets=has_streets)
+    links = open_links(as_table(grid, columns), classes=classes)
     nodes = read_table(file, NODES) if (file := find(folder, "nodes.csv")) else None
-    demand = _own_demand(folder) if trips is None else trips
-    tables = Tables(folder.resolve().name, links, demand, nodes, build)
-    return _in_folder(
-        tables, folder, [*folder.resolve().glob("links.csv")], own_trips=trips is None
-    )
+    tables = Tables(folder.resolve().name, links, demand, nodes, build, model=model)
+    return _in_folder(tables, folder, [*folder.resolve().glob("links.csv")], given)
 
 
-def _from_gmns(path: Path, trips: Table | None, own_nodes: Any, given: Units) -> Tables:
+def _from_gmns(path: Path, given: Given) -> Tables:
     folder, settings = path.parent, read_settings(path.parent)
-    links, file = gmns.read_links(path, settings, given), find(folder, "node.csv")
-    nodes = file if own_nodes is None else own_nodes
-    if nodes is not None:
+    model = given.model.completed(in_folder(folder))
+    for name, read in (("classes", read_mode_types), ("turns", read_movements)):
+        model = model if name in model.tables else model.over(**{name: read(folder, settings)})
+    demand = _folder_trips(folder, given, model)
+    classes = class_names(model, demand)
+    links = gmns.read_links(path, settings, given.units, classes)
+    if (table := model.tables.get("classes")) is not None:
+        table = per_length(table, headers.length_unit(links.header("length")))
+        model = replace(model, tables={**model.tables, "classes": table})
+    scenarios = model.tables.get("scenarios")
+    if scenarios is None and (names := list(names_in(demand, "scenario"))):
+        scenarios = Table(demand.name, "scenario", range(1, len(names) + 1), {"scenario": names})
+    model = model.over(**read_link_changes(folder, settings, links, scenarios, classes))
+    file = find(folder, "node.csv")
+    if (nodes := file if given.nodes is None else given.nodes) is not None:
         nodes = gmns.with_centroids(read_any(nodes, "nodes", gmns.NODE), settings)
-    demand = _own_demand(folder, settings.demand_files) if trips is None else trips
-    tables = Tables(folder.resolve().name, links, demand, nodes, _assemble_gmns)
-    read = [*settings.files, *([file.resolve()] if file else [])]
-    return _in_folder(tables, folder, read, own_trips=trips is None)
+    links = links.noting(*settings.warnings, *settings.unknown_units.values())
+    tables = Tables(folder.resolve().name, links, demand, nodes, _assemble_gmns, model=model)
+    return _in_folder(tables, folder, [*settings.files, *([file.resolve()] if file else [])], given)
 
 
-def _from_tntp(path: Path, trips: Table | None) -> Tables:
+def _from_tntp(path: Path, given: Given) -> Tables:
     """Its folder may hold other networks, whose files are no concern of this one."""
-    tables = Tables(*read_tntp(path, trips))
+    model = given.model.completed(in_folder(path.parent))
+    tables = Tables(*read_tntp(path, named_trips(given.demand, model, path.parent)), model=model)
     nets = [file for file in files_in(path.parent) if NET_ENDING.search(file.name) and file != path]
     names = tuple(filter(None, (NET_ENDING.sub("_", file.name) for file in nets)))
     theirs = [file.resolve() for file in files_in(path.parent) if file.name.startswith(names)]
-    tables = replace(tables, links=open_links(tables.links))
-    return _in_folder(tables, path.parent, theirs, own_trips=trips is None)
+    links = open_links(tables.links, classes=class_names(model, tables.demand))
+    return _in_folder(replace(tables, links=links), path.parent, theirs, given)
 
 
-def _in_folder(tables: Tables, folder: Path, known: list[Path], *, own_trips: bool) -> Tables:
+def _in_folder(tables: Tables, folder: Path, known: list[Path], given: Given) -> Tables:
     """With a warning for each file that bears on the answer, and is neither read nor `known`."""
     parts = [table for table in (tables.links, tables.demand, tables.nodes) if table is not None]
-    read = [*known, *(file for table in parts for file in table.files)]
-    links = tables.links.noting(*folder_warnings(folder, read, own_trips=own_trips))
+    read = [*known, *tables.model.files, *(file for table in parts for file in table.files)]
+    links = tables.links.noting(*folder_warnings(folder, read, own_trips=given.demand is None))
     return replace(tables, links=links, folder=folder.resolve())
-
-
-def _own_demand(folder: Path, class_files: Sequence[str] = ()) -> Table:
-    sole = class_files if len(class_files) == 1 else ()
-    if file := find(folder, "demand.csv", "demand.omx", "demand.xlsx", *sole):
-        return read_demand(file)
-    if class_files[1:]:
-        raise InputError(
-            f"{folder / 'mode_type.csv'}: the trips come in {len(class_files)} classes "
-            f"({some(class_files)}), and only one class can be assigned. Name one file with "
-            "--demand, or add them up in demand.csv."
-        )
-    raise InputError(
-        f"{folder / 'demand.csv'}: no such file. Add it, with the columns "
-        f"{', '.join(DEMAND.required)}, or name another file with --demand."
-    )
 
 
 def _assemble_gmns(name: str, links: Table, demand: Table, nodes: Table | None) -> Network:
     network = assemble(name, links, demand, nodes)
     return replace(network, provenance=replace(network.provenance, says_which_are_centroids=False))
-
-
-def _locate(source: object) -> Path:
-    """The file that lists the links. A path that exists wins over a built-in of its name."""
-    if not isinstance(source, str | os.PathLike) or not os.fspath(source):
-        raise InputError(
-            f"The network is {repr(source)[:60]}. Give a built-in name, a file, a folder, a frame "
-            "of links or a NetworkX graph."
-        )
-    path, built_ins = Path(source), [folder.name for folder in files_in(BUILT_IN)]
-    if isinstance(source, str) and source.startswith(download.PREFIX):
-        path = download.fetch_tntp(source.removeprefix(download.PREFIX))
-    elif not os.path.exists(path):  # noqa: PTH110  (Path.exists raises on a name that is too long)
-        if source not in built_ins:
-            raise InputError(
-                f"{path}: no such file, folder or built-in network"
-                f"{suggestion(str(path), built_ins)}. The built-in ones are {', '.join(built_ins)}."
-            )
-        path = BUILT_IN / path
-    if path.suffix.casefold() in (".xls", ".ods", ".xlsb", ".numbers"):
-        raise InputError(f"{path}: this kind of workbook is not read. Save it as .xlsx.")
-    return _main_file(path) if path.is_dir() else path
-
-
-def is_input_name(name: str) -> bool:
-    """Whether a file of this name in a network's folder would be read with it."""
-    return bool(_INPUT_NAME.fullmatch(name) or NET_ENDING.search(name))
-
-
-def _main_file(folder: Path) -> Path:
-    files = files_in(folder)
-    for found in (
-        [
-            file
-            for file in files
-            if file.name.casefold() in ("links.csv", "streets.csv", "link.csv")
-        ],
-        [file for file in files if file.name.casefold().endswith(("_net.tntp", "_net.txt"))],
-        [file for file in files if NET_ENDING.search(file.name)],
-        [file for file in files if file.suffix.casefold() in WORKBOOK_SUFFIXES],
-    ):
-        if len(found) > 1:
-            raise InputError(f"{folder}: name one of {some(file.name for file in found)}.")
-        if found:
-            return found[0]
-    raise InputError(
-        f"{folder}: the folder has no links.csv, streets.csv, link.csv, *_net.tntp or workbook. "
-        f"Add links.csv, with the columns {', '.join(LINKS.required)}."
-    )

@@ -13,12 +13,12 @@ import pyomo.environ as pyo
 from roadwright.models.blocks import Scaling
 from roadwright.models.parts.delay import add_vdf, area
 from roadwright.models.parts.routing import routing_model
-from roadwright.network import Network, Vdf
+from roadwright.network import Routing, Vdf
 from roadwright.network.commodities import Commodity
 
 
 def assignment_model(
-    network: Network,
+    network: Routing,
     goods: list[Commodity],
     vdf: Vdf,
     units: Scaling,

@@ -13,7 +13,7 @@ import pyomo.environ as pyo
 
 from roadwright.models.parts.data import add_link_data, numbered
 from roadwright.models.parts.routing import routing_model
-from roadwright.network import Floats, Network
+from roadwright.network import Floats, Routing
 from roadwright.network.blocks import Blocks
 from roadwright.network.commodities import Commodity
 
@@ -25,7 +25,7 @@ class Scaling(NamedTuple):
     time: float
 
     @classmethod
-    def of(cls, network: Network, blocks: Blocks) -> "Scaling":
+    def of(cls, network: Routing, blocks: Blocks) -> "Scaling":
         prices = blocks.price[0][blocks.price[0] > 0]
         flow = min(np.median(network.links.capacity), network.demand.trips.sum())
         return cls(float(flow), float(np.median(prices)) if len(prices) else 1.0)
@@ -39,7 +39,7 @@ NATURAL = Scaling(1.0, 1.0)
 
 
 def blocks_model(
-    network: Network, goods: list[Commodity], blocks: Blocks, capacities: Floats, units: Scaling
+    network: Routing, goods: list[Commodity], blocks: Blocks, capacities: Floats, units: Scaling
 ) -> Any:
     model = routing_model(network, goods, units.flow)
     model.blocks = pyo.Set(initialize=range(1, len(blocks.price) + 1))
@@ -47,6 +47,13 @@ def blocks_model(
     price = numbered(network.links, blocks.price / units.time, first=1)
     model.price = pyo.Param(model.links, model.blocks, initialize=lambda _, a, k: price[a, k])
     add_link_data(model, model.links, network.links, capacity=capacities / units.flow)
+    if blocks.preload.any():
+        taken = numbered(
+            network.links, (capacities - blocks.widths(capacities)) / units.flow, first=1
+        )
+        model.preloaded = pyo.Param(
+            model.links, model.bounded_blocks, initialize=lambda _, a, k: taken[a, k]
+        )
     model.block_flow = pyo.Var(model.links, model.blocks, bounds=(0, None))
 
     @model.Constraint(model.links)
@@ -57,7 +64,8 @@ def blocks_model(
     @model.Constraint(model.links, model.bounded_blocks)
     def block_capacity(model: Any, link: str, block: int) -> Any:
         """A block carries at most the link's capacity. The last has no limit, so all trips fit."""
-        return model.block_flow[link, block] <= model.capacity[link]
+        taken = model.preloaded[link, block] if blocks.preload.any() else 0
+        return model.block_flow[link, block] <= model.capacity[link] - taken
 
     model.total_cost = pyo.Objective(
         expr=sum(model.price[at] * flow for at, flow in model.block_flow.items())

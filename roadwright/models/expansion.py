@@ -13,23 +13,47 @@ With no slack these are Wardrop's conditions, and no point meets a constraint qu
 slack is lowered in steps (Scholtes). The program is not convex: its optimum is a local one.
 """
 
+import itertools
 import math
 from typing import Any
 
+import numpy as np
 import pyomo.environ as pyo
 
 from roadwright.models.blocks import Scaling
 from roadwright.models.parts.data import add_link_data
-from roadwright.models.parts.delay import add_vdf, link_cost
+from roadwright.models.parts.delay import add_vdf, link_cost, preload
 from roadwright.models.parts.routing import onward, routing_model
-from roadwright.network import Network, cost_vdf
-from roadwright.network.commodities import commodities
+from roadwright.models.parts.scenarios import over_scenarios
+from roadwright.network import Routing, cost_vdf
+from roadwright.network.commodities import commodities, usable_links
 from roadwright.network.expansion import Expansion
 from roadwright.network.indexing import link_ends
 
 
-def widening_model(network: Network, expansion: Expansion, budget: float, weight: float) -> Any:
+def copied_candidates(network: Routing, expansion: Expansion) -> Expansion:
+    usable = np.any(usable_links(network, commodities(network)), axis=0)
+    return expansion.in_scenarios(network, usable)
+
+
+def _tie_copies(model: Any, network: Routing, expansion: Expansion) -> None:
+    """Each scenario has its own copy of a link, and all copies are widened alike."""
+    ids, ties = network.links.id, {}
+    factors = network.capacity_factor[:, expansion.link].T.tolist()
+    for copies, factor in zip(network.copies(expansion.link).T.tolist(), factors, strict=True):
+        own = [
+            (ids[a], f) for a, f in zip(copies, factor, strict=True) if ids[a] in model.candidates
+        ]
+        for (a, f), (b, g) in itertools.pairwise(own):
+            ties[b] = model.added[b] == g / f * model.added[a]
+    if ties:
+        model.copies = pyo.Set(initialize=list(ties))
+        model.one_design = pyo.Constraint(model.copies, rule=lambda _, link: ties[link])
+
+
+def widening_model(network: Routing, expansion: Expansion, budget: float, weight: float) -> Any:
     """What the MPEC and the MILP share: the design, the routing and the drivers' least costs."""
+    expansion, source = copied_candidates(network, expansion), expansion
     links, (tail, head) = network.links, link_ends(network)
     model = routing_model(network, commodities(network), 1.0)
     candidates = (links.id[link] for link in expansion.link)
@@ -39,7 +63,7 @@ def widening_model(network: Network, expansion: Expansion, budget: float, weight
     terms = {"cost": expansion.price, "power": expansion.power, "max": expansion.most}
     columns = {f"expand_{name}": expansion.by_link(own, len(links)) for name, own in terms.items()}
     add_link_data(model, model.candidates, links, **columns)
-    everything = expansion.investment(expansion.most)
+    everything = source.investment(source.most)
     model.budget = pyo.Param(initialize=everything if math.isinf(budget) else budget, mutable=True)
     model.cost_weight = pyo.Param(initialize=weight, mutable=True)
 
@@ -48,6 +72,8 @@ def widening_model(network: Network, expansion: Expansion, budget: float, weight
     model.cost = pyo.Var(model.links)
     model.least = pyo.Var(model.junctions, bounds=(0, None), initialize=0)
     model.reduced_cost = pyo.Var(model.carried, bounds=(0, None))
+
+    _tie_copies(model, network, source)
 
     @model.Constraint()
     def within_budget(model: Any) -> Any:
@@ -64,7 +90,7 @@ def widening_model(network: Network, expansion: Expansion, budget: float, weight
 
 
 def mpec_model(
-    network: Network, expansion: Expansion, budget: float, weight: float, typical: Scaling
+    network: Routing, expansion: Expansion, budget: float, weight: float, typical: Scaling
 ) -> Any:
     """It starts from a `typical` link's flow and cost, whose product is the unit of its slack."""
     model = widening_model(network, expansion, budget, weight)
@@ -84,12 +110,15 @@ def mpec_model(
     @model.Constraint(model.links)
     def volume_to_capacity(model: Any, link: str) -> Any:
         added = model.added[link] if link in model.candidates else 0
-        return model.vc[link] * (model.capacity[link] + added) == model.flow[link]
+        return model.vc[link] * (model.capacity[link] + added) == model.flow[link] + preload(
+            model, link
+        )
 
     @model.Constraint(model.links)
     def delay(model: Any, link: str) -> Any:
         """The link's VDF."""
-        return model.cost[link] == link_cost(model, link, model.vc[link])
+        added = model.added[link] if link in model.candidates else 0
+        return model.cost[link] == link_cost(model, link, model.vc[link], added)
 
     @model.Constraint(model.carried)
     def complementarity(model: Any, link: str, s: str) -> Any:
@@ -97,6 +126,7 @@ def mpec_model(
         excess = model.flow_of[link, s] * model.reduced_cost[link, s]
         return excess <= model.typical_cost * model.slack
 
-    time = sum(model.flow[a] * (model.cost[a] - model.fixed_cost[a]) for a in model.links)
+    times = {a: model.flow[a] * (model.cost[a] - model.fixed_cost[a]) for a in model.links}
+    time = over_scenarios(model, network, times)
     model.total_cost = pyo.Objective(expr=time + model.cost_weight * sum(model.investment.values()))
     return model

@@ -19,7 +19,7 @@ import numpy as np
 import pyomo.environ as pyo
 
 from roadwright.assignment.shortest_paths.router import Router
-from roadwright.models.expansion import widening_model
+from roadwright.models.expansion import copied_candidates, widening_model
 from roadwright.models.parts.data import Tables, numbered, store
 from roadwright.models.parts.piecewise import (
     add_choice_of_segment,
@@ -27,7 +27,8 @@ from roadwright.models.parts.piecewise import (
     dearest_trips,
     flow_at,
 )
-from roadwright.network import Floats, Network, cost_vdf, dot
+from roadwright.models.parts.scenarios import over_scenarios
+from roadwright.network import Floats, Routing, cost_vdf, dot
 from roadwright.network.expansion import Expansion
 from roadwright.network.indexing import by_link
 
@@ -36,7 +37,7 @@ _AMPLE = 10  # more capacity than this many times all trips is of no use
 
 
 def milp_model(
-    network: Network,
+    network: Routing,
     expansion: Expansion,
     budget: float,
     weight: float,
@@ -74,9 +75,8 @@ def milp_model(
         """A link that is used lies on a shortest path."""
         return model.reduced_cost[link, s] <= model.big_m[link, s] * (1 - model.used[link, s])
 
-    model.total_cost = pyo.Objective(
-        expr=sum(model.time.values()) + model.cost_weight * sum(model.investment.values())
-    )
+    time = over_scenarios(model, network, model.time)
+    model.total_cost = pyo.Objective(expr=time + model.cost_weight * sum(model.investment.values()))
     return model
 
 
@@ -142,7 +142,7 @@ def _sizes(segments: int) -> int:
     return max(segments // 2, 1)
 
 
-def greatest_flows(network: Network, today: Floats) -> Floats:
+def greatest_flows(network: Routing, today: Floats) -> Floats:
     """On today's capacities, flows whose V/C no design's equilibrium passes.
 
     Capacity only lowers Beckmann's integral, so no equilibrium's passes that of any flows `today`.
@@ -154,9 +154,10 @@ def greatest_flows(network: Network, today: Floats) -> Floats:
     return flow_at(cost.delay_integrals, spare, np.full(len(today), trips.sum()))
 
 
-def grid_tables(network: Network, expansion: Expansion, today: Floats, segments: int) -> Tables:
+def grid_tables(network: Routing, expansion: Expansion, today: Floats, segments: int) -> Tables:
     """The grid is finest up to `today`'s greatest V/C. Its capacities grow in even ratios."""
     links, cost, capacity = network.links, cost_vdf(network), network.links.capacity
+    expansion = copied_candidates(network, expansion)
     reach = np.maximum(_MARGIN * greatest_flows(network, today), 1e-3 * today.max())
     flows = breakpoints(_MARGIN * (today / capacity).max() * capacity, reach, segments)
     costs = cost.value(flows)
@@ -167,13 +168,10 @@ def grid_tables(network: Network, expansion: Expansion, today: Floats, segments:
     spent = [expansion.by_link(expansion.costs(row[expansion.link]), len(links)) for row in added]
     slight = 1e-7 * dot(today, cost.value(today)) / today.sum()  # too little for a solver
     dearest, last = dearest_trips(network, costs[-1].copy()), by_link(links, costs[-1])
-    destinations = [network.nodes.id[s] for s in np.unique(network.demand.destination)]
     return {
         "grid_vc": numbered(links, flows / capacity),
         "grid_cost": numbered(links, costs * (costs > slight)),
         "grid_added": numbered(links, added),
         "grid_investment": numbered(links, np.array(spent)),
-        "big_m": {
-            (a, s): max(last[a] + dearest[s], slight) for a in links.id for s in destinations
-        },
+        "big_m": {(a, s): max(last[a] + dearest[s], slight) for a in links.id for s in dearest},
     }

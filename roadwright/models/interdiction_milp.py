@@ -14,7 +14,7 @@ import pyomo.environ as pyo
 
 from roadwright.models.blocks import NATURAL
 from roadwright.models.interdiction import interdiction_model
-from roadwright.network import Network
+from roadwright.network import Routing
 from roadwright.network.blocks import Blocks
 from roadwright.network.commodities import commodities, usable_links
 from roadwright.network.indexing import by_link, link_ends
@@ -22,7 +22,7 @@ from roadwright.network.lanes import Lanes
 
 
 def worst_loss_model(
-    network: Network, blocks: Blocks, lanes: Lanes, loss: float, formulation: str
+    network: Routing, blocks: Blocks, lanes: Lanes, loss: float, formulation: str
 ) -> Any:
     model = interdiction_model(network, blocks, NATURAL, lanes, loss, formulation)
     model.lost.domain = pyo.Binary

@@ -32,7 +32,7 @@ def layout_model(network: Network, streets: Streets, budget: float, *, symmetric
     ways = dict(zip(names, zip(arcs.id[::2], arcs.id[1::2], strict=True), strict=True))
     total, unbuilt = streets.lanes.sum(axis=1), ~np.isnan(streets.build_cost)
 
-    model = routing_model(every, commodities(every), 1.0, multiplied=True)
+    model = routing_model(every._routing, commodities(every._routing), 1.0, multiplied=True)
     model.arcs = pyo.Set(initialize=arcs.id)
     model.streets = pyo.Set(initialize=names)
     model.candidates = pyo.Set(initialize=[names[k] for k in np.flatnonzero(unbuilt)])

@@ -21,13 +21,13 @@ from roadwright.models.assignment import beckmann
 from roadwright.models.blocks import Scaling
 from roadwright.models.parts.data import add_demand_scale
 from roadwright.models.parts.delay import add_vdf
-from roadwright.network import Network, Vdf
+from roadwright.network import Routing, Vdf
 from roadwright.network.indexing import by_link, link_ends
 from roadwright.stop import check_deadline
 
 
 def logit_model(
-    network: Network,
+    network: Routing,
     bushes: Bushes,
     vdf: Vdf,
     theta: float,
@@ -44,7 +44,10 @@ def logit_model(
         onward[tail[link], origin].append((link, origin))
     demand, node, scale = network.demand, network.nodes.id, network.provenance.demand_scale
     pairs = zip(demand.origin, demand.destination, demand.trips.tolist(), strict=True)
-    ending = {(node[end], node[origin]): trips / scale / units.flow for origin, end, trips in pairs}
+    ending = {
+        (node[end], node[origin] + network.groups[group]): trips / scale / units.flow
+        for (origin, end, trips), group in zip(pairs, demand.user_class, strict=True)
+    }
 
     model = pyo.ConcreteModel(network.name)
     model.links = pyo.Set(initialize=[link for link in network.links.id if link in served])
@@ -93,12 +96,16 @@ def logit_model(
     return model
 
 
-def _arcs(network: Network, bushes: Bushes) -> list[tuple[str, str]]:
+def _arcs(network: Routing, bushes: Bushes) -> list[tuple[str, str]]:
     """The ids of each arc's link and origin."""
     heads = np.repeat(np.arange(len(bushes.first_in) - 1), np.diff(bushes.first_in))
-    origin_of: dict[int, str] = {}  # by vertex; one that no arc has entered is an origin itself
-    arcs = []
-    for link, tail, head in np.column_stack([bushes.link, bushes.tail, heads]).tolist():
-        origin_of[head] = origin_of.get(tail, network.nodes.id[network.links.tail[link]])
-        arcs.append((network.links.id[link], origin_of[head]))
-    return arcs
+    pairs, origin_of = (
+        zip(bushes.end.tolist(), network.demand.origin, network.demand.user_class, strict=True),
+        {},
+    )
+    for end, origin, group in pairs:
+        origin_of[end] = network.nodes.id[origin] + network.groups[group]
+    for tail, head in zip(bushes.tail[::-1].tolist(), heads[::-1].tolist(), strict=True):
+        origin_of[tail] = origin_of[head]
+    ends = zip(bushes.link.tolist(), heads.tolist(), strict=True)
+    return [(network.links.id[link], origin_of[head]) for link, head in ends]

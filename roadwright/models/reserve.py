@@ -18,14 +18,14 @@ from typing import Any
 import pyomo.environ as pyo
 
 from roadwright.models.blocks import Scaling
-from roadwright.models.parts.delay import add_vdf, link_cost
+from roadwright.models.parts.delay import add_vdf, link_cost, preload
 from roadwright.models.parts.routing import least_total, onward, routing_model
-from roadwright.network import Network, cost_vdf
+from roadwright.network import Routing, cost_vdf
 from roadwright.network.commodities import commodities
 from roadwright.network.indexing import link_ends
 
 
-def reserve_model(network: Network, typical: Scaling, units: Scaling) -> Any:
+def reserve_model(network: Routing, typical: Scaling, units: Scaling) -> Any:
     """Flows and costs are in multiples of the `units`, and start at `typical` sizes."""
     trips, (tail, head) = float(network.demand.trips.sum()), link_ends(network)
     model = routing_model(network, commodities(network), units.flow)
@@ -41,9 +41,8 @@ def reserve_model(network: Network, typical: Scaling, units: Scaling) -> Any:
     @model.Constraint(model.links)
     def filling(model: Any, link: str) -> Any:
         """How full a link is under the multiplied trips."""
-        return model.fill[link] == model.multiplier * model.flow[link] * (
-            units.flow / model.capacity[link]
-        )
+        capacity, flow = model.capacity[link], model.multiplier * model.flow[link]
+        return model.fill[link] == flow * (units.flow / capacity) + preload(model, link) / capacity
 
     @model.Constraint(model.links)
     def delay(model: Any, link: str) -> Any:

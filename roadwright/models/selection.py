@@ -20,7 +20,8 @@ import pyomo.environ as pyo
 from roadwright.models.blocks import Scaling
 from roadwright.models.parts.data import Tables, numbered, store
 from roadwright.models.parts.projects import is_open, projects_model
-from roadwright.network import Floats, Links, Network, dot, time_vdf
+from roadwright.models.parts.scenarios import over_scenarios
+from roadwright.network import Floats, Routing, dot
 from roadwright.network.projects import Projects
 from roadwright.network.vdf.bpr import greatest_vc
 
@@ -28,14 +29,14 @@ _TANGENTS = 16
 _SMALLEST, _STEEPEST = 1e-7, 1e7  # in typical units; any change to fit them only lowers a tangent
 
 
-def typical_link(links: Links, flow: Floats) -> Scaling:
+def typical_link(network: Routing, flow: Floats) -> Scaling:
     """The mean flow of a link in use, and a hundredth of its time: tolerances are absolute."""
-    time = float(np.average(time_vdf(links).value(flow), weights=flow))
+    time = float(np.average(network.time.value(flow), weights=flow))
     return Scaling(float(flow[flow > 0].mean()), time / 100 or 1.0)
 
 
 def selection_model(
-    network: Network,
+    network: Routing,
     projects: Projects,
     budget: float,
     tables: Tables,
@@ -57,18 +58,18 @@ def selection_model(
         intercept = model.intercept[link, k] * (is_open(model, link) if strong else 1)
         return model.time[link] >= model.slope[link, k] * model.flow[link] - intercept
 
-    model.total_time = pyo.Objective(expr=sum(model.time.values()))
+    model.total_time = pyo.Objective(expr=over_scenarios(model, network, model.time))
     return model
 
 
-def tangents(links: Links, known: list[Floats], units: Scaling) -> Tables:
+def tangents(network: Routing, known: list[Floats], units: Scaling) -> Tables:
     """Each one's slope, and minus its intercept. One that no solver could take has 0 for both.
 
     `known` holds the flows of some choices, the best first, which should be near the optimum.
     They touch at the known flows, and in even steps to a little past the best one's greatest V/C.
     None is needed where one link alone would take more time than the whole of that choice.
     """
-    vdf, typical = time_vdf(links), typical_link(links, known[0])
+    links, vdf, typical = network.links, network.time.convex(), typical_link(network, known[0])
     total = 2 * dot(known[0], vdf.value(known[0]))
     with np.errstate(divide="ignore", invalid="ignore"):
         most = total / vdf.capacity / vdf.base

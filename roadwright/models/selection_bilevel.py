@@ -23,13 +23,14 @@ from roadwright.models.parts.data import Tables, numbered, store
 from roadwright.models.parts.piecewise import breakpoints, dearest_trips, flow_at
 from roadwright.models.parts.projects import is_open, projects_model
 from roadwright.models.parts.routing import least_total, onward
-from roadwright.network import Floats, Network, cost_vdf, dot, time_vdf
+from roadwright.models.parts.scenarios import over_scenarios
+from roadwright.network import Floats, Routing, cost_vdf, dot
 from roadwright.network.indexing import link_ends
 from roadwright.network.projects import Projects
 
 
 def bilevel_model(
-    network: Network, projects: Projects, budget: float, tables: Tables, segments: int
+    network: Routing, projects: Projects, budget: float, tables: Tables, segments: int
 ) -> Any:
     """`tables` come from `block_tables`."""
     model = projects_model(network, projects, budget, 1.0, strong=True)
@@ -75,18 +76,20 @@ def bilevel_model(
         refunds = sum(model.width[at] * charge for at, charge in model.surcharge.items())
         return primal <= least_total(model) - refunds
 
-    model.total_time = pyo.Objective(
-        expr=sum(model.marginal_time[at] * flow for at, flow in model.block_flow.items())
-    )
+    times = {
+        a: sum(model.marginal_time[a, k] * model.block_flow[a, k] for k in model.blocks)
+        for a in model.links
+    }
+    model.total_time = pyo.Objective(expr=over_scenarios(model, network, times))
     return model
 
 
-def block_tables(network: Network, good: Floats, segments: int) -> Tables:
+def block_tables(network: Routing, good: Floats, segments: int) -> Tables:
     """Blocks that are finest around the `good` flows, of a choice near the best.
 
     They reach to where one link alone would take twice the whole of that choice's time.
     """
-    links, time, cost = network.links, time_vdf(network.links), cost_vdf(network)
+    links, time, cost = network.links, network.time, cost_vdf(network)
     total, trips = dot(good, time.value(good)), float(network.demand.trips.sum())
     reach = flow_at(lambda x: x * time.value(x), 2 * total or np.inf, np.full(len(links), trips))
     expected = 1.25 * max((good / links.capacity).max(), 1.0) * links.capacity

@@ -3,8 +3,9 @@
 from roadwright.network.arrays import Flags, Floats, Integers, dot
 from roadwright.network.doubts import data_warnings
 from roadwright.network.model import Demand, Links, Network, Nodes, Streets
+from roadwright.network.routing import Routing, cost_vdf
 from roadwright.network.settings import amount, check_choice, flag, whole
-from roadwright.network.vdf import Vdf, cost_vdf, time_vdf
+from roadwright.network.vdf import Vdf, time_vdf
 
 __all__ = [
     "Demand",
@@ -14,6 +15,7 @@ __all__ = [
     "Links",
     "Network",
     "Nodes",
+    "Routing",
     "Streets",
     "Vdf",
     "amount",

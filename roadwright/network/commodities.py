@@ -11,23 +11,25 @@ from roadwright.network.arrays import Flags, Floats
 from roadwright.network.indexing import positions
 from roadwright.network.model import Links, Network, Nodes
 from roadwright.network.routes import both_ways
+from roadwright.network.routing import Routing
 from roadwright.stop import check_deadline
 
 
 class Commodity(NamedTuple):
-    name: str  # the destination's id or, for a pair, "ORIGIN to DESTINATION"
+    name: str  # the destination's id or, for a pair, "ORIGIN to DESTINATION"; and then its group's
+    group: int
     destination: int
     trips: dict[int, float]  # by origin
 
 
-def commodities(network: Network, *, per_pair: bool = False) -> list[Commodity]:
-    demand, node = network.demand, network.nodes.id
-    found: dict[int, Commodity] = {}
-    rows = zip(demand.origin.tolist(), demand.destination.tolist(), demand.trips, strict=True)
-    for pair, (origin, destination, trips) in enumerate(rows):
-        key = pair if per_pair else destination
-        name = f"{node[origin]} to " * per_pair + node[destination]
-        found.setdefault(key, Commodity(name, destination, {})).trips[origin] = float(trips)
+def commodities(routing: Routing, *, per_pair: bool = False) -> list[Commodity]:
+    demand, node = routing.demand, routing.nodes.id
+    found: dict[object, Commodity] = {}
+    rows = np.column_stack([demand.user_class, demand.origin, demand.destination]).tolist()
+    for (group, origin, destination), trips in zip(rows, demand.trips.tolist(), strict=True):
+        name = f"{node[origin]} to " * per_pair + node[destination] + routing.groups[group]
+        key = group, destination, per_pair and origin
+        found.setdefault(key, Commodity(name, group, destination, {})).trips[origin] = trips
     return list(found.values())
 
 
@@ -47,32 +49,33 @@ def starting_trips(nodes: Nodes, goods: list[Commodity]) -> dict[tuple[str, str]
 
 def flows_by_destination(
     links: Links, carried: Sequence[tuple[str, str]], goods: list[Commodity], amounts: Floats
-) -> dict[int, Floats]:
-    """Link flows for each destination, from the `amounts` of a commodity `carried` on a link."""
-    flows: dict[int, Floats] = defaultdict(lambda: np.zeros(len(links)))
-    destination = {good.name: good.destination for good in goods}
+) -> dict[tuple[int, int], Floats]:
+    """Link flows by group and destination, from the `amounts` of what is `carried` on a link."""
+    flows: dict[tuple[int, int], Floats] = defaultdict(lambda: np.zeros(len(links)))
+    destination = {good.name: (good.group, good.destination) for good in goods}
     places = positions(links, (link for link, _ in carried)).tolist()
     for link, (_, k), amount in zip(places, carried, amounts.tolist(), strict=True):
         flows[destination[k]][link] += max(amount, 0.0)
     return flows
 
 
-def usable_links(network: Network, goods: list[Commodity]) -> list[Flags]:
+def usable_links(routing: Routing, goods: list[Commodity]) -> list[Flags]:
     """For each commodity, the links on some route of it.
 
     A variable for any other link could only be zero. That leaves an interior-point method no
     interior, and a fractional power no derivative.
     """
-    links, through = network.links, network.nodes.through
-    forwards, backwards = both_ways(network.links, network.nodes.through)
-    drivable = links.open & (links.tail != links.head)
+    links, through = routing.links, routing.nodes.through
+    ways = [both_ways(links, through, own) for own in routing.open_to]
+    drivable = routing.open_to & (links.tail != links.head)
     usable = []
-    for _, destination, trips in goods:
+    for _, group, destination, trips in goods:
         check_deadline()
+        forwards, backwards = ways[group]
         may_leave = forwards.starting_at(trips, end=destination) & through
         may_leave[list(trips)] = True
         may_leave[destination] = False
         may_enter = backwards.starting_at([destination]) & through
         may_enter[destination] = True
-        usable.append(may_leave[links.tail] & may_enter[links.head] & drivable)
+        usable.append(may_leave[links.tail] & may_enter[links.head] & drivable[group])
     return usable

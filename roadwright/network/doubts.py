@@ -8,6 +8,7 @@ import numpy as np
 
 from roadwright.network.arrays import Flags
 from roadwright.network.model import Links, Network
+from roadwright.network.routing.costs import class_tolls, class_weights
 from roadwright.wording import closest, count, figure, some
 
 _FULLEST, _EMPTIEST = 3.0, 0.005  # trips over the capacity that leaves their zones
@@ -46,16 +47,38 @@ def misspelt_nodes(network: Network) -> list[str]:
 
 def data_warnings(network: Network) -> list[str]:
     """What every result says of its input."""
-    return [*network.warnings, *network.demand.warnings, *_uncounted_tolls(network)]
+    return [*network.warnings, *network.demand.warnings, *_unused_costs(network)]
 
 
-def _uncounted_tolls(network: Network) -> list[str]:
-    if network.toll_weight or not (tolled := int(np.count_nonzero(network.links.toll))):
-        return []
-    return [
-        f"The toll on {count(tolled, 'link')} is not used, since its weight is 0. For drivers to "
-        "heed it, pass --toll-weight: the time that a unit of toll is worth."
-    ]
+def _unused_costs(network: Network) -> Iterator[str]:
+    """Also what was assumed to turn money into time."""
+    links, classes, scenarios = network.links, network.classes, network.scenarios
+    tolls, per_toll = class_tolls(network, links.toll), class_weights(network)[0]
+    changed = np.nan_to_num(scenarios.changes.toll if scenarios and scenarios.changes else 0.0)
+    unheeded = int(tolls[per_toll == 0].any(axis=0).sum() or np.count_nonzero(changed))
+    names = np.array(classes.name if classes else [""])
+    if unheeded and not per_toll.all():
+        who = f" by {some(names[per_toll == 0])}, with no value_of_time" * bool(classes)
+        yield (
+            f"The toll on {count(unheeded, 'link')} is not used{who}, since its weight is 0. For "
+            "drivers to heed it, pass --toll-weight: the time that a unit of toll is worth."
+        )
+    needs_unit = any(np.isnan(links.akcelik_alpha)[[name == "akcelik" for name in links.vdf]])
+    if classes:
+        valued = ~np.isnan(classes.value_of_time)
+        needs_unit |= bool(tolls[valued].any() or classes.cost_per_length[valued].any())
+        if (idle := ~valued & (classes.cost_per_length > 0)).any():
+            yield f"With no value_of_time, the cost_per_length of {some(names[idle])} is not used."
+        if valued.any() and (network.toll_weight or network.length_weight):
+            yield (
+                f"The weights of toll and length are not used for {some(names[valued])}: a class "
+                "with a value_of_time weighs its tolls and its cost_per_length by that."
+            )
+    if needs_unit and network.units.time is None:
+        yield "The times are taken as minutes. If they are not, pass --time-unit."
+    for name, own in (("conical", links.conical_alpha != 4), ("akcelik", links.akcelik_tau != 0.8)):
+        if (own | (links.akcelik_alpha > 0) & (name == "akcelik")).any() and name not in links.vdf:
+            yield f"The links have parameters of the {name} function, but none names it in vdf."
 
 
 def _dead_ends(network: Network, *, candidates: bool = False) -> tuple[Flags, Flags]:

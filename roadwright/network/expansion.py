@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from roadwright.errors import InputError
-from roadwright.network import Floats, Integers, Links, Network, time_vdf
+from roadwright.network import Flags, Floats, Integers, Links, Network, Routing, time_vdf
 from roadwright.network.arrays import FrozenArrays
 from roadwright.network.doubts import folded_capacity_warning
 from roadwright.network.lengths import measure_links
@@ -44,6 +44,16 @@ class Expansion(FrozenArrays):
         spread = np.zeros(links)
         spread[self.link] = values
         return spread
+
+    def in_scenarios(self, routing: Routing, usable: Flags) -> "Expansion":
+        """With a candidate for each usable copy of one. The copies share its cost evenly."""
+        copies, factor = routing.copies(self.link), routing.capacity_factor[:, self.link]
+        kept = usable[copies]
+        price = self.price / factor**self.power / np.maximum(kept.sum(axis=0), 1)
+        power, most = np.broadcast_to(self.power, kept.shape), self.most * factor
+        return replace(
+            self, link=copies[kept], price=price[kept], power=power[kept], most=most[kept]
+        )
 
     def convex(self) -> "Expansion":
         """The greatest convex costs that are nowhere above these: a chord for each concave one."""

@@ -1,19 +1,25 @@
 """The immutable network. Nodes and links are positions in arrays; their ids are text."""
 
-from dataclasses import dataclass, fields, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Self
 
 import numpy as np
 
 from roadwright.network.arrays import Flags, Floats, FrozenArrays, Integers
 from roadwright.network.settings import check_choice
 from roadwright.network.tables import network_tables
+from roadwright.network.travel_model import Classes, Scenarios, Turns
 from roadwright.network.units import Units
+from roadwright.network.vdf.tabulated import OwnVdf
 from roadwright.wording import count
 
 if TYPE_CHECKING:
     import pandas as pd
+
+    from roadwright.network.routing import Routing
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,8 +48,15 @@ class Links(FrozenArrays):
     vdf: tuple[str, ...]  # the name of its volume-delay function
     b: Floats
     power: Floats
+    conical_alpha: Floats
+    akcelik_alpha: Floats
+    akcelik_tau: Floats
+    preload: Floats  # traffic that is not assigned, in car equivalents
     length: Floats
     toll: Floats
+    allowed: tuple[str, ...]  # the classes that may use it, parted by semicolons; empty for all
+    name: tuple[str, ...]
+    count: Floats  # the vehicles that were observed
     expand_cost: Floats
     expand_power: Floats
     expand_max: Floats
@@ -55,6 +68,8 @@ class Links(FrozenArrays):
     max_lanes_added: Floats
     min_lanes_lost: Floats
     max_lanes_lost: Floats
+    class_tolls: Mapping[str, Floats]  # by the name of a class, where it has its own
+    own_vdfs: Mapping[str, OwnVdf]  # the functions that `vdf` names and that are not built in
 
     def __len__(self) -> int:
         return len(self.id)
@@ -65,11 +80,16 @@ class Links(FrozenArrays):
         return np.isnan(self.build_cost)
 
     def only(self, positions: Integers) -> "Links":
-        columns = {field.name: getattr(self, field.name) for field in fields(self)}
-        for name, column in columns.items():
-            is_text = isinstance(column, tuple)
-            columns[name] = tuple(column[k] for k in positions) if is_text else column[positions]
-        return Links(**columns)
+        """In this order, and as often as they are named."""
+        columns: dict[str, Any] = {}
+        places = positions.tolist()
+        for name, column in vars(self).items():
+            if isinstance(column, tuple):
+                columns[name] = tuple(column[k] for k in places)
+            elif isinstance(column, np.ndarray):
+                columns[name] = column[positions]
+        tolls = {name: column[positions] for name, column in self.class_tolls.items()}
+        return replace(self, **columns, class_tolls=tolls)
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,22 +112,36 @@ class Streets(FrozenArrays):
 
 @dataclass(frozen=True, eq=False)
 class Demand(FrozenArrays):
-    """One entry a pair of distinct nodes with trips, sorted by origin and then destination."""
+    """One entry a pair of distinct nodes with trips of one class, in order of their origins."""
 
     origin: Integers
     destination: Integers
     trips: Floats
+    user_class: Integers  # its place in `classes`
+    scenario: Integers  # its place in `scenarios`, or -1 for trips that are made in all
     zones: Integers  # every node that the input names, with trips or without
-    place: str  # how messages cite the input, such as "demand.csv, row"
+    places: tuple[
+        str, ...
+    ]  # how messages cite the input, such as "demand.csv, row"; or each class's
     row: Integers  # where the input first lists each pair
     warnings: tuple[str, ...] = ()
     by_zone: bool = True  # false where the input names nodes, whatever zones they lie in
+    classes: tuple[str, ...] = ()
+    scenarios: tuple[str, ...] = ()
 
     def __len__(self) -> int:
         return len(self.trips)
 
-    def only(self, kept: Flags) -> "Demand":
-        names = ("origin", "destination", "trips", "row")
+    @property
+    def pairs(self) -> int:
+        """How many there are, whatever their classes and scenarios."""
+        return int(np.count_nonzero(np.diff(self.origin) | np.diff(self.destination))) + 1
+
+    def cite(self, entry: int) -> str:
+        return f"{self.places[self.user_class[entry] if self.places[1:] else 0]} {self.row[entry]}"
+
+    def only(self, kept: Flags | Integers) -> "Demand":
+        names = ("origin", "destination", "trips", "user_class", "scenario", "row")
         return replace(self, **{name: getattr(self, name)[kept] for name in names})
 
 
@@ -130,13 +164,15 @@ class Provenance:
     timed_by_length: bool = False  # whether any time was worked out from a length and a speed
     capacity_hours: float | None = None  # the period that the capacities cover, where stated
     closed: tuple[str, ...] = ()  # the links that were left out as closed to general traffic
+    given: tuple[tuple[str, Any], ...] = ()  # the keywords of the travel model, where passed
 
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Network:
     """A road network and its demand. Get one from `roadwright.load`.
 
-    Drivers choose routes by cost: time + `length_weight` × length + `toll_weight` × toll.
+    Drivers choose routes by cost: time + `length_weight` × length + `toll_weight` × toll. A class
+    with a value of time weighs its tolls and its cost per length by that instead.
     """
 
     name: str
@@ -149,11 +185,14 @@ class Network:
     warnings: tuple[str, ...] = ()
     streets: Streets | None = None  # where the input or a layout gives them
     units: Units = Units()  # noqa: RUF009  (it is immutable)
+    classes: Classes | None = None
+    turns: Turns | None = None
+    scenarios: Scenarios | None = None
 
     def to_frame(self, table: str = "links") -> "pd.DataFrame":
-        """A copy of the `links`, `demand` or `nodes` to edit.
+        """A copy of the `links`, `demand`, `nodes`, `classes`, `turns` or `scenarios` to edit.
 
-        `load(network, links=frame)` takes the links back, and `demand=` the trips.
+        `load(network, links=frame)` takes the links back, and so on for all but the nodes.
         """
         import pandas as pd  # slow to import
 
@@ -173,7 +212,14 @@ class Network:
         length = np.nan_to_num(self.links.length)
         return self.length_weight * length + self.toll_weight * self.links.toll
 
-    def _at_capacity(self, capacity: Floats) -> "Network":
+    @cached_property
+    def _routing(self) -> "Routing":
+        """What the engines and the models work on."""
+        from roadwright.network.routing.compiling import compile_routing  # which imports this
+
+        return compile_routing(self)
+
+    def _at_capacity(self, capacity: Floats) -> Self:
         """A copy with these capacities. A link that has none is closed."""
         links, closed = self.links, capacity == 0
         capacity = np.where(closed, links.capacity, capacity)
@@ -182,8 +228,11 @@ class Network:
 
     def _flow_variables(self, *, per_pair: bool = False) -> int:
         """Links × destinations, or × pairs: the size of a model with flows by commodity."""
-        return len(self.links) * len(
-            self.demand if per_pair else np.unique(self.demand.destination)
+        routing = self._routing
+        demand = routing.demand
+        ends = demand.user_class * len(routing.nodes) + demand.destination
+        return (
+            len(routing.links) // len(routing.weight) * len(ends if per_pair else np.unique(ends))
         )
 
     def _open_part(self) -> "Network":
@@ -196,5 +245,5 @@ class Network:
         return replace(self, links=links, streets=None, provenance=provenance)
 
     def __repr__(self) -> str:
-        sizes = {"node": len(self.nodes), "link": len(self.links), "pair": len(self.demand)}
+        sizes = {"node": len(self.nodes), "link": len(self.links), "pair": self.demand.pairs}
         return f"<Network {self.name}: {', '.join(count(n, noun) for noun, n in sizes.items())}>"

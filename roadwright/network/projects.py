@@ -1,12 +1,16 @@
 """The candidate links, grouped into the projects that are built or not."""
 
 from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.network.arrays import Flags, Floats, FrozenArrays, Integers, dot
 from roadwright.network.model import Network
+from roadwright.network.routing import Routing
+
+Kind = TypeVar("Kind", bound=Network)
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,7 +37,14 @@ class Projects(FrozenArrays):
     def totals(self, by_link: Floats) -> Floats:
         return np.bincount(self.project, by_link[self.link]).astype(np.float64)
 
-    def built(self, network: Network, choice: Flags) -> Network:
+    def in_scenarios(self, routing: Routing) -> "Projects":
+        """With the links of the routing graph."""
+        copies = routing.copies(self.link)
+        return Projects(
+            self.cost, copies.ravel(), np.tile(self.project, len(copies)), len(routing.links)
+        )
+
+    def built(self, network: Kind, choice: Flags) -> Kind:
         build_cost = np.where(self.by_link(choice), np.nan, network.links.build_cost)
         return replace(network, links=replace(network.links, build_cost=build_cost))
 

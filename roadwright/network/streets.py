@@ -159,6 +159,11 @@ def check_even(network: Network, streets: Streets) -> None:
 
 def with_streets(network: Network, *, symmetric: bool) -> tuple[Network, Streets]:
     """Refuses streets that no layout can start from."""
+    if network.links.preload.any():
+        raise InputError(
+            f"{network.provenance.network}: a layout takes no preload, which could not leave a "
+            "direction that is closed. Take it out of the links, or give it as trips."
+        )
     streets, notes = find_streets(network)
     network = replace(network, streets=streets, warnings=(*network.warnings, *notes))
     check_connected(network, streets)

@@ -1,9 +1,11 @@
 """A network as the tables that it can be read from again."""
 
 import math
-from collections.abc import Mapping
-from dataclasses import fields
+from collections.abc import Iterator, Mapping
+from itertools import compress
 from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 if TYPE_CHECKING:
     from roadwright.network.model import Links, Network
@@ -14,25 +16,87 @@ Cells = dict[str, list[Any]]  # by column, with None for an empty cell
 _DEFAULTS = {
     "toll": 0,
     "vdf": "bpr",
+    "conical_alpha": 4,
+    "akcelik_tau": 0.8,
+    "preload": 0,
     "expand_power": 1,
     "min_lanes_added": 0,
     "max_lanes_added": 1,
     "min_lanes_lost": 0,
 }
+_APART = ("id", "tail", "head", "vdf", "project")
 
 
 def network_tables(network: "Network") -> dict[str, Cells]:
     nodes, demand = network.nodes, network.demand
     places = {"id": list(nodes.id), "x": cells(nodes.x), "y": cells(nodes.y)}
+    trips: Cells = {
+        "origin": [nodes.id[node] for node in demand.origin.tolist()],
+        "destination": [nodes.id[node] for node in demand.destination.tolist()],
+        "demand": demand.trips.tolist(),
+    }
+    for column, names, codes in (
+        ("class", demand.classes, demand.user_class),
+        ("scenario", demand.scenarios, demand.scenario),
+    ):
+        if names:
+            trips[column] = np.array([*names, None], object)[codes].tolist()
     return {
         "links": links_table(network.links, nodes.id),
-        "demand": {
-            "origin": [nodes.id[node] for node in demand.origin.tolist()],
-            "destination": [nodes.id[node] for node in demand.destination.tolist()],
-            "demand": demand.trips.tolist(),
-        },
+        "demand": trips,
         "nodes": places | ({} if nodes.through.all() else {"through": nodes.through.tolist()}),
+        **{name: table for name, table in _travel_model(network) if any(table.values())},
     }
+
+
+def _travel_model(network: "Network") -> Iterator[tuple[str, Cells]]:
+    """Without the rows about links or scenarios that the network no longer has."""
+    links, scenarios, curves = set(network.links.id), network.scenarios, network.links.own_vdfs
+    if network.classes:
+        yield "classes", _columns(network.classes, name="class")
+    if turns := network.turns:
+        table = _columns(turns)
+        table["penalty"] = ["banned" if math.isinf(p) else p for p in table["penalty"]]
+        both = zip(turns.from_link, turns.to_link, strict=True)
+        yield "turns", _rows(table, [a in links and b in links for a, b in both])
+    if scenarios:
+        yield "scenarios", _columns(scenarios, name="scenario")
+    if scenarios and (changes := scenarios.changes):
+        both = zip(changes.scenario, changes.link, strict=True)
+        kept = [name in scenarios.name and link in links for name, link in both]
+        yield "link_changes", _rows(_columns(changes, link="id"), kept)
+    yield (
+        "vdf",
+        {
+            "vdf": [name for name, curve in curves.items() for _ in curve.vc],
+            "vc": [vc for curve in curves.values() for vc in curve.vc.tolist()],
+            "factor": [factor for curve in curves.values() for factor in curve.factor.tolist()],
+        },
+    )
+
+
+def _columns(record: object, **renamed: str) -> Cells:
+    """Its fields that have an entry a row."""
+    return {
+        renamed.get(name, name): [cell or None for cell in own]
+        if isinstance(own, tuple)
+        else cells(own)
+        for name, own in vars(record).items()
+        if isinstance(own, tuple | np.ndarray)
+    }
+
+
+def _rows(table: Cells, kept: list[bool]) -> Cells:
+    return {name: list(compress(column, kept)) for name, column in table.items()}
+
+
+def labelled_tables(network: "Network") -> dict[str, Cells]:
+    """The same for files. Where the unit of time bears on the costs, their header states it."""
+    tables, unit = network_tables(network), network.units.time
+    if unit not in (None, "minute") and (network.classes or "akcelik" in network.links.vdf):
+        header = {"free_flow_time": f"free_flow_time ({unit})"}
+        tables["links"] = {header.get(name, name): own for name, own in tables["links"].items()}
+    return tables
 
 
 def stored_tables(network: "Network") -> dict[str, Cells]:
@@ -57,10 +121,9 @@ def links_table(links: "Links", node_ids: tuple[str, ...]) -> Cells:
         "to": [node_ids[node] for node in links.head.tolist()],
     }
     projects = zip(links.project, links.open, strict=True)
-    names = [
-        f.name for f in fields(links) if f.name not in ("id", "tail", "head", "vdf", "project")
-    ]
-    columns = {name: cells(getattr(links, name)) for name in names}
+    columns = _columns(links)
+    columns = {name: columns[name] for name in columns if name not in _APART}
+    columns |= {f"toll_{name}": cells(toll) for name, toll in links.class_tolls.items()}
     columns["vdf"] = list(links.vdf)
     columns["project"] = [None if is_open else name or None for name, is_open in projects]
     table |= {name: each for name, each in columns.items() if set(each) != {_DEFAULTS.get(name)}}

@@ -97,10 +97,14 @@ def _through_traffic(result: Result) -> list[str]:
         or not links["id"]
     ):
         return []
-    place = {name: node for node, name in enumerate(nodes.id)}
+    place, routing = {name: node for node, name in enumerate(nodes.id)}, network._routing
     arriving = np.bincount([place[name] for name in links["to"]], links["flow"], len(nodes))
-    trips = result._trips()
-    passing = (arriving - np.bincount(demand.destination, trips, len(nodes)))[demand.zones]
+    totals = result._tables.get("scenarios", {}).get("total_time", [1.0])
+    weights, pairs = routing.weights(np.array(totals)), routing.demand
+    trips = (
+        result._multiplier * pairs.trips * weights[np.maximum(pairs.scenario, 0)] / weights.sum()
+    )
+    passing = (arriving - np.bincount(pairs.destination, trips, len(nodes)))[demand.zones]
     if not (crossed := int((passing > 1e-6 * trips.sum()).sum())):
         return []
     return [

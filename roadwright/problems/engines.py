@@ -15,8 +15,8 @@ from roadwright.assignment.path_based.splitting import split_into_paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
 from roadwright.instances.load import load
-from roadwright.instances.sources import BUILT_IN
-from roadwright.network import Floats, Network, amount, check_choice, cost_vdf
+from roadwright.instances.locating import BUILT_IN
+from roadwright.network import Floats, Network, Vdf, amount, check_choice, cost_vdf
 from roadwright.problems.reserve.bracket import OPEN, narrowed, next_multiplier
 from roadwright.solvers.choice import DEFAULT, Solver
 from roadwright.stop import SolveCounter
@@ -51,7 +51,7 @@ def make_engine(
     if solver.flag and name != "pyomo":
         raise InputError(f"{solver.flag} has no meaning for --engine {name}. Add --engine pyomo.")
     router = Router.of(network, (threads or cores()) if theta is None else 1)
-    cost = cost_vdf(network, model)
+    network, cost = network._routing, checked_cost(network, model)
     if name == "pyomo":
         from roadwright.problems import pyomo_engine  # slow to import
 
@@ -63,6 +63,16 @@ def make_engine(
     if name == "native":
         return NativeEngine(router, cost)
     return FrankWolfeEngine(router, cost, conjugate=name == "fw")
+
+
+def checked_cost(network: Network, model: str) -> Vdf:
+    cost = cost_vdf(network, model)
+    if model == "so" and not cost.is_convex:
+        raise InputError(
+            "The system optimum needs a delay function under which flow × time is convex, and "
+            "yours bends the other way. Use --model ue."
+        )
+    return cost
 
 
 def native_engine(network: Network, threads: int | None = None) -> NativeEngine:
@@ -111,14 +121,12 @@ def warm_up(*, bushes: bool = False, bracket: bool = False, origins: bool = Fals
         engine = NativeEngine(router, cost)
         state = engine.solve(1e-8)
         state.response(state.flow)
-        split_into_paths(
-            engine.router, state.load.cost, {network.demand.destination[0]: state.flow}
-        )
+        split_into_paths(router, state.load.cost, {(0, network.demand.destination[0]): state.flow})
         FrankWolfeEngine(router, cost).solve(1e-2)
         if bracket:
             next_multiplier(narrowed(OPEN, 1.0, 1.0), 1.0)
         if origins:
-            OriginEngine(router.graph, router.pairs, cost).solve(1e-8).mean_totals(state.flow)
+            OriginEngine(router.graphs, router.pairs, cost).solve(1e-8).mean_totals(state.flow)
         if bushes:
             split = LogitEngine(router, cost, 1.0).solve(1e-8).split
             split.mean_totals(state.flow)

@@ -12,14 +12,14 @@ from roadwright.assignment.engine import Equilibrium, Watch, measure, never
 from roadwright.assignment.logit.bushes import Bushes, find_bushes
 from roadwright.assignment.logit.dial import split_by
 from roadwright.assignment.logit.equilibrium import LogitEquilibrium, measure_logit
-from roadwright.assignment.path_based.paths import link_flows
+from roadwright.assignment.path_based.paths import Paths, link_flows
 from roadwright.assignment.path_based.splitting import split_into_paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.models.assignment import assignment_model
 from roadwright.models.blocks import Scaling
 from roadwright.models.logit import logit_model
 from roadwright.models.parts.data import store
-from roadwright.network import Flags, Floats, Network, Vdf, dot
+from roadwright.network import Flags, Floats, Routing, Vdf, cost_vdf, dot
 from roadwright.network.commodities import (
     check_size,
     commodities,
@@ -36,7 +36,7 @@ MOST_VARIABLES = 150_000
 class _OnPyomo:
     """The model waits for the first solve, whose deadline then covers its building."""
 
-    def __init__(self, network: Network, router: Router, cost: Vdf, solver: Solver) -> None:
+    def __init__(self, network: Routing, router: Router, cost: Vdf, solver: Solver) -> None:
         check_size(network, MOST_VARIABLES, "Use --engine native.")
         other_solver(solver)  # refuses a missing one at once
         self._network, self.router, self._cost, self._solver = network, router, cost, solver
@@ -84,12 +84,7 @@ class PyomoEngine(_OnPyomo):
             self._close(model, self.closed)
             vdf = vdf.closing(self.closed)
         iterations = self._run(watch)
-        amounts = self._units.flow * np.array(
-            [each.value or 0.0 for each in model.flow_of.values()]
-        )
-        flow_to = flows_by_destination(self._network.links, model.carried, self._goods, amounts)
-        cost = vdf.value(np.sum(list(flow_to.values()), axis=0))
-        paths = split_into_paths(self.router, cost, flow_to)
+        paths = paths_in(model, self._network, self.router, vdf, self._units.flow)
         return measure(self.router, vdf, paths, iterations)[0]
 
     def _close(self, model: Any, closed: Flags) -> None:
@@ -107,7 +102,7 @@ class PyomoEngine(_OnPyomo):
 
 class PyomoLogitEngine(_OnPyomo):
     def __init__(
-        self, network: Network, router: Router, cost: Vdf, theta: float, solver: Solver
+        self, network: Routing, router: Router, cost: Vdf, theta: float, solver: Solver
     ) -> None:
         super().__init__(network, router, cost, solver)
         self._theta, self._bushes = theta, find_bushes(router, cost.base)
@@ -124,6 +119,22 @@ class PyomoLogitEngine(_OnPyomo):
         model = self._model(vdf)
         self._run(watch)
         return logit_traffic(model, self._bushes, vdf, self._theta)
+
+
+def paths_in(model: Any, routing: Routing, router: Router, vdf: Vdf, unit: float = 1.0) -> Paths:
+    """Those that carry the flows of a solved routing model, whose flows are in this `unit`."""
+    amounts = unit * np.array([each.value or 0.0 for each in model.flow_of.values()])
+    goods = commodities(routing)
+    goods = goods if goods[0].name in model.commodities else commodities(routing, per_pair=True)
+    flow_to = flows_by_destination(routing.links, model.carried, goods, amounts)
+    return split_into_paths(router, vdf.value(np.sum(list(flow_to.values()), axis=0)), flow_to)
+
+
+def routes_in(model: Any, routing: Routing) -> Paths | None:
+    """The same, where a result needs them to tell its classes apart."""
+    if routing.source.classes is None:
+        return None
+    return paths_in(model, routing, Router.of(routing), cost_vdf(routing))
 
 
 def logit_traffic(model: Any, bushes: Bushes, vdf: Vdf, theta: float) -> LogitEquilibrium:

@@ -11,7 +11,7 @@ import numpy as np
 
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.errors import InputError
-from roadwright.network import Floats, Network
+from roadwright.network import Network
 from roadwright.network.tables import stored_tables
 from roadwright.problems import saving
 from roadwright.problems.view import view
@@ -46,7 +46,10 @@ class Result:
         status: `optimal`, `converged`, `limit` or `interrupted`.
         objective: The answer's value.
         bound: A proven limit on the best possible value.
-        total_time: The sum of flow × time, or None where there is no answer yet.
+        total_time: The sum of vehicles × time, or None where there is no answer yet.
+        total_distance: The sum of vehicles × length, where the links have lengths.
+        classes: Where there are classes, a table with the trips and totals of each.
+        scenarios: The same for the scenarios. `scenario_links` has the links in each.
         model_objective: Where one model was solved, its own objective at the solver's point.
         scored_objective: For a model that was changed, the problem's usual objective.
         root_bound: The optimum of a MILP's linear relaxation, in the terms of `model_objective`.
@@ -70,6 +73,7 @@ class Result:
     seconds: float
     evaluations: int
     total_time: float | None
+    total_distance: float | None = None
     relative_gap: float | None = None
     model_size: Mapping[str, int] | None = None
     model_objective: float | None = None
@@ -81,6 +85,9 @@ class Result:
     sweep: tuple["Result", ...] = ()
     _tables: Mapping[str, Columns] = field(default_factory=dict)
     _paths: Paths | None = None  # for a warm start
+    classes = Frame()
+    scenarios = Frame()
+    scenario_links = Frame()
 
     def __init_subclass__(cls) -> None:
         dataclass(frozen=True, eq=False, repr=False, kw_only=True)(cls)
@@ -115,6 +122,7 @@ class Result:
 
         That is `.tex` for `compare`, or
         `.html`, `.json`, `.csv`, `.xlsx`, `.geojson`, `.tntp`, `.png`, `.svg` or `.pdf`.
+        `assign` also writes its skims as `.omx`.
         With no suffix, the `designed` network is written as a CSV folder.
         """
         saving.save(self, [Path(path)])
@@ -184,9 +192,13 @@ class Result:
             return self.network
         return self.network._at_capacity(np.array(self._tables["links"]["capacity"]))
 
-    def _trips(self) -> Floats:
-        """What the links carry, by pair."""
-        return self.network.demand.trips
+    @property
+    def _multiplier(self) -> float:
+        """On the trips that the links carry."""
+        return 1.0
+
+    def _skims(self, path: Path) -> bytes:
+        raise NotImplementedError
 
     def _workbook(self) -> bytes:
         from roadwright.report.workbook import as_workbook  # XlsxWriter is slow to import
@@ -200,7 +212,7 @@ for _key in (
     *("reliability", "reliability_before", "plain_mean_reliability", "expansion_ratio"),
     *("plain_mean_reliability_before", "bottleneck", "fits_again", "feasible", "shown", "today"),
     *("tolerance", "pairs", "paths", "design", "grades", "history", "front", "streets"),
-    *("methods", "runs", "tests", "curves"),
+    *("methods", "runs", "tests", "curves", "skims", "counts"),
 ):
     setattr(Result, _key, None)
 

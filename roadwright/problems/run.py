@@ -128,4 +128,5 @@ def run_settings(network: Network, **own: Any) -> dict[str, Any]:
         "layout": provenance.layout,
         "time_unit": provenance.time_unit,
         "length_unit": provenance.length_unit,
+        **dict(provenance.given),
     }

@@ -6,7 +6,7 @@ from dataclasses import fields
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from roadwright.network.tables import network_tables, records, stored_tables
+from roadwright.network.tables import labelled_tables, records, stored_tables
 from roadwright.problems.view import view
 from roadwright.report.exchange import as_csv, as_geojson, as_tabular, as_tntp_flows
 from roadwright.report.files import Content, write_whole
@@ -51,13 +51,15 @@ def _contents(result: "Result", shown: View, path: Path) -> Iterator[tuple[Path,
 
         notes = {"summary": Sheet({"Note": list(result.warnings)}, widths=(100,))}
         yield path, write_sheets(notes) if result.total_time is None else result._workbook()
+    elif suffix == ".omx":
+        yield path, result._skims(path)
     elif suffix == ".csv":  # which holds one table, so any others go into files beside it
         for place, (name, columns) in enumerate(shown.tables.items()):
             yield beside(path, name) if place else path, as_csv(columns)
     elif suffix:
         yield path, as_json(result) + "\n" if suffix == ".json" else _TEXTS[suffix](shown)
     else:
-        tables = network_tables(result.designed())
+        tables = labelled_tables(result.designed())
         yield path, {f"{name}.csv": as_csv(table) for name, table in tables.items()}
 
 

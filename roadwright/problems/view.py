@@ -6,9 +6,9 @@ from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import TYPE_CHECKING, Any
 
-from roadwright.network.lanes import volume_to_capacity
+from roadwright.network.units import SECONDS
 from roadwright.report.excerpts import greatest, only_rows, without
-from roadwright.report.layers import VC
+from roadwright.report.layers import VC, vc_of
 from roadwright.report.view import BLUE, ORANGE, Chart, Columns, Excerpt, Layer, Line, Maps, View
 from roadwright.wording import count, figure, percent, percent_up, some
 
@@ -66,12 +66,18 @@ def view_of(
     shown |= {name.capitalize(): f"{size:,}" for name, size in (result.model_size or {}).items()}
     if isinstance(settings.get("budget"), float) and settings.get("score") is None:
         shown["Budget"] = figure(settings["budget"])
+    shown |= _travel_figures(result)
     if any(result.units.values()):
         shown["Units"] = ", ".join(f"{name}: {unit}" for name, unit in result.units.items() if unit)
     shown["Solved in"] = f"{figure(result.seconds, 2)} s, {count(result.evaluations, effort)}"
     if narrowed := settings.get("side_constraints"):
         headline = f"Under the side constraints ({some(narrowed, 3)}): {headline}"
     first = [Excerpt("Sweep (all else shown is for its last row)", swept)] if swept else []
+    first += [
+        Excerpt(name.capitalize(), {k: v for k, v in table.items() if any(v)})
+        for name in ("classes", "scenarios")
+        if (table := result._tables.get(name))
+    ]
     return View(
         command=result.study,
         network=result.network,
@@ -85,6 +91,23 @@ def view_of(
         charts=[*_sweep_chart(result), *charts],
         maps=maps,
     )
+
+
+def _travel_figures(result: "Result") -> dict[str, str]:
+    time, length = result.network.units.time, result.network.units.length
+    figures = {}
+    if time and result.total_time is not None and "prices" not in result.settings:
+        figures["Vehicle-hours"] = figure(result.total_time * SECONDS[time] / 3600)
+    if result.total_distance:
+        label = {None: "Vehicle-distance", "foot": "Vehicle-feet", "km": "Vehicle-km"}
+        figures[label.get(length, f"Vehicle-{length}s")] = figure(result.total_distance)
+    if (scenarios := result.network.scenarios) and scenarios.name[1:]:
+        worst = scenarios.risk == "worst"
+        figures["Totals"] = "in the worst scenario" if worst else "weighted over the scenarios"
+        figures["Link flows"] = (
+            f"{'in that one' if worst else 'their weighted mean'}; V/C is the greatest"
+        )
+    return figures
 
 
 def amounts(values: Mapping[str, float | None], digits: int = 8) -> dict[str, str]:
@@ -107,7 +130,7 @@ def saving_phrase(before: float | None, after: float | None) -> str:
 
 
 def with_vc(links: Columns) -> Columns:
-    return {**links, VC: volume_to_capacity(links["flow"], links["capacity"]).tolist()}
+    return {**without(links, "vc", "vc_before"), VC: vc_of(links).tolist()}
 
 
 def changed_rows(links: Columns, *decisions: str) -> list[int]:
@@ -120,7 +143,8 @@ def main_links(
     links: Columns, rows: Sequence[int] = (), title: str = "Changed links", by: str = VC
 ) -> Excerpt:
     """The chief of these rows or, with none, the fullest links of all."""
-    links = without(with_vc(links), "flow_before", "capacity_before")
+    links = with_vc(links)
+    links = without(links, "capacity_before", *(name for name in links if name.startswith("flow_")))
     return greatest(title, only_rows(links, rows), by) if rows else greatest("Links", links, VC)
 
 

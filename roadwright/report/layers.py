@@ -21,9 +21,21 @@ _VC = Scale(
 )
 
 
-def vc_layer(title: str, flow: ArrayLike, capacity: ArrayLike, drawn: Flags) -> Layer:
+def vc_of(links: Columns, when: str = "", capacity: ArrayLike | None = None) -> Floats:
+    """`when` is empty or `_before`. Where the table has no such V/C, it follows from the flow."""
+    if f"vc{when}" in links:
+        return np.nan_to_num(np.array(links[f"vc{when}"], np.float64), nan=np.inf)
+    own = links.get(f"capacity{when}", links["capacity"]) if capacity is None else capacity
+    return volume_to_capacity(links[f"flow{when}"], own)
+
+
+def vc_layer(
+    title: str, links: Columns, drawn: Flags, when: str = "", capacity: ArrayLike | None = None
+) -> Layer:
     key = "Width: flow. Colour: V/C, the flow over the capacity."
-    return Layer(title, key, _VC, volume_to_capacity(flow, capacity), np.array(flow), drawn)
+    return Layer(
+        title, key, _VC, vc_of(links, when, capacity), np.array(links[f"flow{when}"]), drawn
+    )
 
 
 def change_layer(title: str, scale: Scale, change: ArrayLike, today: Floats, drawn: Flags) -> Layer:

@@ -1,32 +1,20 @@
-"""The tables that results have in common: links, pairs, paths and the course of a search."""
+"""The tables that results have in common: pairs, paths and the course of a search."""
 
-import itertools
 from collections.abc import Mapping
 from decimal import ROUND_FLOOR
 from typing import Any
+
+import numpy as np
 
 from roadwright.assignment.logit.dial import Split
 from roadwright.assignment.logit.listing import list_paths
 from roadwright.assignment.origin_based.flows import OriginEquilibrium
 from roadwright.assignment.path_based.paths import Paths
-from roadwright.network import Floats, Integers, Network
+from roadwright.network import Floats, Integers, Routing
 from roadwright.report.view import Columns
 from roadwright.wording import figure
 
 Routes = Paths | Split | OriginEquilibrium
-
-
-def link_table(
-    network: Network, flow: Floats, time: Floats, capacity: Floats, **more: Floats
-) -> Columns:
-    links = network.links
-    figures = {"flow": flow, **_time_and_cost(network, time), "capacity": capacity}
-    return {
-        "id": list(links.id),
-        "from": _node_ids(network.nodes.id, links.tail),
-        "to": _node_ids(network.nodes.id, links.head),
-        **{name: column.tolist() for name, column in (figures | more).items()},
-    }
 
 
 def history_table(history: Mapping[int, tuple[float, float | None]]) -> Columns:
@@ -36,11 +24,11 @@ def history_table(history: Mapping[int, tuple[float, float | None]]) -> Columns:
 
 
 def route_tables(
-    network: Network, routes: Routes, time: Floats, settings: dict[str, Any]
+    network: Routing, routes: Routes, time: Floats, settings: dict[str, Any]
 ) -> tuple[dict[str, Columns], list[str]]:
     """The tables of pairs and of paths, where the settings ask for them, and any warning."""
-    tables = {"pairs": pair_table(network, routes, time)} if settings["pairs"] else {}
-    if not settings["paths"] or isinstance(routes, OriginEquilibrium):
+    tables = {"pairs": pair_table(network, routes, time)} if settings.get("pairs") else {}
+    if not settings.get("paths") or isinstance(routes, OriginEquilibrium):
         return tables, []
     paths = routes if isinstance(routes, Paths) else list_paths(routes)
     return {**tables, "paths": path_table(network, paths, time)}, unlisted_warning(
@@ -58,43 +46,71 @@ def unlisted_warning(trips: Floats, paths: Paths) -> list[str]:
     ]
 
 
-def pair_table(network: Network, routes: Routes, time: Floats) -> Columns:
+def pair_table(routing: Routing, routes: Routes, time: Floats, **more: Floats) -> Columns:
     """A pair's time is the mean over its trips. At user equilibrium all of them pay the same."""
-    demand, figures = network.demand, _time_and_cost(network, time)
+    means = {name: routes.mean_totals(each) for name, each in _along(routing, time).items()}
     return {
-        "origin": _node_ids(network.nodes.id, demand.origin),
-        "destination": _node_ids(network.nodes.id, demand.destination),
-        "demand": demand.trips.tolist(),
-        **{name: routes.mean_totals(column).tolist() for name, column in figures.items()},
+        **_ends(routing, np.arange(len(routing.pair)), demand=routing.vehicles.trips),
+        **{name: column[routing.pair].tolist() for name, column in (means | more).items()},
+        **_kinds(routing, np.arange(len(routing.pair))),
     }
 
 
-def path_table(network: Network, paths: Paths, time: Floats, **more: Floats) -> Columns:
-    demand, links = network.demand, network.links
-    used = paths.flow > 0
-    pair = paths.pair[used]
-    spans = itertools.compress(itertools.pairwise(paths.first_link.tolist()), used)
-    routes = [paths.links[start:end].tolist() for start, end in spans]
-    tails, heads = _node_ids(network.nodes.id, links.tail), _node_ids(network.nodes.id, links.head)
-    totals = {name: paths.totals(column) for name, column in _time_and_cost(network, time).items()}
+def path_table(routing: Routing, paths: Paths, time: Floats, **more: Floats) -> Columns:
+    """In vehicles. The classes that share a pair's paths do so in proportion."""
+    links, ids, pair = routing.source.links, routing.source.nodes.id, routing.pair
+    counts = np.diff(paths.first_path)[pair]
+    entry = np.repeat(np.arange(len(pair)), counts)
+    path = np.arange(len(entry)) + np.repeat(
+        paths.first_path[pair] - counts.cumsum() + counts, counts
+    )
+    entry, path = (each[paths.flow[path] > 0] for each in (entry, path))
+    share = routing.vehicles.trips / routing.demand.trips[pair]
+    own = routing.spread(np.arange(len(links)), -1)[paths.links]
+    first = np.append(0, np.cumsum(own >= 0))[paths.first_link]
+    own = own[own >= 0]
+    routes = [
+        own[start:end].tolist() for start, end in zip(first[path], first[path + 1], strict=True)
+    ]
+    tails, heads = node_ids(ids, links.tail), node_ids(ids, links.head)
+    along = {name: each for name, each in _along(routing, time).items() if name != "distance"}
+    totals = {name: paths.totals(column) for name, column in along.items()}
     return {
-        "origin": _node_ids(network.nodes.id, demand.origin[pair]),
-        "destination": _node_ids(network.nodes.id, demand.destination[pair]),
-        **{
-            name: by_path[used].tolist()
-            for name, by_path in ({"flow": paths.flow} | totals | more).items()
-        },
+        **_ends(routing, entry, flow=paths.flow[path] * share[entry]),
+        **{name: by_path[path].tolist() for name, by_path in (totals | more).items()},
         "nodes": [[tails[route[0]], *(heads[link] for link in route)] for route in routes],
         "links": [[links.id[link] for link in route] for route in routes],
+        **_kinds(routing, entry),
     }
 
 
-def _time_and_cost(network: Network, time: Floats) -> dict[str, Floats]:
-    """Cost gets a column only where a weight can make it differ from time."""
-    if network.length_weight or network.toll_weight:
-        return {"time": time, "cost": time + network.fixed_cost}
-    return {"time": time}
+def _ends(routing: Routing, entries: Integers, **amounts: Floats) -> Columns:
+    trips, ids = routing.vehicles, routing.source.nodes.id
+    return {
+        "origin": node_ids(ids, trips.origin[entries]),
+        "destination": node_ids(ids, trips.destination[entries]),
+        **{name: column.tolist() for name, column in amounts.items()},
+    }
 
 
-def _node_ids(ids: tuple[str, ...], nodes: Integers) -> list[str]:
+def _kinds(routing: Routing, entries: Integers) -> Columns:
+    source, trips = routing.source, routing.vehicles
+    kinds = (
+        ("class", source.classes, trips.user_class),
+        ("scenario", source.scenarios, trips.scenario),
+    )
+    return {name: node_ids(own.name, code[entries]) for name, own, code in kinds if own}
+
+
+def _along(routing: Routing, time: Floats) -> dict[str, Floats]:
+    """What is added up along a route. Cost is, only where it can differ from time."""
+    source, figures = routing.source, {"time": time}
+    if source.length_weight or source.toll_weight or routing.fixed_cost.any():
+        figures["cost"] = time + routing.fixed_cost
+    if not np.isnan(source.links.length).all():
+        figures["distance"] = np.nan_to_num(routing.links.length)
+    return figures
+
+
+def node_ids(ids: tuple[str, ...], nodes: Integers) -> list[str]:
     return [ids[node] for node in nodes.tolist()]

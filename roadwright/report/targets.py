@@ -8,7 +8,8 @@ from contextlib import suppress
 from pathlib import Path
 
 from roadwright.errors import InputError
-from roadwright.instances.sources import is_input_name
+from roadwright.instances.formats.omx import load_h5py
+from roadwright.instances.locating import is_input_name
 from roadwright.instances.tables.text import first_bytes
 from roadwright.network import Network
 from roadwright.report.drawing.positions import has_coordinates
@@ -21,7 +22,7 @@ _SAVED = re.compile(
     rb'\{"format_version": \d|From\tTo\tVolume\tCost\n|\{"type": "FeatureCollection", .*"flow": '
     rb"|id,from,to,(flow,time|lanes_added\n)|origin,destination,(demand|flow),time|method,(best|seed|at),"
     rb"|evaluations,objective,|iteration,seconds,|grade,reliability,|ahead,behind,"
-    rb"|\w+,\w+,delay_ratio,"
+    rb"|\w+,\w+,delay_ratio,|class,trips,|scenario,(weight,trips|id,from),|origin,destination,time"
     rb"|from,to,forward,backward,forward_today|((loss|budget|cost_weight),)+status"
 )
 _LOG = b'{"kind": "roadwright compare log"'
@@ -71,6 +72,8 @@ def _check_format(path: Path, formats: Sequence[str], network: Network) -> None:
         folder = ", or with none for a folder that holds the designed network" * ("" in formats)
         known = ", ".join(filter(None, formats))
         raise InputError(f"{path}: {cause}. End the name with one of {known}{folder}.")
+    if suffix == ".omx":
+        load_h5py(path)
     if suffix == ".geojson" and not has_coordinates(network):
         raise InputError(f"{path}: GeoJSON needs x and y for every node. Give them in nodes.csv.")
 

@@ -54,6 +54,7 @@ class Chart(NamedTuple):
     lines: Sequence[Line]
     dotted: bool = True
     joined: bool = True
+    scatter: bool = False  # whether the last line is points alone, with the others to guide the eye
     counted: bool = False  # whether x is a whole number
 
     @property

@@ -11,10 +11,11 @@ from roadwright.assignment.logit.dial import Split, load_logit
 from roadwright.assignment.logit.equilibrium import LARGEST_THETA
 from roadwright.assignment.logit.listing import list_paths
 from roadwright.assignment.shortest_paths.router import Router
-from roadwright.network import Floats, Network, cost_vdf, dot, time_vdf
+from roadwright.network import Floats, Network, Routing, cost_vdf, dot, time_vdf
 from roadwright.network.vdf.bpr import FORMULA
 from roadwright.report.sheets import MOST_ROWS, Formula, Sheet, letters, write_sheets
 from roadwright.report.tables import pair_table, path_table
+from roadwright.report.traffic import link_times
 from roadwright.report.view import Columns, View
 
 _MOST_ROUTES, _MOST_LINKS = 300, 500  # of a network that gets a sheet of routes
@@ -26,20 +27,26 @@ Cells = dict[str, list[Any]]
 
 def as_workbook(view: View, network: Network) -> bytes:
     """`network` is that of the view's link table, at the capacities in effect."""
-    time = np.array(view.tables["links"]["time"])
+    routing = network._routing
+    time = routing.spread(link_times(view.tables), routing.time.base)
     theta, links = view.settings.get("theta"), _links(view, network)
     others = {name: table for name, table in view.tables.items() if name != "links"}
     sheets = {"links": Sheet(links, ("flow", *_CURVE))}
-    router, cost = Router.of(network), time + network.fixed_cost
+    router, cost = Router.of(network), time + routing.fixed_cost
     split = None
     if theta is not None:
         bushes = find_bushes(router, cost_vdf(network).base)
         split = load_logit(bushes, min(theta, LARGEST_THETA) * cost)[0]
     pairs = others.pop("pairs", None) or pair_table(
-        network, split or router.all_or_nothing(cost), time
+        routing, split or router.all_or_nothing(cost), time
     )
     sheets["pairs"] = Sheet(pairs)
-    if split is not None and (routes := _routes(network, split, time, theta or 0, links)):
+    is_simple = routing.is_plain and not network.classes
+    if (
+        split is not None
+        and is_simple
+        and (routes := _routes(routing, split, time, theta or 0, links))
+    ):
         sheets["routes"] = Sheet(routes)
     sheets |= {name: Sheet(table) for name, table in others.items()}
     return write_sheets({"summary": _summary(view, sheets), **sheets})
@@ -66,6 +73,8 @@ def _links(view: View, network: Network) -> Cells:
 
 def _time_formula(view: View) -> str | None:
     """The BPR function, or the mean price of the blocks. Fitted blocks and other VDFs have none."""
+    if view.network.scenarios or view.network.links.preload.any():
+        return None
     if "prices" not in view.settings:
         return FORMULA if time_vdf(view.network.links).is_bpr else None
     if view.settings.get("blocks"):
@@ -79,7 +88,7 @@ def _time_formula(view: View) -> str | None:
 
 
 def _routes(
-    network: Network, split: Split, time: Floats, theta: float, links: Cells
+    network: Routing, split: Split, time: Floats, theta: float, links: Cells
 ) -> Columns | None:
     """Each route's cost and logit share. The links gain the flows that those shares make."""
     if max(len(network.demand), len(time) * _MOST_ROUTES / _MOST_LINKS) > _MOST_ROUTES:
@@ -126,9 +135,10 @@ def _routes(
 def _summary(view: View, sheets: dict[str, Sheet]) -> Sheet:
     links = sheets["links"].columns
     total = letters(links)["total_time"]
+    is_whole = not (view.network.classes or view.network.turns or view.network.scenarios)
     rows: list[tuple[str, Any]] = [
         (
-            "Total time (live)",
+            "Total time (live)" if is_whole else "Link flow × time (live)",
             Formula(
                 f"=SUM(links!{total}2:{total}{len(links['id']) + 1})",
                 dot(np.array(links["flow"]), np.array(view.tables["links"]["time"])),

@@ -41,6 +41,7 @@ class _Walk(NamedTuple):
     hops: Tree  # by the count of links, along shortest paths
     leads_away: Flags
     step: Floats  # 1 for a link on a shortest path, else infinite
+    anchor: Integers
     vertex: Integers
     cursor: Integers
     stack: Integers
@@ -52,23 +53,28 @@ def find_bushes(router: Router, cost: Floats, slack: float = np.inf) -> Bushes:
     A link is left out if reaching its head by it costs over `slack` more than need be, as a share.
     A link of no cost leads away if the fewest links of any shortest path rise along it.
     """
-    graph, pairs = router.graph, router.pairs
+    graph, pairs = router.graphs[0], router.pairs
     nodes, origins = len(graph.through), len(pairs.origins)
+    most_arcs = origins * max(len(each.in_link) for each in router.graphs)
     walk = _Walk(
         new_tree(graph),
         new_tree(graph),
         np.empty(len(cost), np.bool_),
         np.empty(len(cost)),
+        router.anchor,
         *np.empty((3, nodes), np.int64),
     )
     room = Bushes(
         np.zeros(origins * nodes + 1, np.int64),
-        np.empty(origins * len(graph.in_link), np.uint32),
-        np.empty(origins * len(graph.in_link), np.uint32),
+        np.empty(most_arcs, np.uint32),
+        np.empty(most_arcs, np.uint32),
         np.empty(len(pairs.trips), np.int64),
         pairs.trips,
     )
-    count = _fill(graph, pairs, cost, slack, walk, room)
+    count = 0
+    for group, graph in enumerate(router.graphs):
+        ranks = np.flatnonzero(pairs.group == group)
+        count = _fill(graph, pairs, ranks, cost, slack, walk, room, count)
     arcs = room.first_in[count]
     return room._replace(
         first_in=room.first_in[: count + 1].copy(),
@@ -79,10 +85,16 @@ def find_bushes(router: Router, cost: Floats, slack: float = np.inf) -> Bushes:
 
 @kernel
 def _fill(
-    graph: Graph, pairs: Pairs, cost: Floats, slack: float, walk: _Walk, bushes: Bushes
+    graph: Graph,
+    pairs: Pairs,
+    ranks: Integers,
+    cost: Floats,
+    slack: float,
+    walk: _Walk,
+    bushes: Bushes,
+    count: int,
 ) -> int:
-    count = 0
-    for rank in range(len(pairs.origins)):
+    for rank in ranks:
         _mark_links(graph, cost, slack, pairs.origins[rank], walk)
         walk.vertex[:] = _NEW
         for pair in range(pairs.first[rank], pairs.first[rank + 1]):
@@ -106,7 +118,9 @@ def _mark_links(graph: Graph, cost: Floats, slack: float, origin: int, walk: _Wa
         tail, head = graph.tail[link], graph.head[link]
         if tail != origin and not graph.through[tail]:
             walk.leads_away[link] = False
-        elif far[tail] < far[head] * (1 - _TIE):
+        elif walk.anchor[head] != head:  # a link, its toll and the turn after it are judged as one
+            walk.leads_away[link] = far[head] < np.inf
+        elif far[walk.anchor[tail]] < far[head] * (1 - _TIE):
             walk.leads_away[link] = far[tail] + cost[link] < far[head] * (1 + slack)
         else:
             walk.leads_away[link] = walk.step[link] == 1.0 and hops[tail] < hops[head]

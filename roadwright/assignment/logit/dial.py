@@ -27,6 +27,18 @@ class Split:
         _add_up(self.bushes, self.share, by_link, mean)
         return mean[self.bushes.end]
 
+    def flows_of(self, trips: Floats, links: int) -> Floats:
+        """The link flows of these trips of each pair."""
+        return split_by(self.bushes._replace(trips=trips), self.share, links).flow
+
+    def flows_via(self, selected: Floats) -> Floats:
+        """The link flows of the trips that pass a link where `selected` is 1.
+
+        The mean of a product is the covariance, which `shed` gives, plus the product of the means.
+        """
+        passing = self.bushes.trips * self.mean_totals(selected)
+        return np.maximum(self.shed(selected) + self.flows_of(passing, len(selected)), 0.0)
+
     def shed(self, rise: Floats) -> Floats:
         """The flow that each link loses, to first order, as the disutilities rise by this much.
 

@@ -42,6 +42,19 @@ class LogitEquilibrium:
         return self.vdf.integral(self.split.flow) - self.split.entropy / self.theta
 
     @property
+    def routes(self) -> Split:
+        return self.split
+
+    @property
+    def parts(self) -> Floats:
+        """Each link's part of the objective."""
+        split, used = self.split, self.split.carried > 0
+        order = split.carried[used] * np.log(split.share[used])
+        order = np.bincount(split.bushes.link[used], order, len(split.flow)) / self.theta
+        parts: Floats = split.flow * self.vdf.base + self.vdf.delay_integrals(split.flow) + order
+        return parts
+
+    @property
     def bound(self) -> float:
         """The dual of Fisk's objective at these costs."""
         paid = dot(self.flow, self.load.cost)

@@ -44,10 +44,11 @@ def suits(links: int, pairs: Pairs) -> bool:
 
 
 class OriginEngine:
-    def __init__(self, graph: Graph, pairs: Pairs, cost: Vdf, threads: int = 1) -> None:
-        self._graph, self._pairs, self._vdf, self._threads = graph, pairs, cost, threads
+    def __init__(self, graphs: list[Graph], pairs: Pairs, cost: Vdf, threads: int = 1) -> None:
+        self._graphs = [graphs[group] for group in pairs.group]  # of each origin
+        self._pairs, self._vdf, self._threads = pairs, cost, threads
         origins = len(self._pairs.origins)
-        self._orders = new_orders(self._graph, origins)
+        self._orders = new_orders(graphs[0], origins)
         self._flows = np.zeros((origins, len(cost.base)))
         self._rooms = np.empty(origins)
         # Shuffled, since neighbours that search at the same costs would all pick the same roads.
@@ -78,7 +79,7 @@ class OriginEngine:
 
         def segments_of(rank: int, cost: Floats, room: Walker) -> tuple[SegmentPairs, float]:
             return find_segment_pairs(
-                self._graph, cost, self._pairs.origins[rank], self._flows[rank], room
+                self._graphs[rank], cost, self._pairs.origins[rank], self._flows[rank], room
             )
 
         state, found, excess = (self._flows, self._vdf, load), {}, 0.0
@@ -104,7 +105,7 @@ class OriginEngine:
         least = math.fsum(paid for _, paid in self._each_origin(load, self._least_cost))
         total = dot(load.flow, load.cost)
         excess = max(total - least, 0.0)
-        parts = (self._graph, self._pairs, self._orders, self._flows)
+        parts = (self._graphs, self._pairs, self._orders, self._flows)
         return OriginEquilibrium(self._vdf, load, total, excess, iterations, *parts)
 
     def _each_origin(
@@ -114,9 +115,9 @@ class OriginEngine:
 
         def search(rank: int, cost: Floats) -> tuple[int, Found]:
             if not hasattr(self._local, "room"):
-                self._local.room = new_walker(self._graph)
+                self._local.room = new_walker(self._graphs[0])
             room, origin = self._local.room, self._pairs.origins[rank]
-            retrace(self._graph, cost, origin, self._orders[rank], room.retracer)
+            retrace(self._graphs[rank], cost, origin, self._orders[rank], room.retracer)
             return rank, work(rank, cost, room)
 
         with ThreadPoolExecutor(self._threads) as pool:
@@ -137,4 +138,4 @@ class OriginEngine:
         )
 
     def _send_trips(self, rank: int, cost: Floats, room: Walker) -> None:
-        send_trips(self._graph, self._pairs, cost, rank, room.retracer, self._flows[rank])
+        send_trips(self._graphs[rank], self._pairs, cost, rank, room.retracer, self._flows[rank])

@@ -1,6 +1,7 @@
 """Flows kept by origin and link: how they start, and what they mean for each pair."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -15,15 +16,20 @@ _MOST_PASSES = 1000
 
 @dataclass(frozen=True, eq=False)
 class OriginEquilibrium(Loaded):
-    graph: Graph
+    graphs: list[Graph]  # of each origin
     pairs: Pairs
     orders: Indices  # as `retrace` leaves them
     flows: Floats  # a row for each origin
 
+    @property
+    def routes(self) -> "OriginEquilibrium":
+        return self
+
     def mean_totals(self, by_link: Floats) -> Floats:
         """A figure, such as time, added up along the way and averaged over each pair's trips."""
-        graph, pairs, means = self.graph, self.pairs, []
+        pairs, means = self.pairs, []
         for rank, (order, flow) in enumerate(zip(self.orders, self.flows, strict=True)):
+            graph = self.graphs[rank]
             ends = pairs.destination[pairs.first[rank] : pairs.first[rank + 1]]
             nodes = np.append(order[2 : order[0] + 1], ends)  # all but the origin
             nodes = nodes[np.bincount(graph.head, flow, len(graph.through))[nodes] > 0]
@@ -34,6 +40,41 @@ class OriginEquilibrium(Loaded):
                     break
             means.append(mean[ends])
         return np.concatenate(means)
+
+    def flows_of(self, trips: Floats, links: int) -> Floats:
+        """The link flows of these trips of each pair, if they mix evenly with the others."""
+        pairs, flows = self.pairs, np.zeros(links)
+        for rank, (order, flow) in enumerate(zip(self.orders, self.flows, strict=True)):
+            graph, own = self.graphs[rank], slice(*pairs.first[rank : rank + 2])
+            if trips[own].any():
+                ends, share = pairs.destination[own], np.zeros(len(graph.through))
+                ending, all_ending = (
+                    np.bincount(ends, t[own], len(share)) for t in (trips, pairs.trips)
+                )
+                nodes = np.append(ends, order[order[0] : 1 : -1])
+                for _ in range(_MOST_PASSES):
+                    if not _trace_share(graph, flow, ending, all_ending, nodes, share):
+                        break
+                flows += flow * share[graph.head]
+        return flows
+
+
+@kernel
+def _trace_share(
+    graph: Graph, flow: Floats, ending: Any, all_ending: Any, nodes: Integers, share: Floats
+) -> bool:
+    """Give each node the share of its traffic that is bound for `ending`. True if any changed."""
+    changed = False
+    for node in nodes:
+        own, passing = ending[node], all_ending[node]
+        if graph.through[node]:
+            for slot in range(graph.first_out[node], graph.first_out[node + 1]):
+                own += flow[graph.out_link[slot]] * share[graph.out_head[slot]]
+                passing += flow[graph.out_link[slot]]
+        if passing > 0.0:
+            changed |= abs(own / passing - share[node]) > 1e-12
+            share[node] = own / passing
+    return changed
 
 
 @kernel

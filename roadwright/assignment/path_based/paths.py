@@ -35,6 +35,14 @@ class Paths(NamedTuple):
         pair = self.pair
         return np.bincount(pair, self.flow * self.totals(by_link)) / np.bincount(pair, self.flow)
 
+    def flows_of(self, trips: Floats, links: int) -> Floats:
+        """The link flows of these trips of each pair, if they split as the pair's own do."""
+        return link_flows(self.carrying(trips), links)
+
+    def flows_via(self, selected: Floats) -> Floats:
+        """The link flows of the trips that pass a link where `selected` is 1."""
+        return link_flows(self._replace(flow=self.flow * self.totals(selected)), len(selected))
+
     def carrying(self, trips: Floats) -> "Paths":
         """The same paths in the same shares, with each pair's flows adding up to its `trips`."""
         scale = trips / np.add.reduceat(self.flow, self.first_path[:-1])

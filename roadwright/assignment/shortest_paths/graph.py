@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from roadwright.assignment.compiler import allocating_kernel, inline, kernel
-from roadwright.network import Demand, Flags, Floats, Integers, Links, Nodes
+from roadwright.network import Demand, Flags, Floats, Integers, Routing
 
 # Unsigned, so that compiled code does not test each index for wrapping around.
 Indices = NDArray[np.uint32]
@@ -33,6 +33,7 @@ class Pairs(NamedTuple):
     """The pairs of the k-th origin are those from `first[k]` up to `first[k + 1]`."""
 
     origins: Integers
+    group: Integers  # of each origin, which is listed once for each group that leaves it
     first: Integers
     destination: Integers
     trips: Floats
@@ -59,8 +60,11 @@ def build_graph(tail: Integers, head: Integers, is_open: Flags, through: Flags) 
     return Graph._make([*(c.astype(np.uint32) for c in columns), through.copy()])
 
 
-def graph_of(links: Links, nodes: Nodes) -> Graph:
-    return build_graph(links.tail, links.head, links.open, nodes.through)
+def graphs_of(routing: Routing) -> list[Graph]:
+    """One for each group. They differ only in which links are open."""
+    links, through = routing.links, routing.nodes.through
+    graphs = [build_graph(links.tail, links.head, own, through) for own in routing.open_to]
+    return [graph._replace(tail=graphs[0].tail, head=graphs[0].head) for graph in graphs]
 
 
 def with_more_links(graph: Graph, ends: Sequence[tuple[int, int]]) -> Graph:
@@ -79,8 +83,10 @@ def backwards(graph: Graph) -> Graph:
 
 
 def build_pairs(demand: Demand) -> Pairs:
-    first = np.flatnonzero(np.diff(demand.origin, prepend=-1, append=-1))
-    return Pairs(demand.origin[first[:-1]], first, demand.destination.copy(), demand.trips.copy())
+    changes = (np.diff(demand.origin) != 0) | (np.diff(demand.user_class) != 0)
+    starts = np.append(0, np.flatnonzero(changes) + 1)
+    ends = demand.origin[starts], demand.user_class[starts], np.append(starts, len(demand))
+    return Pairs(*ends, demand.destination.copy(), demand.trips.copy())
 
 
 def new_tree(graph: Graph) -> Tree:

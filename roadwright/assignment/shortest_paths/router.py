@@ -14,7 +14,7 @@ from roadwright.assignment.shortest_paths.graph import (
     Pairs,
     build_pairs,
     doubled,
-    graph_of,
+    graphs_of,
 )
 from roadwright.assignment.shortest_paths.retracing import (
     Retracer,
@@ -56,18 +56,31 @@ def new_round(pairs: int) -> Round:
 class Router:
     """Finds shortest paths on one network. The answer is the same at any thread count."""
 
-    def __init__(self, graph: Graph, pairs: Pairs, threads: int = 1) -> None:
-        self.graph, self.pairs = graph, pairs
-        origins = len(self.pairs.origins)
-        threads = max(1, min(threads, origins, origins * len(graph.tail) // _WORK_PER_THREAD))
-        self._blocks = list(itertools.pairwise(origins * k // threads for k in range(threads + 1)))
-        self._rooms = [new_retracer(self.graph) for _ in self._blocks]
-        fit = origins * len(graph.through) <= _MOST_REMEMBERED
-        self._orders = [new_orders(self.graph, b - a if fit else 1) for a, b in self._blocks]
+    def __init__(
+        self, graphs: list[Graph], pairs: Pairs, threads: int = 1, anchor: Integers | None = None
+    ) -> None:
+        """`graphs` has one for each group, and `anchor` is the routing graph's."""
+        self.graphs, self.pairs, nodes = graphs, pairs, len(graphs[0].through)
+        self.anchor = np.arange(nodes) if anchor is None else anchor.copy()
+        origins, links = len(pairs.origins), len(graphs[0].out_link)
+        self._threads = max(1, min(threads, origins, origins * links // _WORK_PER_THREAD))
+        cuts = {origins * k // self._threads for k in range(self._threads + 1)}
+        cuts |= {*(np.flatnonzero(np.diff(pairs.group)) + 1).tolist()}
+        self._blocks = list(itertools.pairwise(sorted(cuts)))
+        self._rooms = [new_retracer(graphs[0]) for _ in self._blocks]
+        fit = origins * nodes <= _MOST_REMEMBERED
+        self._orders = [new_orders(graphs[0], b - a if fit else 1) for a, b in self._blocks]
 
     @classmethod
     def of(cls, network: Network, threads: int = 1) -> Self:
-        return cls(graph_of(network.links, network.nodes), build_pairs(network.demand), threads)
+        routing = network._routing
+        return cls(graphs_of(routing), build_pairs(routing.demand), threads, routing.anchor)
+
+    @property
+    def graph(self) -> Graph:
+        """For a method that takes only one group."""
+        (graph,) = self.graphs
+        return graph
 
     def search(self, cost: Floats, paths: Paths | None = None) -> Round:
         """Compare the stored `paths` with the shortest ones at these link costs."""
@@ -77,12 +90,15 @@ class Router:
 
         def search_block(k: int) -> Indices:
             own = self._blocks[k], self._orders[k], self._rooms[k]
-            return search_origins(self.graph, self.pairs, cost, stored, *own, found)
+            graph = self.graphs[self.pairs.group[own[0][0]]]
+            return search_origins(graph, self.pairs, cost, stored, *own, found)
 
         if len(self._blocks) == 1:
             links = search_block(0)
+        elif self._threads == 1:
+            links = np.concatenate(list(map(search_block, range(len(self._blocks)))))
         else:
-            with ThreadPoolExecutor(len(self._blocks)) as pool:
+            with ThreadPoolExecutor(self._threads) as pool:
                 links = np.concatenate(list(pool.map(search_block, range(len(self._blocks)))))
         if not found.least.max() < np.inf:
             raise overflow()

@@ -4,7 +4,7 @@ import numbers
 import re
 import statistics
 from collections import defaultdict
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -35,13 +35,13 @@ def is_graph(value: object) -> bool:
     return hasattr(value, "is_multigraph") and hasattr(value, "edges")
 
 
-def read_graph(graph: Any, given: Units) -> tuple[Table, Table]:
+def read_graph(graph: Any, given: Units, classes: Sequence[str]) -> tuple[Table, Table]:
     """Its links and nodes."""
     check_limit("the graph", graph.number_of_edges(), MOST_LINKS, "edges")
     edges = [data for *_, data in graph.edges(data=True)]
     keys = dict.fromkeys(key for data in edges for key in data)
     # OSMnx's travel_time is in seconds, so it is no synonym here.
-    used = _keys([key for key in keys if key not in _READ], LINKS)
+    used = _keys([key for key in keys if key not in _READ], LINKS.with_tolls(classes))
     links = [
         {**_own(data, used), "from": tail, "to": head}
         for tail, head, data in graph.edges(data=True)
@@ -65,7 +65,8 @@ def read_graph(graph: Any, given: Units) -> tuple[Table, Table]:
     others = {
         str(key): [as_cell(data.get(key)) for data in edges]
         for key in keys
-        if key not in (*used.values(), *_READ, *_OF_A_RESULT) and may_matter(str(key), _EDGE)
+        if key not in (*used.values(), *_READ, *_OF_A_RESULT, *(f"flow_{c}" for c in classes))
+        and may_matter(str(key), _EDGE)
     }
     notes += column_warnings("the graph", stated, others, _EDGE)
     if not graph.is_directed():

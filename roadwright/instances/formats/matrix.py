@@ -9,7 +9,6 @@ from roadwright.instances.tables.grid import (
     TOTAL,
     Grid,
     as_table,
-    header_score,
     is_number,
     is_row_of_units,
 )
@@ -23,7 +22,7 @@ _NO_TRIPS = {*MISSING, "0", "-", "\u2013", "\u2014"}
 
 
 def demand_table(grid: Grid) -> Table:
-    if not any(header_score(cells, DEMAND) == len(DEMAND.required) for _, cells in grid.top):
+    if not any({*map(DEMAND.meaning, cells[:200])} >= {*DEMAND.required} for _, cells in grid.top):
         for at, (_, header) in enumerate(grid.top[:-1]):
             below = [cell for cell in grid.top[at + 1][1][1:] if cell]
             has_units = len(set(below)) == 1 and is_row_of_units(below) and grid.top[at + 2 :]

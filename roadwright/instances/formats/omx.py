@@ -1,6 +1,7 @@
 """Demand from an Open Matrix file: HDF5, with matrices in /data and zone numbers in /lookup."""
 
-from contextlib import suppress
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Any
 
@@ -15,27 +16,23 @@ from roadwright.network import Floats
 from roadwright.wording import count, some
 
 
-def read_omx(path: Path, matrix: str | None = None, lookup: str | None = None) -> Table:
+def load_h5py(path: Path) -> Any:
     try:
         import h5py
     except ImportError:
         raise InputError(
             f'{path}: OMX files need h5py. In a checkout, run pip install ".[omx]".'
         ) from None
+    return h5py
+
+
+@contextmanager
+def _opened(path: Path) -> Iterator[Any]:
+    h5py = load_h5py(path)
     check_file(path)
     try:
         with h5py.File(path, "r") as file:
-            name = _chosen(path, list(file["data"]), matrix, "matrix", "MATRIX")
-            data = file["data"][name]
-            if len(data.shape) != 2 or data.shape[0] != data.shape[1]:
-                raise InputError(f"{path}: the matrix {name} is not square. Give one of trips.")
-            check_limit(path, data.shape[0] ** 2, MOST_PAIRS, "pairs")
-            zones, warnings = _zones(
-                path, file.get("lookup", {}), f"{name}:LOOKUP", lookup, len(data)
-            )
-            trips, notes = _trips(path, data, data.attrs.get("NA", file.attrs.get("NA")))
-            if others := [other for other in file["data"] if other != name]:
-                notes.append(f"{path}: only {name} is read. Not used are {some(others)}.")
+            yield file
     except InputError:
         raise
     except (OSError, KeyError, TypeError, ValueError, AttributeError) as error:
@@ -43,6 +40,28 @@ def read_omx(path: Path, matrix: str | None = None, lookup: str | None = None) -
             f"{path}: this is not an OMX file that can be read ({str(error)[:80]}). Save it "
             "again with zlib compression, or as CSV."
         ) from None
+
+
+def matrices_in(path: Path) -> list[str]:
+    with _opened(path) as file:
+        return list(file["data"])
+
+
+def read_omx(
+    path: Path, matrix: str | None = None, lookup: str | None = None, read: Collection[str] = ()
+) -> Table:
+    """`read` are the matrices that are read in all, if there are others."""
+    with _opened(path) as file:
+        name = _chosen(path, list(file["data"]), matrix, "matrix", "MATRIX")
+        data, read = file["data"][name], read or [name]
+        if len(data.shape) != 2 or data.shape[0] != data.shape[1]:
+            raise InputError(f"{path}: the matrix {name} is not square. Give one of trips.")
+        check_limit(path, data.shape[0] ** 2, MOST_PAIRS, "pairs")
+        form = f"{'' if len(read) > 1 else name}:LOOKUP"
+        zones, warnings = _zones(path, file.get("lookup", {}), form, lookup, len(data))
+        trips, notes = _trips(path, data, data.attrs.get("NA", file.attrs.get("NA")))
+        if others := [other for other in file["data"] if other not in read]:
+            notes.append(f"{path}: only {some(read)} is read. Not used are {some(others)}.")
     # The diagonal is kept, so that a zone with no trips is still one.
     origin, destination = np.nonzero((trips != 0) | np.eye(len(zones), dtype=np.bool_))
     columns = {
@@ -76,6 +95,7 @@ def _chosen(path: Path, names: list[str], wanted: str | None, kind: str, form: s
         return wanted or names[0]
     raise InputError(
         f"{path}: name the {kind} as {path.name}:{form}. It has {some(names) or 'none'}."
+        + " To read each as a class, list those names with --classes." * (kind == "matrix")
     )
 
 

@@ -7,13 +7,13 @@ import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.instances.assemble import assemble
-from roadwright.instances.tables.columns import STREETS
+from roadwright.instances.tables.columns import DELAY, STREETS
 from roadwright.instances.tables.headers import period_hours
 from roadwright.instances.tables.table import Table
 from roadwright.network import Network, Streets
 from roadwright.network.streets import MOST_LANES, laid_out
 
-_AS_FOR_LINKS = ("b", "power", "length", "toll")
+_AS_FOR_LINKS = (*DELAY[1:], "length", "toll")
 
 
 def assemble_streets(name: str, table: Table, demand: Table, nodes: Table | None) -> Network:
@@ -36,7 +36,8 @@ def assemble_streets(name: str, table: Table, demand: Table, nodes: Table | None
         pairs = zip(table.columns[forward], table.columns[backward], strict=True)
         return [cell for pair in pairs for cell in pair]
 
-    columns = {c: both_ways(c, c) for c in ("free_flow_time", *_AS_FOR_LINKS) if c in table.columns}
+    same = ("free_flow_time", "vdf", "allowed", "name", *_AS_FOR_LINKS)
+    columns = {c: both_ways(c, c) for c in table.columns if c in same or c.startswith("toll_")}
     columns["from"], columns["to"] = both_ways("from", "to"), both_ways("to", "from")
     columns["capacity"] = both_ways("lane_capacity", "lane_capacity")
     arcs = replace(table, rows=np.repeat(table.rows, 2).tolist(), columns=columns)

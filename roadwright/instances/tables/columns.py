@@ -1,7 +1,7 @@
 """The columns of each kind of table, and the other names that they go by."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from roadwright.errors import InputError
@@ -42,6 +42,10 @@ class Columns:
             if self._meanings.get("".join(word for word in found if word not in units)) == name:
                 return name
         return None
+
+    def with_tolls(self, classes: Iterable[str]) -> "Columns":
+        """With a column for the toll of each class."""
+        return replace(self, optional=(*self.optional, *(f"toll_{name}" for name in classes)))
 
     def _rank(self, header: str, name: str) -> int:
         """The format's name comes first, then ours, a synonym, and one with a unit attached."""
@@ -96,31 +100,42 @@ _CURVE = {
     "power": "beta bpr_beta exponent",
     "length": "distance dist len length_km length_mi length_m",
     "lanes": "num_lanes number_of_lanes lane_count n_lanes",
+    "vdf": "vdf_type delay_function",
+    "conical_alpha": "conic_a conic_alpha",
+    "preload": "preloads background_flow background_volume",
+    "count": "counts obs_volume observed_volume observed_flow traffic_count",
+    "name": "link_name street_name road_name",
 }
+# The columns of a link's delay, beside its time and capacity.
+DELAY = ("vdf", "b", "power", "conical_alpha", "akcelik_alpha", "akcelik_tau", "preload")
 LINKS = Columns(
     required=("from", "to", "free_flow_time", "capacity"),
     optional=(
-        *("id", "vdf", "b", "power", "length", "toll"),
+        *("id", *DELAY, "length", "toll", "name", "count"),
         *("expand_cost", "expand_power", "expand_max", "build_cost", "project"),
         *("lanes", "lane_cost", "min_lanes_added", "max_lanes_added"),
         *("min_lanes_lost", "max_lanes_lost"),
         *ACCESS,
     ),
-    text=("id", "from", "to", "vdf", "project", *ACCESS),
+    text=("id", "from", "to", "vdf", "project", "name", *ACCESS),
     synonyms={**ENDS, **_CURVE, **ACCESS_SYNONYMS, "capacity": "cap link_capacity"},
 )
 STREETS = Columns(
     required=("from", "to", "lanes", "lane_capacity", "free_flow_time"),
-    optional=("widen_cost", "widen_max", "build_cost", "b", "power", "length", "toll", *ACCESS),
-    text=("from", "to", *ACCESS),
+    optional=("widen_cost", "widen_max", "build_cost", *DELAY, "length", "toll", "name", *ACCESS),
+    text=("from", "to", "vdf", "name", *ACCESS),
     synonyms={**ENDS, **_CURVE, **ACCESS_SYNONYMS, "lane_capacity": "capacity_per_lane lane_cap"},
     most_rows=MOST_LINKS // 2,
 )
+_CLASS = "user_class vehicle_class vehicle_type class_name mode_type"
+_SCENARIO = "period time_period demand_period scenario_name"
 DEMAND = Columns(
     required=("origin", "destination", "demand"),
-    optional=(),
-    text=("origin", "destination"),
+    optional=("class", "scenario"),
+    text=("origin", "destination", "class", "scenario"),
     synonyms={
+        "class": _CLASS,
+        "scenario": _SCENARIO,
         "origin": "o orig from source o_zone o_zone_id orig_taz origin_zone origin_id "
         "from_zone from_zone_id from_node from_node_id o_node_id origin_node",
         "destination": "d dest to target d_zone d_zone_id dest_taz destination_zone "
@@ -141,3 +156,49 @@ NODES = Columns(
     },
     most_rows=MOST_NODES,
 )
+CLASSES = Columns(
+    required=("class",),
+    optional=("pce", "occupancy", "value_of_time", "cost_per_length", "demand_file"),
+    text=("class", "demand_file"),
+    synonyms={
+        "class": f"{_CLASS} name mode",
+        "pce": "pcu passenger_car_equivalent",
+        "occupancy": "occ persons_per_vehicle",
+        "value_of_time": "vot",
+        "cost_per_length": "cost_per_distance distance_cost operating_cost",
+    },
+    preferred=("class", "mode_type"),
+)
+_TURN = ("from", "via", "to", "from_link", "to_link", "penalty", "banned")
+TURNS = Columns(
+    required=(),
+    optional=_TURN,
+    text=_TURN[:5] + _TURN[6:],
+    synonyms={
+        "from": "from_node from_node_id a_node",
+        "via": "via_node via_node_id at node node_id",
+        "to": "to_node to_node_id c_node",
+        "from_link": "from_link_id ib_link_id in_link",
+        "to_link": "to_link_id ob_link_id out_link",
+        "penalty": "turn_penalty delay time",
+        "banned": "ban is_banned prohibited",
+    },
+)
+SCENARIOS = Columns(
+    required=("scenario",),
+    optional=("weight", "demand_scale", "capacity_factor", "time_day"),
+    text=("scenario", "time_day"),
+    synonyms={
+        "scenario": f"{_SCENARIO} name",
+        "weight": "probability",
+        "demand_scale": "demand_factor",
+        "capacity_factor": "capacity_scale",
+    },
+)
+LINK_CHANGES = Columns(
+    required=("scenario", "id"),
+    optional=("capacity_factor", "free_flow_time", "toll", "allowed"),
+    text=("scenario", "id", "allowed"),
+    synonyms={"scenario": _SCENARIO, "id": ENDS["id"]},
+)
+VDF = Columns(required=("vdf", "vc", "factor"), optional=(), text=("vdf",))

@@ -13,6 +13,7 @@ import numpy as np
 from roadwright.errors import InputError
 from roadwright.instances.tables.ids import align, clean_id
 from roadwright.network import Flags, Floats, Integers
+from roadwright.network.vdf.tabulated import OwnVdf
 from roadwright.wording import count
 
 _TRUE = {"true", "yes", "y", "1", "1.0", "t"}
@@ -48,6 +49,9 @@ class Table:
     derived: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the columns behind each
     weights: Mapping[str, float] = field(default_factory=dict)  # of length and toll, where stated
     closed: Mapping[str, tuple[str, str]] = field(default_factory=dict)  # ends of links left out
+    vdfs: Mapping[str, OwnVdf] = field(default_factory=dict)  # a user's own, which links may name
+    parts: Mapping[str, "Table"] = field(default_factory=dict)  # each class's trips, if read apart
+    by_lane: bool = False  # whether it may list a turn once for each of its lanes
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -58,7 +62,11 @@ class Table:
 
     @property
     def files(self) -> tuple[Path, ...]:
-        return () if self.file is None else (self.file.resolve(),)
+        own = () if self.file is None else (self.file.resolve(),)
+        return own + tuple(file for part in self.parts.values() for file in part.files)
+
+    def place_of(self, record: int) -> str:
+        return (self.parts[self.columns["class"][record]] if self.parts else self).place
 
     def header(self, column: str) -> str:
         return self.headers.get(column, "")
@@ -82,8 +90,10 @@ class Table:
 
     def fail(self, records: Sequence[int], problem: str, remedy: str, column: str = "") -> NoReturn:
         """Report the first of the records that share a fault, and point to the others."""
+        place = self.place_of(records[0])
+        records = [record for record in records if self.place_of(record) == place]
         first, *others = dict.fromkeys(self.rows[record] for record in records)
-        message = f"{self.place} {first}: {problem}. {remedy}"
+        message = f"{place} {first}: {problem}. {remedy}"
         if others:
             shown = ", ".join(map(str, others[:5])) + (" and on" if len(others) > 5 else "")
             message += f" Likewise {count(len(others), 'more ' + self.unit)}: {shown}."

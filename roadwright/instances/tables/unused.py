@@ -17,7 +17,7 @@ _IDLE = re.compile(
     r"|(ref|obs|observed)_\w+|(osm|geometry|parent|district)_\w+|unnamed(_\d+)?|(link|node)_(id|no)"
     r"|id|index|fid|objectid|osmid|street|route|ref|source|date|owner|jurisdiction|district|county"
     r"|z|z_coord|elevation|width|row_width|surface|bike_facility|ped_facility|dir_flag"
-    r"|vdf_(gamma|mu)\d*|\w+_before|capacity_dual"
+    r"|(mode_type|mvmt)_id|vdf_(gamma|mu)\d*|\w+_before|capacity_dual"
 )
 # Where other columns are usual, those with one of these words are still named.
 _TELLING = re.compile(
@@ -28,7 +28,7 @@ _TELLING = re.compile(
 )
 _FACTOR = re.compile(r"phf|plf|factor|pce")  # these change nothing at 1, and the others at 0
 _TABLES = {
-    r"movements?(_tod)?|turns?(_\w+)?|\w+_turns": "turns. Every turn is taken as allowed and free",
+    r"movements?(_tod)?|turns?(_\w+)?|\w+_turns": "turns. To use them, pass --turns",
     r"\w+_tod|time_set_definitions|(demand_)?periods?|scenarios": "times of day or scenarios",
     r"mode_type|agent_type|classes|use_definition|demand_file_list": "classes of traffic",
     r"segment(_lane)?": "changes along a link",

@@ -13,6 +13,7 @@ from roadwright.instances.tables.frames import as_cell
 from roadwright.instances.tables.grid import Grid, Row, make_grid
 from roadwright.instances.tables.limits import MOST_UNPACKED, check_limit
 from roadwright.instances.tables.text import check_file, column_name
+from roadwright.wording import some
 
 WORKBOOK_SUFFIXES = (".xlsx", ".xlsm")
 _MOST_ROWS = 1_048_576  # Excel's own limit
@@ -36,6 +37,15 @@ class Workbook:
         """The title of the sheet that has one of these names, in any letter case."""
         titles = {column_name(title): title for title in self.titles}
         return next((titles[name] for name in names if name in titles), None)
+
+    def sheet(self, *names: str) -> Grid:
+        """The one that has any of these names, which must be there."""
+        if (title := self.find(*names)) is None:
+            raise InputError(
+                f"{self.path}: there is no sheet {names[0]}. It has {some(self.titles)}. "
+                "Rename one."
+            )
+        return self.grid(title)
 
     def grid(self, title: str) -> Grid:
         name = f"{self.path}, sheet {title}"

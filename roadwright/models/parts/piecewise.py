@@ -7,7 +7,8 @@ import numpy as np
 import pyomo.environ as pyo
 
 from roadwright.assignment.shortest_paths.router import Router
-from roadwright.network import Floats, Network
+from roadwright.network import Floats, Routing
+from roadwright.network.commodities import commodities
 
 _FINE = 0.75  # the share of the segments that lie where flows are expected
 
@@ -32,11 +33,12 @@ def breakpoints(expected: Floats, reach: Floats, segments: int) -> Floats:
     return points
 
 
-def dearest_trips(network: Network, cost: Floats) -> dict[str, float]:
-    """For each destination, the greatest of its origins' least costs on today's links."""
-    greatest = np.zeros(len(network.nodes))
-    np.maximum.at(greatest, network.demand.destination, Router.of(network).search(cost).least)
-    return dict(zip(network.nodes.id, greatest.tolist(), strict=True))
+def dearest_trips(network: Routing, cost: Floats) -> dict[str, float]:
+    """For each commodity, the greatest of its origins' least costs on today's links."""
+    demand, greatest = network.demand, np.zeros((len(network.groups), len(network.nodes)))
+    least = Router.of(network).search(cost).least
+    np.maximum.at(greatest, (demand.user_class, demand.destination), least)
+    return {k.name: float(greatest[k.group, k.destination]) for k in commodities(network)}
 
 
 def add_choice_of_segment(model: Any, name: str, weights: Mapping[str, list[Any]]) -> None:

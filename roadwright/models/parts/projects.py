@@ -7,17 +7,17 @@ import pyomo.environ as pyo
 
 from roadwright.models.parts.budget import add_budget
 from roadwright.models.parts.routing import routing_model
-from roadwright.network import Links, Network
+from roadwright.network import Links, Routing
 from roadwright.network.commodities import commodities
 from roadwright.network.projects import Projects
 
 
 def projects_model(
-    network: Network, projects: Projects, budget: float, flow_unit: float, *, strong: bool
+    network: Routing, projects: Projects, budget: float, flow_unit: float, *, strong: bool
 ) -> Any:
     """The routing model on all links, with no objective. With no budget, all can be paid for."""
     everything = projects.built(network, np.ones(len(projects), np.bool_))
-    names = _project_names(network.links, projects)
+    names = _project_names(network.source.links, projects)
     candidates = zip(projects.link, projects.project, strict=True)
     project_of = {network.links.id[link]: names[project] for link, project in candidates}
 

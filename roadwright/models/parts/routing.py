@@ -7,7 +7,7 @@ A commodity k is the trips to one destination or, in the per-pair form, those of
     flow_of ≥ 0
 
 Trips to one destination need not be told apart once they are on the road, so both forms allow the
-same link flows.
+same link flows. Classes and scenarios that have their own links have their own commodities.
 """
 
 import itertools
@@ -19,7 +19,7 @@ from typing import Any
 import pyomo.environ as pyo
 
 from roadwright.models.parts.data import add_demand_scale
-from roadwright.network import Network
+from roadwright.network import Routing
 from roadwright.network.commodities import Commodity, starting_trips, usable_links
 from roadwright.network.indexing import link_ends
 from roadwright.stop import Stop, check_deadline
@@ -31,7 +31,7 @@ logging.getLogger("pyomo.core").addFilter(lambda _: not isinstance(sys.exception
 
 
 def routing_model(
-    network: Network, goods: list[Commodity], flow_unit: float, *, multiplied: bool = False
+    network: Routing, goods: list[Commodity], flow_unit: float, *, multiplied: bool = False
 ) -> Any:
     """A model with no objective, and with flows in multiples of `flow_unit`.
 
@@ -89,9 +89,9 @@ def routing_model(
     return model
 
 
-def onward(model: Any, node: str, destination: str) -> Any:
+def onward(model: Any, node: str, k: str) -> Any:
     """The variable `least`, the least cost from a node to a destination, or 0 once there."""
-    return 0 if node == destination else model.least[node, destination]
+    return model.least[node, k] if (node, k) in model.junctions else 0
 
 
 def least_total(model: Any) -> Any:

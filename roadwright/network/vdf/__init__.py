@@ -1,19 +1,24 @@
 """Volume-delay functions (VDFs): how the time or cost of each link rises with its flow.
 
-Each is a module with the first seven functions of `bpr`. Its `delay` and `marginal_delay` run in
-NumPy and, one link at a time, in the compiled kernels. The bounds rely on a delay that is 0 at zero
-flow, rises with V/C and with nothing else, and makes flow × delay convex.
+Each is a module with the first six functions of `bpr`, of a link's volume: its flow and its
+preload. Its `delay` runs in NumPy and, one link at a time, in the compiled kernels. The bounds rely
+on a delay that is 0 at no volume, rises with it, falls with capacity, and makes flow × delay
+convex.
 """
 
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 import numpy as np
 
 from roadwright.network.arrays import Flags, Floats, Integers
-from roadwright.network.model import Links, Network
+from roadwright.network.vdf import bpr, tabulated
 
-FUNCTIONS = {name: import_module(f"{__name__}.{name}") for name in ("bpr",)}
+if TYPE_CHECKING:
+    from roadwright.network.model import Links
+
+FUNCTIONS = {name: import_module(f"{__name__}.{name}") for name in ("bpr", "conical", "akcelik")}
+TABULATED = len(FUNCTIONS)  # the kind of a user's own function
 _MODULES = tuple(FUNCTIONS.values())
 _PROHIBITIVE = 1e100
 
@@ -21,21 +26,39 @@ _PROHIBITIVE = 1e100
 class Vdf(NamedTuple):
     """Each link's `base` plus its delay, which has the two coefficients `rise` and `shape`."""
 
-    kind: Integers  # the function's place in `FUNCTIONS`
+    kind: Integers  # the function's place in `FUNCTIONS`, or `TABULATED`
     base: Floats
     rise: Floats  # 0 where the value is constant
     capacity: Floats
     shape: Floats
+    preload: Floats
+    splines: Floats  # of the tabulated functions; a link's `shape` is its function's place here
+    is_bpr: bool  # on every link, with no preload
     is_marginal: bool = False
 
     @property
-    def is_bpr(self) -> bool:
-        return not self.kind.any()
+    def is_of_ratio(self) -> Flags:
+        """Whether each link's time depends on flow / capacity alone."""
+        of_vc = np.array([*(function.IS_OF_VC for function in _MODULES), True])
+        flags: Flags = of_vc[self.kind] & (self.preload == 0) | (self.rise == 0)
+        return flags
+
+    @property
+    def is_convex(self) -> bool:
+        """Whether flow × time is, on every link."""
+        return bool((self.convex().rise == self.rise).all())
+
+    def vc(self, flow: Floats) -> Floats:
+        return (flow + self.preload) / self.capacity
 
     def delay(self, flow: Floats) -> Floats:
         """The part of the value that is due to traffic."""
-        delay: Floats = self._each("marginal_delay" if self.is_marginal else "delay", flow)[0]
-        return delay
+        if self.is_bpr:
+            rise = self.rise * (self.shape + 1) if self.is_marginal else self.rise
+            delay: Floats = bpr.delay(flow, self.capacity, rise, self.shape)[0]
+            return delay
+        delay, slope, _ = self._each("delay", flow)
+        return cast(Floats, delay + flow * slope if self.is_marginal else delay)
 
     def value(self, flow: Floats) -> Floats:
         return self.base + self.delay(flow)
@@ -45,12 +68,10 @@ class Vdf(NamedTuple):
         return float((flow * self.base + self.delay_integrals(flow)).sum())
 
     def delay_integrals(self, flow: Floats) -> Floats:
-        areas: Floats = (
-            flow * self._each("delay", flow)[0]
-            if self.is_marginal
-            else self._each("integral", flow)
-        )
-        return areas
+        if self.is_marginal:
+            return cast(Floats, flow * self._each("delay", flow)[0])
+        before = 0.0 if self.is_bpr else self._each("integral", 0 * flow)
+        return cast(Floats, self._each("integral", flow) - before)
 
     def capacity_gain(self, flow: Floats) -> Floats:
         """How fast the time falls as the capacity grows, at fixed flow."""
@@ -62,15 +83,30 @@ class Vdf(NamedTuple):
         cost: Floats = flow * self._each("delay", flow)[1]
         return cost
 
+    def steepness(self, flow: Floats) -> Floats:
+        """The power of flow that flow × delay looks like there. Under BPR it is the power + 1."""
+        if self.is_bpr:
+            return self.shape + 1
+        _, slope, bend = self._each("delay", flow)
+        power: Floats = 2 + np.divide(bend, slope, out=0 * slope, where=slope > 0)
+        return power.clip(1.0, 30.0)
+
     def marginal(self) -> "Vdf":
         """The derivative of flow × value: what one more trip costs everyone together."""
         return self._replace(is_marginal=True)
+
+    def convex(self) -> "Vdf":
+        """With no delay where flow × delay is not convex, so that a bound can rely on that."""
+        own = self.kind == TABULATED
+        convex = np.array([*map(tabulated.is_convex, self.splines), True])
+        kept = convex[np.where(own, self.shape, -1).astype(np.int64)]
+        return self._replace(rise=self.rise * kept)
 
     def at(self, capacity: Floats | None) -> "Vdf":
         return self if capacity is None else self._replace(capacity=np.array(capacity, np.float64))
 
     def only(self, links: Integers) -> "Vdf":
-        return Vdf._make([*(column[links] for column in self[:-1]), self.is_marginal])
+        return Vdf._make([*(column[links] for column in self[:6]), *self[6:]])
 
     def closing(self, closed: Flags) -> "Vdf":
         """With links so dear that nobody takes them. Unlike absent ones, they may start in use."""
@@ -78,28 +114,35 @@ class Vdf(NamedTuple):
 
     def _each(self, form: str, flow: Floats) -> Any:
         """Each link's own function's `form`. The last axis of `flow` is that of the links."""
-        columns = (flow, self.capacity, self.rise, self.shape)
         if self.is_bpr:
-            return getattr(_MODULES[0], form)(*columns)
-        kinds = np.unique(self.kind)
-        own = (
-            getattr(_MODULES[k], form)(*(c[..., self.kind == k] for c in columns)) for k in kinds
-        )
-        back = np.argsort(np.argsort(self.kind, kind="stable"))
-        return np.concatenate(list(own), axis=-1)[..., back]
+            return getattr(bpr, form)(flow, self.capacity, self.rise, self.shape)
+        columns = np.broadcast_arrays(flow + self.preload, self.capacity, self.rise, self.shape)
+        values = np.empty((3, *columns[0].shape) if form == "delay" else columns[0].shape)
+        for kind in np.unique(self.kind).tolist():
+            own = self.kind == kind
+            given = [column[..., own] for column in columns]
+            if kind == TABULATED:
+                values[..., own] = getattr(tabulated, form)(*given, self.splines)
+            else:
+                values[..., own] = getattr(_MODULES[kind], form)(*given)
+        return values
 
 
-def time_vdf(links: Links) -> Vdf:
+def time_vdf(links: "Links") -> Vdf:
     """Travel time, at today's capacities."""
     kind, columns = np.zeros(len(links), np.int64), np.empty((3, len(links)))
-    for place, (name, function) in enumerate(FUNCTIONS.items()):
-        own = np.array([each == name for each in links.vdf], np.bool_)
-        kind[own], columns[:, own] = place, np.array(function.coefficients(links))[:, own]
+    names, curves, time = set(links.vdf), list(links.own_vdfs), links.free_flow_time
+    for name in names:
+        own = np.array([each == name for each in links.vdf] if len(names) > 1 else True)
+        if name in FUNCTIONS:
+            place, values = list(FUNCTIONS).index(name), FUNCTIONS[name].coefficients(links)
+        else:
+            first = links.own_vdfs[name].factor[0]
+            place, values = TABULATED, (first * time, time, 0 * time + curves.index(name))
+        kind, columns = np.where(own, place, kind), np.where(own, values, columns)
     base, rise, shape = columns
-    return Vdf(kind, base, rise, links.capacity.copy(), shape)
-
-
-def cost_vdf(network: Network, model: str = "ue") -> Vdf:
-    """The cost that is equal on all used routes of a pair: under `so`, the marginal one."""
-    time = time_vdf(network.links)
-    return time._replace(base=time.base + network.fixed_cost, is_marginal=model == "so")
+    is_bpr = not kind.any() and not links.preload.any()
+    splines = tabulated.stacked(links.own_vdfs.values())
+    return Vdf(
+        kind, base, rise, links.capacity.copy(), shape, links.preload.copy(), splines, is_bpr
+    )

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from roadwright.network.model import Links
 
 FORMULA = "={free_flow_time}*(1+{b}*IF({power}=0,1,{load}^{power}))"  # for a spreadsheet
+IS_OF_VC = True  # whether the delay depends on V/C alone
 # A power below 1 has no finite slope at zero flow. Below this V/C, the VDF is taken as a line.
 LEAST_VC = 1e-12
 
@@ -25,35 +26,31 @@ def coefficients(links: "Links") -> tuple[Floats, Floats, Floats]:
     return base, np.where(constant, 0.0, rise), np.where(constant, 1.0, links.power)
 
 
-def delay(flow: Any, capacity: Any, rise: Any, shape: Any) -> tuple[Any, Any]:
-    """The time above that at zero flow, and its slope in the flow."""
+def delay(volume: Any, capacity: Any, rise: Any, shape: Any) -> tuple[Any, Any, Any]:
+    """The time above that of an empty link, its slope, and volume × its second derivative."""
     inverse = 1.0 / capacity
-    vc = flow * inverse
+    vc = volume * inverse
     per_vc = one_power_less(vc, shape) * rise
-    return per_vc * vc, per_vc * shape * inverse
+    slope = per_vc * shape * inverse
+    return per_vc * vc, slope, slope * (shape - 1.0)
 
 
-def marginal_delay(flow: Any, capacity: Any, rise: Any, shape: Any) -> tuple[Any, Any]:
-    """The derivative of flow × delay, and its slope."""
-    return delay(flow, capacity, rise * (shape + 1), shape)
+def integral(volume: Any, capacity: Any, rise: Any, shape: Any) -> Any:
+    """Of the delay, from no volume."""
+    return volume * delay(volume, capacity, rise, shape)[0] / (shape + 1)
 
 
-def integral(flow: Any, capacity: Any, rise: Any, shape: Any) -> Any:
-    """Of the delay, from zero flow."""
-    return flow * delay(flow, capacity, rise, shape)[0] / (shape + 1)
-
-
-def capacity_slope(flow: Any, capacity: Any, rise: Any, shape: Any) -> Any:
+def capacity_slope(volume: Any, capacity: Any, rise: Any, shape: Any) -> Any:
     """The delay's derivative in the capacity."""
-    return -shape * delay(flow, capacity, rise, shape)[0] / capacity
+    return -shape * delay(volume, capacity, rise, shape)[0] / capacity
 
 
-def delay_expression(vc: Any, capacity: float, rise: float, shape: float) -> Any:
-    """For Pyomo."""
+def delay_expression(vc: Any, capacity: Any, rise: Any, shape: Any, math: Any) -> Any:
+    """For Pyomo, which is the `math`."""
     return rise * vc**shape
 
 
-def integral_expression(vc: Any, capacity: float, rise: float, shape: float) -> Any:
+def integral_expression(vc: Any, capacity: Any, rise: Any, shape: Any, math: Any) -> Any:
     return rise * capacity / (shape + 1) * vc ** (shape + 1)
 
 

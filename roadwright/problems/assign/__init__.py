@@ -23,6 +23,8 @@ PROBLEM = Problem(
         Flag("--gap X", "The relative gap to reach; for sue, the flow residual.", 1e-8),
         Flag("--pairs", "Also give the time between each pair.", False),
         Flag("--paths", "Also give the used paths.", False),
+        Flag("--skims", "Also give the time and distance between all zones.", False),
+        Flag("--select-link ID", "Also give the part of each flow that passes this link."),
         ENGINE,
     ),
     formulations={"blocks": "FlowLp", "ue": "Wardrop", "so": "Wardrop", "sue": "Logit"},

@@ -3,17 +3,19 @@
 from contextlib import suppress
 from typing import Any
 
+import numpy as np
+
 from roadwright.assignment.path_based.paths import link_flows
-from roadwright.assignment.path_based.splitting import split_into_paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.instances.scenario import Scenario
-from roadwright.network import data_warnings, dot
+from roadwright.network import data_warnings
 from roadwright.network.blocks import Blocks
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.assign.result import AssignResult
+from roadwright.problems.assign.tables import assigned_figures
 from roadwright.problems.engines import warm_up
 from roadwright.problems.run import Run
-from roadwright.report.tables import link_table, route_tables
+from roadwright.report.traffic import Loading
 from roadwright.solvers.choice import Solver
 from roadwright.solvers.linear import check_solver
 from roadwright.stop import Stop
@@ -22,11 +24,9 @@ from roadwright.stop import Stop
 def assign_blocks(
     scenario: Scenario, blocks: Blocks, settings: dict[str, Any], solver: Solver, run: Run
 ) -> AssignResult:
-    network, capacity = scenario.network, scenario.capacity
-    per_pair, wants_routes = (
-        settings["formulation"] == "pair",
-        settings["pairs"] or settings["paths"],
-    )
+    network, routing = scenario.network, scenario.network._routing
+    capacity, per_pair = routing.capacities(scenario.capacity), settings["formulation"] == "pair"
+    wants_routes = network.classes or any(map(settings.get, ("pairs", "paths", "select_link")))
     FlowProgram.check_size(network, per_pair=per_pair)
     check_solver(solver)
     if wants_routes:
@@ -39,7 +39,7 @@ def assign_blocks(
 
     optimum = size = None
     with suppress(Stop):
-        program = FlowProgram(network, blocks, solver, per_pair=per_pair)
+        program = FlowProgram(routing, blocks, solver, per_pair=per_pair)
         size = program.size
         optimum = program.solve(capacity, stop)
     seconds = run.seconds
@@ -48,20 +48,17 @@ def assign_blocks(
         warm_up()
         paths = Router.of(network).all_or_nothing(blocks.price[0])
         flow = link_flows(paths, len(capacity))
-        cost = float(blocks.totals(flow, capacity).sum())
         warnings.append(
             "The run was stopped before the LP had an answer, so every trip is on its shortest "
             "path at free flow."
         )
     else:
-        flow, cost, more["capacity_dual"] = optimum.flow, optimum.cost, optimum.dual
-        if wants_routes:
-            by_destination = program.last_flows_by_destination()
-            paths = split_into_paths(Router.of(network), blocks.price[0].copy(), by_destination)
-    time = blocks.times(flow, capacity)
-    tables = {"links": link_table(network, flow, time, capacity, **more)}
-    if paths is not None:
-        tables |= route_tables(network, paths, time, settings)[0]
+        flow, paths = optimum.flow, program.last_paths() if wants_routes else None
+    totals = routing.totals(blocks.totals(flow, capacity), np.ones(1))
+    cost, weights = routing.combined(totals), routing.by_link(routing.weights(totals))
+    if optimum is not None:
+        more["capacity_dual"] = routing.gathered(weights * optimum.dual)
+    loading = Loading(routing, flow, blocks.times(flow, capacity), capacity, paths)
     return AssignResult(
         network=network,
         status="interrupted" if run.interrupted else "optimal" if optimum else "limit",
@@ -69,9 +66,8 @@ def assign_blocks(
         bound=cost if optimum else None,
         seconds=seconds,
         evaluations=1,
-        total_time=dot(flow, time),
         model_size=size,
         settings=settings,
         warnings=tuple(warnings),
-        _tables=tables,
+        **assigned_figures(loading, settings, **more)[0],
     )

@@ -5,9 +5,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwright.assignment.path_based.paths import Paths
+from roadwright.assignment.path_based.splitting import split_into_paths
+from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import SolverError
 from roadwright.models.blocks import Scaling, blocks_model
-from roadwright.network import Floats, Network
+from roadwright.network import Floats, Network, Routing
 from roadwright.network.blocks import MOST_FLOW_VARIABLES, Blocks
 from roadwright.network.commodities import check_size, commodities, flows_by_destination
 from roadwright.network.indexing import positions
@@ -40,7 +43,7 @@ class FlowProgram:
         check_size(network, MOST_FLOW_VARIABLES, remedy, per_pair=per_pair)
 
     def __init__(
-        self, network: Network, blocks: Blocks, solver: Solver = DEFAULT, *, per_pair: bool = False
+        self, network: Routing, blocks: Blocks, solver: Solver = DEFAULT, *, per_pair: bool = False
     ) -> None:
         self.solver = solver
         self.network, self.blocks, self.units = network, blocks, Scaling.of(network, blocks)
@@ -60,7 +63,7 @@ class FlowProgram:
     def solve(self, capacity: Floats, stop: Callable[[], object] | None = None) -> Flows | None:
         """The optimum, or None if it was stopped."""
         changed = (capacity != self._capacity)[self._limited]
-        limits = capacity[self._limited[changed]] / self.units.flow
+        limits = self.blocks.widths(capacity).T[self._links].ravel()[changed] / self.units.flow
         self._program.set_row_limits(self._limits[changed], limits)
         self._capacity = capacity.copy()
         outcome = self._program.solve(stop=stop)
@@ -77,13 +80,15 @@ class FlowProgram:
                 "The solver returned flows that do not have the cost that it reported."
             )
         duals = np.maximum(-self._program.duals()[self._limits], 0.0) * self.units.time
-        dual = np.bincount(self._limited, duals, len(capacity)).astype(np.float64)
+        widening = self.blocks.widening(capacity).T[self._links].ravel()
+        dual = np.bincount(self._limited, duals * widening, len(capacity)).astype(np.float64)
         surcharge = np.zeros(len(capacity))
         np.maximum.at(surcharge, self._limited, duals)
         return Flows(cost, self._capacity, flow, dual, surcharge)
 
-    def last_flows_by_destination(self) -> dict[int, Floats]:
+    def last_paths(self) -> Paths:
         amounts = self._program.values()[self._program.columns(self.model.flow_of.values())]
-        return flows_by_destination(
+        flow_to = flows_by_destination(
             self.network.links, self.model.carried, self._goods, amounts * self.units.flow
         )
+        return split_into_paths(Router.of(self.network), self.blocks.price[0].copy(), flow_to)

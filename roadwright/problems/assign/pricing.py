@@ -7,7 +7,7 @@ import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.models.blocks import Scaling
-from roadwright.network import Network, amount
+from roadwright.network import Routing, amount
 from roadwright.network.blocks import PRICES, Blocks, make_blocks
 from roadwright.problems.sweep import listed
 from roadwright.solvers.highs import LARGEST
@@ -23,7 +23,7 @@ class Pricing(NamedTuple):
     settings: dict[str, Any]
 
 
-def price_blocks(network: Network, prices: Prices, blocks: int | None) -> Pricing:
+def price_blocks(network: Routing, prices: Prices, blocks: int | None) -> Pricing:
     given = None if prices is None else [amount("prices", p) for p in listed("prices", prices)]
     made = make_blocks(network, given, blocks)
     spread = made.price.max(axis=1) / Scaling.of(network, made).time

@@ -1,23 +1,27 @@
 """How do the equilibrium flows respond to a parameter?"""
 
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from roadwright.assignment.engine import Traffic
 from roadwright.errors import InputError
+from roadwright.instances.tables.columns import DELAY
 from roadwright.instances.tables.ids import align, clean_id
-from roadwright.network import Floats, Network, time_vdf
+from roadwright.network import Floats, Integers, Routing, cost_vdf
+from roadwright.network.routing.compiling import compile_routing
 from roadwright.network.vdf.bpr import parameter_slopes
 from roadwright.problems.engines import make_engine, warm_up
 from roadwright.problems.result import Result, as_driven
+from roadwright.report.traffic import Loading
 from roadwright.wording import suggestion
 
 if TYPE_CHECKING:
     import pandas as pd
 
-_PARAMETERS = ("capacity", "free_flow_time", "b", "power", "toll", "length", "cost", "theta")
+_OF_DELAY = ("capacity", "free_flow_time", *DELAY[1:])
+_PARAMETERS = (*_OF_DELAY, "toll", "length", "cost", "theta")
 _GAP = 1e-12
 
 
@@ -28,8 +32,9 @@ def sensitivity(
 
     Args:
         result: Of `assign` or `expand`. Its model and capacities are the point of the derivative.
-        parameter: `capacity`, `free_flow_time`, `b`, `power`, `toll`, `length`, `cost` (an amount
-            added to a link's cost) or, under `sue`, `theta`.
+        parameter: `capacity`, `free_flow_time`, `preload`, a parameter of the delay function such
+            as `b`, `toll`, `length`, `cost` (an amount added to a link's cost) or, under `sue`,
+            `theta`.
         links: The ids of the links whose parameter changes, one at a time. By default all.
 
     Returns:
@@ -52,13 +57,18 @@ def sensitivity(
     ids = network.links.id
     chosen = _positions(ids, links)
     warm_up(bushes=theta is not None)
-    traffic = make_engine("native", network, model, None, theta=theta).solve(_GAP)
-    index = pd.Index(ids, name="id")
+    # Classes that pay the same today would not after a change in a toll or a length.
+    routing = compile_routing(
+        network, apart=parameter in ("toll", "length") and bool(network.classes)
+    )
+    traffic = make_engine("native", routing, model, None, theta=theta).solve(_GAP)
+    time, index = routing.time.value(traffic.flow), pd.Index(ids, name="id")
+    mean = Loading(routing, traffic.flow, time, routing.links.capacity, traffic.routes).mean
     if parameter == "theta" and theta is not None:
         # Choices depend on θ × cost alone, so a rise in θ acts as one in every cost.
-        return pd.DataFrame({"theta": -traffic.response(traffic.load.cost / theta)}, index)
-    rise, each = _cost_slope(network, model, traffic, parameter), np.arange(len(ids))
-    columns = [0.0 - traffic.response(rise * (each == link)) for link in chosen]
+        return pd.DataFrame({"theta": -mean(traffic.response(traffic.load.cost / theta))}, index)
+    rise, owner = _cost_slope(routing, model, traffic.flow, parameter)
+    columns = [0.0 - mean(traffic.response(rise * (owner == link))) for link in chosen]
     return pd.DataFrame(np.reshape(columns, (-1, len(ids))).T, index, [ids[k] for k in chosen])
 
 
@@ -78,15 +88,34 @@ def _positions(ids: tuple[str, ...], links: object) -> list[int]:
     return [place[name] for name in names]
 
 
-def _cost_slope(network: Network, model: str, traffic: Traffic, parameter: str) -> Floats:
-    """The derivative of each link's cost in its own parameter, at fixed flow."""
-    links = network.links
-    slopes: dict[str, Floats | float] = {
-        "toll": network.toll_weight,
-        "length": network.length_weight,
-        "cost": 1.0,
-    }
-    if parameter not in slopes and not time_vdf(links).is_bpr:
-        raise InputError(f"The parameter {parameter} needs the BPR function on every link.")
-    slopes |= parameter_slopes(links, traffic.flow, marginal=model == "so")
-    return np.zeros(len(links)) + slopes[parameter]
+def _cost_slope(
+    routing: Routing, model: str, flow: Floats, parameter: str
+) -> tuple[Floats, Integers]:
+    """The derivative of each cost in one link's parameter at fixed flow, and that link."""
+    source, links = routing.source, routing.source.links
+    owner = routing.spread(np.arange(len(links)), -1)
+    if parameter == "cost":
+        return np.ones(len(flow)), owner
+    if parameter in _OF_DELAY and routing.is_plain and routing.time.is_bpr:
+        slopes = parameter_slopes(routing.links, flow, marginal=model == "so")
+        if parameter in slopes:
+            return slopes[parameter], owner
+    # No closed form is written for the other functions: their costs are differenced.
+    given = getattr(routing.links, parameter) if parameter == "akcelik_alpha" else None
+    values = np.nan_to_num(getattr(links, parameter) if given is None else routing.own(given)[0])
+    step = 1e-6 * np.where(
+        values != 0, np.abs(values), links.capacity if parameter == "preload" else 1.0
+    )
+    low, high, costs = np.where(values != 0, values - step, 0.0), values + step, []
+    for each in (low, high):
+        column: dict[str, Any] = {parameter: each}
+        moved = replace(source, links=replace(links, **column))
+        changed = compile_routing(
+            moved, apart=parameter in ("toll", "length") and bool(source.classes)
+        )
+        costs.append(cost_vdf(changed, model).value(flow))
+    gate = dict(
+        zip(routing.links.head[owner >= 0].tolist(), owner[owner >= 0].tolist(), strict=True)
+    )
+    owner = np.where(owner < 0, [gate.get(tail, 0) for tail in routing.links.tail.tolist()], owner)
+    return (costs[1] - costs[0]) / (high - low)[owner], owner

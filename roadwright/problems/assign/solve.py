@@ -6,33 +6,35 @@ from typing import Any, Unpack
 
 import numpy as np
 
-from roadwright.assignment.engine import Equilibrium, Traffic
+from roadwright.assignment.engine import Traffic
 from roadwright.assignment.origin_based import engine as origins
 from roadwright.assignment.origin_based.flows import OriginEquilibrium
 from roadwright.assignment.path_based.paths import Paths
-from roadwright.assignment.shortest_paths.graph import build_pairs, graph_of
+from roadwright.assignment.shortest_paths.graph import build_pairs, graphs_of
 from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.instances.scenario import Files, Scenario, read_scenario
+from roadwright.instances.tables.ids import align, clean_id
 from roadwright.network import (
     Floats,
     Network,
+    Routing,
     amount,
     check_choice,
-    cost_vdf,
     data_warnings,
     dot,
-    time_vdf,
 )
 from roadwright.network.routes import check_routes
 from roadwright.problems.assign.result import AssignResult
+from roadwright.problems.assign.tables import assigned_figures
 from roadwright.problems.claims import no_answer, with_warnings
-from roadwright.problems.engines import checked_theta, cores, make_engine, warm_up
+from roadwright.problems.engines import checked_cost, checked_theta, cores, make_engine, warm_up
 from roadwright.problems.result import Result, Status
 from roadwright.problems.run import Controls, Progress, Run, run_settings
-from roadwright.report.tables import Routes, link_table, route_tables
+from roadwright.report.traffic import Loading
 from roadwright.solvers.choice import Solver, SolverOptions
 from roadwright.stop import Stop
+from roadwright.wording import suggestion
 
 
 @with_warnings
@@ -52,6 +54,8 @@ def assign(
     time_limit: float | None = None,
     pairs: bool = False,
     paths: bool = False,
+    skims: bool = False,
+    select_link: str | None = None,
     start: Result | None = None,
     evaluations: int | None = None,
     seed: int = 0,
@@ -78,6 +82,8 @@ def assign(
         time_limit: Seconds after which the flows so far are returned.
         pairs: Also give the time between each pair.
         paths: Also give the used paths.
+        skims: Also give the time and distance between all zones, with trips or without.
+        select_link: The id of a link. Each link then has the flow that also passes that one.
         start: An earlier result for the same links and pairs, as a warm start.
         evaluations: Taken by every study. An assignment is one evaluation.
         seed: Taken by every study. Assignment draws no random numbers.
@@ -100,6 +106,8 @@ def assign(
         gap=amount("gap", gap, positive=True),
         pairs=bool(pairs),
         paths=bool(paths),
+        **({"skims": True} if skims else {}),
+        **({} if select_link is None else {"select_link": _link_id(changed.network, select_link)}),
         **controls._asdict(),
     )
     with Run(controls.time_limit, progress) as run:
@@ -113,7 +121,7 @@ def assign(
 
         if engine not in ("native", "pyomo") or start is not None:
             raise InputError("--model blocks is a linear program. It takes no --engine or start.")
-        pricing = price_blocks(changed.network, prices, blocks)
+        pricing = price_blocks(changed.network._routing, prices, blocks)
         settings |= {"engine": "pyomo", "formulation": formulation, **pricing.settings}
         return assign_blocks(changed, pricing.blocks, settings, asked, run)
 
@@ -137,24 +145,41 @@ def _equilibrium(
     warnings = data_warnings(network)
     if not reached:
         warnings.append(_shortfall(state.relative_gap, settings, stopped=bool(run.stopped)))
-    time = time_vdf(network.links).value(state.flow)
-    routes = _routes(state)
-    tables, unlisted = route_tables(network, routes, time, settings)
-    links = link_table(network, state.flow, time, scenario.capacity, **scenario.changes)
+    routing = network._routing
+    time, routes = routing.time.value(state.flow), state.routes
+    loading = Loading(routing, state.flow, time, routing.capacities(scenario.capacity), routes)
+    figures, unlisted = assigned_figures(loading, settings, **scenario.changes)
     return AssignResult(
         network=scenario.network,
         status=status,
-        objective=state.objective,
-        bound=state.bound,
+        **_objective_and_bound(routing, state),
         seconds=seconds,
         evaluations=1,
-        total_time=dot(state.flow, time),
         relative_gap=state.relative_gap,
         settings=settings,
         warnings=(*warnings, *unlisted),
-        _tables={"links": links, **tables},
         _paths=routes if isinstance(routes, Paths) else None,
+        **figures,
     )
+
+
+def _objective_and_bound(routing: Routing, state: Traffic | OriginEquilibrium) -> dict[str, Any]:
+    """All scenarios are solved as one, so no scenario's gap is more than the gap of all."""
+    if routing.weight.tolist() == [1.0]:
+        return {"objective": state.objective, "bound": state.bound}
+    weights = routing.weights(totals := routing.totals(state.parts, np.ones(1)))
+    objective, gap = dot(weights, totals), max(state.objective - state.bound, 0.0)
+    return {"objective": objective, "bound": objective - float(weights.max()) * gap}
+
+
+def _link_id(network: Network, given: object) -> str:
+    (name,), _ = align([clean_id(str(given))], network.links.id, "")
+    if name not in network.links.id:
+        raise InputError(
+            f"--select-link is {given!r}, which is not the id of a link"
+            f"{suggestion(name, network.links.id)}. Take one from the column id of the links."
+        )
+    return name
 
 
 def _prepared(
@@ -162,25 +187,20 @@ def _prepared(
 ) -> Callable[..., Traffic | OriginEquilibrium]:
     """A large network's flows are kept by origin, unless paths are wanted or given."""
     name, model, threads = settings["engine"], settings["model"], settings["threads"]
-    has_paths = settings["paths"] or getattr(start, "_paths", None) is not None
+    routing, wanted = network._routing, settings["paths"] or "select_link" in settings
+    has_paths = wanted or getattr(start, "_paths", None) is not None
     plain = name == "native" and not solver.flag and model != "sue"
-    pairs = build_pairs(network.demand)
-    if plain and not has_paths and origins.suits(len(network.links), pairs):
+    pairs = build_pairs(routing.demand)
+    if plain and not has_paths and origins.suits(len(routing.links), pairs):
         warm_up(origins=True)
         run.start_clock()
-        graph, cost = graph_of(network.links, network.nodes), cost_vdf(network, model)
-        return origins.OriginEngine(graph, pairs, cost, threads or cores()).solve
+        graphs, cost = graphs_of(routing), checked_cost(network, model)
+        return origins.OriginEngine(graphs, pairs, cost, threads or cores()).solve
     warm = None if start is None else _warm_start(network, start, model)
     warm_up(bushes=model == "sue")
     run.start_clock()
     engine = make_engine(name, network, model, threads, solver, settings["theta"])
     return functools.partial(engine.solve, start=warm)
-
-
-def _routes(state: Traffic | OriginEquilibrium) -> Routes:
-    if isinstance(state, OriginEquilibrium):
-        return state
-    return state.paths if isinstance(state, Equilibrium) else state.split
 
 
 def _shortfall(reached: float, settings: dict[str, Any], *, stopped: bool) -> str:
@@ -197,6 +217,8 @@ def _shortfall(reached: float, settings: dict[str, Any], *, stopped: bool) -> st
 
 
 def under_scenario(scenario: Scenario) -> Network:
+    if not scenario.changes:
+        return scenario.network
     network = scenario.network._at_capacity(scenario.capacity)
     if (scenario.capacity == 0).any():
         try:
@@ -209,21 +231,15 @@ def under_scenario(scenario: Scenario) -> Network:
 def _warm_start(network: Network, start: Result, model: str) -> Paths | Floats:
     """The result's paths, carrying this network's trips; for `sue`, its link flows."""
 
-    def shape(of: Network) -> list[np.typing.NDArray[np.int64 | np.bool_]]:
-        links, demand = of.links, of.demand
-        return [
-            links.tail,
-            links.head,
-            links.open,
-            of.nodes.through,
-            demand.origin,
-            demand.destination,
-        ]
+    def shape(of: Routing) -> list[np.typing.NDArray[np.int64 | np.bool_]]:
+        ends = of.links.tail, of.links.head, of.demand.origin, of.demand.destination
+        return [*ends, of.open_to, of.nodes.through, of.demand.user_class]
 
+    routing = network._routing
     if (
         not isinstance(start, Result)
         or (start._paths is None and model != "sue")
-        or not all(map(np.array_equal, shape(network), shape(start.network)))
+        or not all(map(np.array_equal, shape(routing), shape(start.network._routing)))
     ):
         raise InputError(
             "start must be a result for a network with the same links, centroids and pairs. "
@@ -231,5 +247,7 @@ def _warm_start(network: Network, start: Result, model: str) -> Paths | Floats:
             "sue. Leave it out for a cold start."
         )
     if model == "sue" or start._paths is None:
-        return np.array(start._tables["links"]["flow"])
-    return start._paths.carrying(network.demand.trips)
+        flows = start._tables.get("scenario_links", start._tables["links"])["flow"]
+        flow: Floats = routing.spread(np.reshape(flows, (len(routing.weight), -1)))
+        return flow
+    return start._paths.carrying(routing.demand.trips)

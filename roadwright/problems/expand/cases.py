@@ -38,6 +38,12 @@ def capacity_problems(
             "--budget and --cost-weight are two forms of the problem: a hard limit on the "
             "investment, or a price on it. Give one of them."
         )
+    routing = network._routing
     if rating is None:
-        return [CapacityProblem(network, expansion, *case) for case in cases]
-    return [ReliabilityProblem(network, expansion, *case, curve=rating) for case in cases]
+        return [CapacityProblem(routing, expansion, *case) for case in cases]
+    if routing.for_worst and len(routing.weight) > 1:
+        raise InputError(
+            "--risk worst is for travel time. Reliability is a chance over all trips, in which "
+            "each scenario counts by its weight: leave --risk out, or choose one with --only."
+        )
+    return [ReliabilityProblem(routing, expansion, *case, curve=rating) for case in cases]

@@ -33,11 +33,11 @@ def make_engines(
     solver: Solver = DEFAULT,
     theta: float | None = None,
 ) -> Engines:
-    drivers = make_engine(name, problem.network, model, threads, solver, theta)
-    judge = make_engine("native", problem.network, model, threads, theta=theta)
+    drivers = make_engine(name, problem.routing, model, threads, solver, theta)
+    judge = make_engine("native", problem.routing, model, threads, theta=theta)
     planner = None
-    if not isinstance(problem, ReliabilityProblem):
-        planner = make_engine(name, relax(problem).network, "so", threads, solver)
+    if not isinstance(problem, ReliabilityProblem) and problem.time.is_convex:
+        planner = make_engine(name, relax(problem).routing, "so", threads, solver)
     return Engines(judge, drivers, planner, SEARCH_GAP[name])
 
 
@@ -68,7 +68,7 @@ class Evaluator:
         self.today = self.best = self._latest = self.judged(0 * problem.region.upper, None)
         self._keep(self.today)
         if engines.planner is not None:
-            self.bound_by(self.today)
+            self.bound_by(self.today, problem.smoothed(self.today.totals)[1])
 
     @property
     def share_used(self) -> float:
@@ -94,9 +94,11 @@ class Evaluator:
         self._imposed = True
         self._keep(plan)
 
-    def bound_by(self, plan: Plan) -> None:
-        """Take the relaxation's bound at this plan's prices."""
-        self.raise_bound(lower_bound(self.problem, self.engines.judge.router, plan))
+    def bound_by(self, plan: Plan, weights: Floats, *, finely: bool = False) -> float:
+        """Take the relaxation's bound at this plan's prices, and return it."""
+        bound = lower_bound(self.problem, self.engines.judge.router, plan, weights, finely=finely)
+        self.raise_bound(bound)
+        return bound
 
     def raise_bound(self, bound: float) -> None:
         if self.bound is None or bound > self.bound:

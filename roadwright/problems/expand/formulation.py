@@ -43,6 +43,7 @@ class _Widening(Formulation):
             raise InputError(
                 "A model has one --budget or --cost-weight. To sweep it, set its parameter."
             )
+        program.check(problem)
         self._program, self._problem, limited = program, problem, budget is not None
         self.settings["budget"] = problem.budget if limited else None
         self.settings["cost_weight"] = None if limited else problem.cost_weight
@@ -76,7 +77,7 @@ class _Widening(Formulation):
         result = as_result(
             evaluator, plan, "converged", request.run.seconds, self.run_settings(request)
         )
-        tables = {"links": result._tables["links"]}
+        tables = {name: table for name, table in result._tables.items() if name != "history"}
         return replace(result, evaluations=1, model_size=size_of(request.model), _tables=tables)
 
 

@@ -4,9 +4,11 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from roadwright.heuristics.descent import Sample, descend
+from roadwright.heuristics.descent import Sample
 from roadwright.network import Floats, Network
+from roadwright.problems.expand.descent import descend_on
 from roadwright.problems.expand.evaluator import Evaluator
+from roadwright.problems.expand.problem import CapacityProblem
 from roadwright.problems.expand.shortcuts import (
     TOLERANCE,
     Enough,
@@ -20,7 +22,7 @@ _SMALL_FOR_BUSHES = 10_000  # the same under logit choice or for reliability
 
 
 def default_starts(network: Network, engine: str, *, bushes: bool) -> int:
-    work = len(np.unique(network.demand.origin)) * len(network.links)
+    work = len(np.unique(network.demand.origin)) * len(network.links) * len(network._routing.groups)
     return 24 if engine == "native" and work <= (_SMALL_FOR_BUSHES if bushes else _SMALL) else 3
 
 
@@ -38,12 +40,13 @@ def search(
 
 
 def improve(evaluator: Evaluator, start: Floats, tolerance: float, share: float = np.inf) -> None:
-    def score(point: Floats) -> Sample:
+    def score(stage: CapacityProblem, point: Floats) -> tuple[Sample, Floats]:
         if evaluator.share_used > share:
             raise Enough
-        return evaluator.problem.sample(evaluator.score(point))
+        plan = evaluator.score(point)
+        return stage.sample(plan), plan.totals
 
-    descend(score, evaluator.problem.region, start, tolerance)
+    descend_on(evaluator.problem, score, start, tolerance)
 
 
 def _starts(evaluator: Evaluator, rng: np.random.Generator, share: float) -> Iterator[Floats]:

@@ -4,9 +4,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from roadwright.heuristics.descent import Sample, descend
+from roadwright.heuristics.descent import Sample
 from roadwright.heuristics.parameters import COUNT, Range, parameter
-from roadwright.network import Floats, dot
+from roadwright.network import Floats
+from roadwright.problems.expand.descent import descend_on
 from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.problem import CapacityProblem, Plan
 from roadwright.stop import Stop
@@ -40,25 +41,28 @@ class LeaderFollower:
 
 
 def _leaders_design(evaluator: Evaluator, plan: Plan) -> Floats:
-    def score(point: Floats) -> Sample:
+    def score(stage: CapacityProblem, point: Floats) -> tuple[Sample, Floats]:
         evaluator.counter.check()
-        return foreseen(evaluator.problem, plan, point)
+        return foreseen(stage, plan, point)
 
-    return descend(score, evaluator.problem.region, plan.point, 1e-9).point
+    return descend_on(evaluator.problem, score, plan.point, 1e-9)
 
 
-def foreseen(problem: CapacityProblem, plan: Plan, point: Floats) -> Sample:
-    """The objective at a design, if flows move from the plan's along their derivatives there."""
-    time, link = problem.time.at(problem.capacity(point)), problem.expansion.link
-    respond, gain = plan.traffic.response, plan.capacity_gain
-    flow = np.maximum(plan.traffic.flow + respond(gain * (time.capacity - plan.time.capacity)), 0.0)
-    own = flow * time.capacity_gain(flow)
-    rerouting = gain * respond(time.marginal().value(flow) * (flow > 0))
-    gradient = (rerouting - own)[link] * problem.stretch(point)
-    gradient += problem.cost_weight * problem.region.spend_slope(point)
-    value = dot(flow, time.value(flow))
-    value += problem.cost_weight * problem.expansion.investment(problem.added(point))
-    curvature = (own * (time.shape + 1) / time.capacity)[link]
-    return problem.scaled_sample(
-        replace(plan, point=point, score=value), gradient, curvature, problem.cost_weight
+def foreseen(problem: CapacityProblem, plan: Plan, point: Floats) -> tuple[Sample, Floats]:
+    """The objective and the totals at a design, if flows move along their derivatives at a plan."""
+    time, respond, gain = (
+        problem.time.at(problem.capacity(point)),
+        plan.traffic.response,
+        plan.capacity_gain,
     )
+    flow = np.maximum(plan.traffic.flow + respond(gain * (time.capacity - plan.time.capacity)), 0.0)
+    totals = problem.routing.totals(flow, time.value(flow))
+    value, weights = problem.smoothed(totals)
+    own = weights * flow * time.capacity_gain(flow)
+    rerouting = gain * respond(weights * time.marginal().value(flow) * (flow > 0))
+    gradient = problem.of_candidates(rerouting - own) * problem.stretch(point)
+    gradient += problem.cost_weight * problem.region.spend_slope(point)
+    value += problem.cost_weight * problem.expansion.investment(problem.added(point))
+    curvature = problem.of_candidates(own * time.steepness(flow) / time.capacity, 2)
+    there = replace(plan, point=point, score=value)
+    return problem.scaled_sample(there, gradient, curvature, problem.cost_weight), totals

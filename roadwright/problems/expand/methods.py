@@ -108,6 +108,7 @@ def _one_model(
         raise InputError("--method mpec takes no --parameters. Ipopt's go in --solver-option.")
     program = Mpec() if name == "mpec" else configure(Milp, name, given)
     (other_solver if name == "mpec" else check_solver)(solver)
+    program.check(problem)
     program.size.check(problem.network, settings["time_limit"])
 
     def run(evaluator: Evaluator, rng: np.random.Generator) -> None:
@@ -128,12 +129,13 @@ def _descents(
     if name == "gradient":
         return Method(own, lambda evaluator, rng: gradient.search(evaluator, count, rng))
     others = ", ".join(method for method in ("gradient", *SEARCHES, "iterative"))
+    problem.routing.check_one_scenario("The proof of --method exact")
     if not plain or not problem.time.is_bpr:
         raise InputError(
             "--method exact has a proof only for --objective travel-time with --model ue and "
-            f"the BPR function. For this problem choose from: {others}."
+            f"the BPR function, with no preload. For this problem choose from: {others}."
         )
-    if (size := len(problem.network.demand) + len(problem.network.links)) > _MOST_EXACT:
+    if (size := len(problem.routing.demand) + len(problem.routing.links)) > _MOST_EXACT:
         raise InputError(
             f"{problem.network.name} has {size:,} pairs and links, and --method exact takes up to "
             f"{_MOST_EXACT:,}. Use --method gradient, which proves a bound too."

@@ -5,12 +5,14 @@ from typing import Any, ClassVar
 
 import numpy as np
 
+from roadwright.errors import InputError
 from roadwright.heuristics.parameters import Range, parameter
 from roadwright.models.blocks import Scaling
 from roadwright.models.expansion import mpec_model
 from roadwright.models.expansion_milp import grid_tables, milp_model
 from roadwright.models.parts.data import Tables
 from roadwright.models.parts.routing import FLOWS
+from roadwright.models.parts.scenarios import WORST
 from roadwright.network import Floats, dot
 from roadwright.network.commodities import check_size
 from roadwright.problems.expand.evaluator import Evaluator
@@ -28,6 +30,9 @@ class Program:
     size: ClassVar[Size]
     tuning: ClassVar[Tuning]
     gap: float = 0.0
+
+    def check(self, problem: CapacityProblem) -> None:
+        """Refuses a problem that the model cannot hold."""
 
     def tables(self, problem: CapacityProblem, today: Plan) -> Tables:
         return {}
@@ -56,7 +61,7 @@ class Mpec(Program):
 
     def model(self, problem: CapacityProblem, today: Plan, tables: Tables) -> Any:
         budget, weight = problem.budget, problem.cost_weight
-        return mpec_model(problem.network, problem.expansion, budget, weight, _typical_link(today))
+        return mpec_model(problem.routing, problem.expansion, budget, weight, _typical_link(today))
 
 
 @dataclass(frozen=True)
@@ -67,20 +72,27 @@ class Milp(Program):
     size = Size("expand-milp", 40, _INSTEAD)
     tuning = Tuning({"mip_abs_gap": 0.0})
 
+    def check(self, problem: CapacityProblem) -> None:
+        if not problem.time.is_of_ratio.all():
+            raise InputError(
+                "The MILP's grid needs times that depend on flow / capacity alone, so it takes no "
+                "preload and no Akcelik function. Use --method gradient, or the MPEC."
+            )
+
     def tables(self, problem: CapacityProblem, today: Plan) -> Tables:
-        return grid_tables(problem.network, problem.expansion, today.traffic.flow, self.segments)
+        return grid_tables(problem.routing, problem.expansion, today.traffic.flow, self.segments)
 
     def model(self, problem: CapacityProblem, today: Plan, tables: Tables) -> Any:
         budget, weight = problem.budget, problem.cost_weight
-        return milp_model(problem.network, problem.expansion, budget, weight, tables, self.segments)
+        return milp_model(problem.routing, problem.expansion, budget, weight, tables, self.segments)
 
 
 def added_in(model: Any, problem: CapacityProblem) -> Floats:
     """For each candidate. An interior-point method leaves a trace on all, which is dropped."""
-    links, link = problem.network.links, problem.expansion.link
-    values = model.added.extract_values()
-    added = np.array([values.get(links.id[a]) or 0.0 for a in link])
-    return np.where(added > 1e-6 * links.capacity[link], added, 0.0)
+    routing, link, values = problem.routing, problem.expansion.link, model.added.extract_values()
+    copied = np.array([values.get(name) or 0.0 for name in routing.links.id])
+    added = (routing.own(copied) / routing.capacity_factor).max(axis=0)[link]
+    return np.where(added > 1e-6 * problem.network.links.capacity[link], added, 0.0)
 
 
 def typical_sizes(problem: CapacityProblem, today: Plan) -> dict[str, float]:
@@ -88,6 +100,7 @@ def typical_sizes(problem: CapacityProblem, today: Plan) -> dict[str, float]:
     in_trips = (
         *FLOWS,
         "added",
+        "one_design",
         "volume_to_capacity",
         "flow_on_grid",
         "added_on_grid",
@@ -102,7 +115,7 @@ def typical_sizes(problem: CapacityProblem, today: Plan) -> dict[str, float]:
         "cost_on_grid",
         "used_if_shortest",
     )
-    in_both = ("time", "time_on_grid", "complementarity", "total_cost")
+    in_both = ("time", "time_on_grid", "complementarity", "total_cost", *WORST)
     in_money = ("investment", "construction", "investment_on_grid", "within_budget")
     expansion = problem.expansion
     spent = expansion.costs(

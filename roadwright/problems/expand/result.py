@@ -106,9 +106,9 @@ class ExpandResult(Result):
             self.network.links.open,
         )
         added = change_layer("Added capacity", GROWTH, links["added"], today, drawn)
-        after = vc_layer("V/C with the plan", links["flow"], links["capacity"], drawn)
+        after = vc_layer("V/C with the plan", links, drawn)
         if self.reliability is None:
-            return [added, vc_layer("V/C today", links["flow_before"], today, drawn), after]
+            return [added, vc_layer("V/C today", links, drawn, "_before", today), after]
         key = "Width: flow. Colour: the chance that the flow stays within capacity."
         graded = [
             Layer(title, key, _GRADES, np.array(links[grade]), np.array(links[flow]), drawn)

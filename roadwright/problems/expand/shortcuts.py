@@ -6,10 +6,11 @@ from typing import Any
 import numpy as np
 
 from roadwright.assignment.engine import Equilibrium, Traffic
-from roadwright.heuristics.descent import Sample, descend
+from roadwright.heuristics.descent import Sample
 from roadwright.network import Floats
+from roadwright.problems.expand.descent import descend_on
 from roadwright.problems.expand.evaluator import Evaluator
-from roadwright.problems.expand.problem import CapacityProblem
+from roadwright.problems.expand.problem import CapacityProblem, Plan
 from roadwright.problems.expand.relaxation import relax
 
 TOLERANCE = 1e-6  # the relative gain at which a descent ends
@@ -31,10 +32,11 @@ def design_for_flows(problem: CapacityProblem, traffic: Traffic) -> Floats:
 def refine_for_flows(
     problem: CapacityProblem, traffic: Traffic, start: Floats, tolerance: float
 ) -> Floats:
-    def score(point: Floats) -> Sample:
-        return problem.sample(problem.plan(point, traffic), rerouting=False)
+    def score(stage: CapacityProblem, point: Floats) -> tuple[Sample, Floats]:
+        plan = stage.plan(point, traffic)
+        return stage.sample(plan, rerouting=False), plan.totals
 
-    return descend(score, problem.region, start, tolerance).point
+    return descend_on(problem, score, start, tolerance)
 
 
 def solve_relaxation(
@@ -53,30 +55,39 @@ def solve_relaxation(
     today = evaluator.today.traffic
     paths: Any = today.paths if isinstance(today, Equilibrium) else None
     least, design = np.inf, start
+    best: tuple[float, Plan, Floats] | None = None  # the prices of the highest bound
 
     def adopt(added: Floats) -> None:
         nonlocal design
         design = problem.feasible_point(added)
         evaluator.unscored = design if fallback else None
 
-    def score(added: Floats) -> Sample:
-        nonlocal paths, least
+    def score(stage: CapacityProblem, added: Floats) -> tuple[Sample, Floats]:
+        nonlocal paths, least, best
         closed = (evaluator.bound or 0.0) >= least * (1 - TOLERANCE)
         if planner is None or closed or evaluator.share_used > share:
             raise Enough
         traffic = evaluator.solve(planner, convex.capacity(added), paths)
         plan, paths = convex.plan(added, traffic), traffic.start
-        evaluator.bound_by(plan)
+        weights = stage.smoothed(plan.totals)[1]
+        bound = evaluator.bound_by(plan, weights)
+        best = (
+            (bound, plan, weights)
+            if best is None or bound > best[0] or plan.objective < least
+            else best
+        )
         if plan.objective < least:
             least = plan.objective
             adopt(added)
-        return convex.sample(plan, rerouting=False)
+        return stage.sample(plan, rerouting=False), plan.totals
 
     adopt(start)
     evaluator.stage = "relaxation"
     with suppress(Enough):
         # The bound lags behind the value, so the descent goes on where it would otherwise end.
-        descend(score, convex.region, start, TOLERANCE / 1000)
+        descend_on(convex, score, start, TOLERANCE / 1000)
+    if best is not None and not problem.time.is_of_ratio.all():
+        evaluator.bound_by(*best[1:], finely=True)
     return design
 
 

@@ -20,11 +20,11 @@ from roadwright.problems.result import Status
 from roadwright.problems.run import run_settings
 from roadwright.report.tables import (
     history_table,
-    link_table,
     pair_table,
     path_table,
     unlisted_warning,
 )
+from roadwright.report.traffic import Loading
 from roadwright.wording import count, figure
 
 
@@ -43,14 +43,12 @@ def as_result(
 ) -> ExpandResult:
     problem, traffic = evaluator.problem, plan.traffic
     network, expansion = problem.network, problem.expansion
-    links = link_table(
-        network,
-        traffic.flow,
-        plan.time.value(traffic.flow),
-        plan.time.capacity,
+    loading, today = (_loading(problem, each) for each in (plan, evaluator.today))
+    figures = loading.figures(
+        {"history": history_table(evaluator.history)},
         added=expansion.by_link(plan.added, len(network.links)),
         investment=expansion.by_link(expansion.costs(plan.added), len(network.links)),
-        flow_before=evaluator.today.traffic.flow,
+        **today.before(),
     )
     result = ExpandResult(
         network=network,
@@ -59,19 +57,23 @@ def as_result(
         bound=evaluator.bound,
         seconds=seconds,
         evaluations=evaluator.counter.evaluations,
-        total_time=plan.total_time,
         relative_gap=traffic.relative_gap,
         investment=plan.investment,
-        total_time_before=evaluator.today.total_time,
+        total_time_before=today.total_time,
         settings=settings,
         warnings=tuple(_warnings(evaluator, plan, status, settings)),
-        _tables={"links": links, "history": history_table(evaluator.history)},
+        **figures,
         _paths=traffic.paths if isinstance(traffic, Equilibrium) else None,
         **evaluator.model_figures,
     )
     if isinstance(problem, ReliabilityProblem):
         return _with_reliability(result, problem, evaluator.today, plan)
     return result
+
+
+def _loading(problem: CapacityProblem, plan: Plan) -> Loading:
+    flow, time = plan.traffic.flow, plan.time
+    return Loading(problem.routing, flow, time.value(flow), time.capacity, plan.traffic.routes)
 
 
 def _warnings(
@@ -88,6 +90,8 @@ def _warnings(
             "One unit of that cost counts as one unit of total time, which is arbitrary. Give a "
             "--budget, such as 1%, or a --cost-weight of your own."
         )
+    if evaluator.engines.planner is None and not isinstance(problem, ReliabilityProblem):
+        warnings.append("There is no bound: under your delay function, flow × time is not convex.")
     spent = problem.expansion.costs(plan.added)
     if (on_connectors := ~problem.network.roads[problem.expansion.link] & (plan.added > 0)).any():
         warnings.append(
@@ -115,9 +119,10 @@ def _warnings(
 def _with_reliability(
     result: ExpandResult, problem: ReliabilityProblem, today: Plan, plan: Plan
 ) -> ExpandResult:
-    network, time = problem.network, plan.time.value(plan.traffic.flow)
+    network, routing, time = problem.network, problem.routing, plan.time.value(plan.traffic.flow)
     before, after = problem.rating(today), problem.rating(plan)
-    grades = {"grade": grade(after.links), "grade_before": grade(before.links)}
+    now, then = (np.average(routing.own(r.links), 0, routing.weight) for r in (after, before))
+    grades = {"grade": grade(now), "grade_before": grade(then)}
     paths = list_paths(after.split)
     along_paths = np.multiply.reduceat(after.links[paths.links], paths.first_link[:-1])
     counts = [
@@ -126,16 +131,14 @@ def _with_reliability(
     tables = {
         "links": {
             **result._tables["links"],
-            "reliability": after.links.tolist(),
-            "reliability_before": before.links.tolist(),
+            "reliability": now.tolist(),
+            "reliability_before": then.tolist(),
             **{name: column.tolist() for name, column in grades.items()},
         },
-        "pairs": {
-            **pair_table(network, after.split, time),
-            "reliability": after.pairs.tolist(),
-            "reliability_before": before.pairs.tolist(),
-        },
-        "paths": path_table(network, paths, time, reliability=along_paths),
+        "pairs": pair_table(
+            routing, after.split, time, reliability=after.pairs, reliability_before=before.pairs
+        ),
+        "paths": path_table(routing, paths, time, reliability=along_paths),
         "grades": {
             "grade": [1, 2, 3, 4],
             "reliability": list(GRADE_NAMES),
@@ -150,6 +153,6 @@ def _with_reliability(
         plain_mean_reliability=float(after.pairs.mean()),
         plain_mean_reliability_before=float(before.pairs.mean()),
         expansion_ratio=dot(problem.ratio, plan.added),
-        warnings=(*result.warnings, *unlisted_warning(network.demand.trips, paths)),
+        warnings=(*result.warnings, *unlisted_warning(routing.demand.trips, paths)),
         _tables={**result._tables, **tables},
     )

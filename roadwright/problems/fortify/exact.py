@@ -7,7 +7,7 @@ an upper bound. The losses that heuristics find make cuts, and are never taken f
 import itertools
 import math
 
-from roadwright.assignment.shortest_paths.graph import graph_of
+from roadwright.assignment.shortest_paths.graph import graphs_of
 from roadwright.network import Floats
 from roadwright.problems.fortify.benders import Defender
 from roadwright.problems.fortify.strengthening import CutStrengthener
@@ -34,7 +34,7 @@ class ExactSearch:
             defender.interdiction.program.network,
             defender.interdiction.program.blocks,
         )
-        graph = graph_of(network.links, network.nodes)
+        (graph,) = graphs_of(network)
         self._strengthener = CutStrengthener(graph, network.demand, blocks.price[0])
         self._recent: list[Floats] = [
             0 * defender.interdiction.most

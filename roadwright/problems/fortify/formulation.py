@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR
+from itertools import zip_longest
 from typing import Any
 
 import pyomo.environ as pyo
@@ -45,12 +46,12 @@ class Fortification(LaneFormulation):
         if budget is None:
             raise InputError("--model fortify needs --budget: the most to spend on lanes.")
         (self.settings["budget"],) = lane_budgets([budget], self._lanes)
-        cost = Scaling.of(self.network, self._blocks).cost
+        cost = Scaling.of(self.network._routing, self._blocks).cost
         self.typical = dict.fromkeys(("worst", "cuts", "worst_case"), cost)
 
     def build(self) -> Any:
         return master_model(
-            self.network, self._lanes, self.settings["budget"], self.settings["loss"]
+            self.network._routing, self._lanes, self.settings["budget"], self.settings["loss"]
         )
 
     def solve(self, request: Request) -> Result:
@@ -62,7 +63,7 @@ class Fortification(LaneFormulation):
         if not rules.changes.is_another_problem:  # fortify's own cuts are far stronger
             result: Result = self._search(rules).solve((*self.warnings, *notes))
             added = result._tables["links"]["lanes_added"]
-            model.added.set_values(dict(zip(model.links, added, strict=True)))
+            model.added.set_values(dict(zip_longest(model.links, added, fillvalue=0)))
             model.worst.set_value(result.objective)
             return result
         steps = self.steps(rules)
@@ -125,5 +126,5 @@ class Fortification(LaneFormulation):
         settings = self.run_settings(request) | {"method": "exact", "evaluations": None}
         warm_up()
         request.run.start_clock()
-        program = FlowProgram(self.network, self._blocks, request.solver)
+        program = FlowProgram(self.network._routing, self._blocks, request.solver)
         return FortificationRun(program, self._lanes, settings, request.run, request.model)

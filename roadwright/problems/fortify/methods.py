@@ -119,7 +119,7 @@ class FortificationRun:
                 "--method exact proves an upper bound.",
             )
         result = FortifyResult(
-            network=self._interdiction.program.network,
+            network=self._interdiction.program.network.source,
             status=status,
             bound=lower_bound,
             ceiling=upper_bound,

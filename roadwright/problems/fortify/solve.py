@@ -13,6 +13,7 @@ from roadwright.problems.claims import no_answer, with_warnings
 from roadwright.problems.engines import warm_up
 from roadwright.problems.fortify.result import FortifyResult
 from roadwright.problems.run import Controls, Progress, Run, run_settings
+from roadwright.problems.stress.scope import interdicted
 from roadwright.problems.sweep import listed, sweep
 from roadwright.solvers.choice import Solver, SolverOptions
 from roadwright.stop import Stop
@@ -74,7 +75,8 @@ def fortify(
     controls = Controls.checked(time_limit, evaluations, seed, threads)
     asked = Solver.checked(solver, solver_option, controls.threads)
     network = load(network, **inputs)
-    lanes, pricing = find_lanes(network.links), price_blocks(network, prices, blocks)
+    routing = interdicted(network)
+    lanes, pricing = find_lanes(routing.links), price_blocks(routing, prices, blocks)
     cases = list(
         itertools.product(
             loss_limits(listed("loss", loss), lanes), lane_budgets(listed("budget", budget), lanes)
@@ -103,7 +105,7 @@ def fortify(
 
     FlowProgram.check_size(network)
     check_solver(asked)
-    program = cache(lambda: FlowProgram(network, pricing.blocks, asked))
+    program = cache(lambda: FlowProgram(routing, pricing.blocks, asked))
     with Run(controls.time_limit, progress) as run:
         warm_up()
         return sweep(cases, solve)

@@ -12,7 +12,8 @@ from roadwright.problems.stress.tables import under_worst_loss
 
 def design_figures(chosen: Attacker, today: Loss) -> tuple[dict[str, Any], list[str]]:
     """`today` is the worst that is known for today's network. Also returns any warnings."""
-    links, figures, warnings = under_worst_loss(chosen, today.flows, lanes_added=chosen.added)
+    figures, warnings = under_worst_loss(chosen, today.flows, lanes_added=chosen.added)
+    links = figures["_tables"]["links"]
     if today.cost >= chosen.worst.cost * (1 - ROUNDING):
         figures["objective_before"] = today.cost
     else:
@@ -20,4 +21,4 @@ def design_figures(chosen: Attacker, today: Loss) -> tuple[dict[str, Any], list[
     widened, names = np.flatnonzero(chosen.added), ("id", "from", "to", "lanes_added")
     design = {name: [links[name][row] for row in widened] for name in names}
     figures["investment"] = dot(chosen.interdiction.lanes.cost, chosen.added)
-    return figures | {"_tables": {"links": links, "design": design}}, warnings
+    return figures | {"_tables": {**figures["_tables"], "design": design}}, warnings

@@ -9,9 +9,9 @@ if TYPE_CHECKING:
 
 
 def _connected_streets(network: "Network") -> None:
-    from roadwright.network.streets import check_connected, find_streets
+    from roadwright.network.streets import with_streets
 
-    check_connected(network, find_streets(network)[0])
+    with_streets(network, symmetric=False)
 
 
 PROBLEM = Problem(

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from roadwright.errors import InputError
 from roadwright.heuristics.pareto import Archive
 from roadwright.models.layout import layout_model
 from roadwright.network import data_warnings
@@ -35,6 +36,11 @@ class Lanes(Formulation):
     def prepare(self, budget: Any = 0.0, symmetric: bool = False) -> None:
         FlowProgram.check_size(self.network)
         self._network, streets = with_streets(self.network, symmetric=symmetric)
+        if not milp.is_plain(self._network, streets):
+            raise InputError(
+                "The layout MILP has no turns, no scenarios, and no classes with their own links "
+                "or costs. Use layout, whose searches take them."
+            )
         limit = budget_amount(budget, full_cost(streets))
         self._space = Layouts(streets, limit, symmetric=symmetric)
         self.settings |= {"budget": limit, "symmetric": bool(symmetric)}

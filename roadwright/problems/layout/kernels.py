@@ -84,9 +84,8 @@ def score_layouts(
 ) -> None:
     """Reserve, delay ratio and imbalance of connected layouts, or NaN where a solve falls short."""
     lane = streets.lane
-    vdf = Vdf(
-        lane.kind, lane.base.copy(), lane.rise, lane.capacity.copy(), lane.shape, lane.is_marginal
-    )
+    base, capacity = lane.base.copy(), lane.capacity.copy()
+    vdf = Vdf(lane.kind, base, lane.rise, capacity, *lane[4:])
     for row in range(len(batch)):
         _open_lanes(lane, batch[row], 1.0, vdf)
         paths = at_free_flow(streets.graph, streets.pairs, vdf, streets.no_paths, workspace)

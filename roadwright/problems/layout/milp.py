@@ -12,7 +12,7 @@ from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import SolverError
 from roadwright.models.layout import layout_model
 from roadwright.models.parts.routing import FLOWS
-from roadwright.network import Integers, Network, cost_vdf
+from roadwright.network import Integers, Network, Streets, cost_vdf
 from roadwright.problems.formulation.programs import scale
 from roadwright.problems.formulation.sizes import Size
 from roadwright.problems.layout.layouts import Layouts
@@ -38,6 +38,8 @@ def seed(
     """It ends after so many nodes, and has one thread, so that one seed gives one result."""
     if not nodes or network._flow_variables() > SIZE.suits or counter.stopped():
         return Seed()
+    if not is_plain(network, space.streets):
+        return Seed()
     seconds = min(_SHARE * seconds_to_limit(), math.inf if solver.is_highs else _OTHERS_SECONDS)
     limit = LIMIT.set(time.perf_counter() + seconds)
     try:
@@ -59,6 +61,11 @@ def seed(
         LIMIT.reset(limit)
     bound = None if found.bound is None else found.bound * MARGIN
     return Seed(None if found.objective is None else lanes_in(model), bound)
+
+
+def is_plain(network: Network, streets: Streets) -> bool:
+    """Whether all trips may use any arc, turn freely, and are of one scenario."""
+    return replace(network, links=streets.arcs)._routing.is_plain
 
 
 def lanes_in(model: Any) -> Integers:

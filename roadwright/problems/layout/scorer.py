@@ -5,24 +5,26 @@ from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
 
 from roadwright.assignment.compiler import announce_compiling
-from roadwright.assignment.engine import Traffic
+from roadwright.assignment.engine import Engine, Traffic
 from roadwright.assignment.path_based.compact import new_workspace
 from roadwright.assignment.path_based.paths import no_paths
-from roadwright.assignment.shortest_paths.graph import build_pairs, graph_of
+from roadwright.assignment.shortest_paths.graph import build_pairs, graphs_of, tree_from
+from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import SolverError
 from roadwright.instances.load import load
-from roadwright.instances.sources import BUILT_IN
-from roadwright.network import Flags, Floats, Integers, Network, Streets, cost_vdf
+from roadwright.instances.locating import BUILT_IN
+from roadwright.network import Flags, Floats, Integers, Network, Routing, Streets, cost_vdf
+from roadwright.network.routes import routed_trips
 from roadwright.network.streets import find_streets, hubs, laid_out
 from roadwright.problems.engines import SEARCH_GAP, cores, free_flow_costs, make_engine
 from roadwright.problems.layout import kernels
-from roadwright.problems.reserve.multiplier import trials
+from roadwright.problems.reserve.multiplier import multiplied, trials
 from roadwright.solvers.choice import DEFAULT, Solver
 from roadwright.stop import SolveCounter, Stop, overdue, seconds_left
 
@@ -45,11 +47,15 @@ class LayoutScorer:
         self._engine, self._solver, self._threads = engine, solver, threads or cores()
         make_engine(engine, network, "ue", 1, solver)  # refuses a bad choice at once
         arcs = replace(streets.arcs, build_cost=np.full(len(streets.arcs), np.nan))
-        every, demand = replace(network, links=arcs), network.demand
-        order = np.lexsort((demand.origin, demand.destination))
+        every = replace(network, links=arcs)._routing
+        # The kernels know one group of trips on the streets alone, and times of flow / capacity.
+        self._is_plain = every.is_plain
+        self._is_compiled = self._is_plain and bool(every.time.is_of_ratio.all())
+        every = every if self._is_plain else _streets_alone(every.source)._routing
+        demand, order = every.demand, np.lexsort((every.demand.origin, every.demand.destination))
         back = replace(demand, origin=demand.destination[order], destination=demand.origin[order])
         self._shared = kernels.StreetGraph(
-            graph_of(arcs, network.nodes),
+            graphs_of(every)[0],
             build_pairs(demand),
             build_pairs(back),
             order,
@@ -66,12 +72,14 @@ class LayoutScorer:
     def connected(self, batch: Integers) -> Flags:
         found = np.empty(len(batch), np.bool_)
         kernels.find_connected(self._shared.graph, self._shared.hubs, self._rows(batch), found)
+        for row in np.flatnonzero(found & (not self._is_plain)):  # a ban may leave no route
+            found[row] = routed_trips(laid_out(self._network, self._streets, batch[row])).all()
         return found
 
     def slices(self, batch: Integers) -> Iterator[Integers]:
         """Parts that are scored soon enough for a time limit or Ctrl-C to be heeded."""
         size = self._threads * max(_WORK_PER_SLICE // self._work, 1)
-        size = size if self._engine == "native" else 1
+        size = size if self._engine == "native" and self._is_compiled else 1
         return (batch[start : start + size] for start in range(0, len(batch), size))
 
     def score(self, batch: Integers) -> Floats:
@@ -82,7 +90,8 @@ class LayoutScorer:
 
     def judge(self, batch: Integers) -> Floats:
         """The same, always at full accuracy."""
-        if self._work > _WORK_PER_SLICE and seconds_left() < math.inf:  # a kernel cannot be stopped
+        is_long = self._work > _WORK_PER_SLICE and seconds_left() < math.inf
+        if is_long or not self._is_compiled:  # a kernel cannot be stopped
             return np.array([self._by_engine(lanes, "native") for lanes in batch])
         threads = min(self._threads, len(batch), len(batch) * self._work // _WORK_PER_THREAD)
         if threads <= 1:
@@ -108,22 +117,25 @@ class LayoutScorer:
         return scores
 
     def _by_engine(self, lanes: Integers, name: str) -> tuple[float, float, float]:
-        network = laid_out(self._network, self._streets, lanes)
-        threads, solver = self._threads, self._solver if name == "pyomo" else DEFAULT
-        engine = make_engine(name, network, "ue", threads, solver)
-        gap = kernels.TIMES_GAP if name == "native" else SEARCH_GAP[name]
+        network = laid_out(self._network, self._streets, lanes)._routing
+        solver = self._solver if name == "pyomo" else DEFAULT
+        make = partial(make_engine, name, model="ue", threads=self._threads, solver=solver)
+        engine, gap = make(network), kernels.TIMES_GAP if name == "native" else SEARCH_GAP[name]
 
-        def solve(capacity: Floats | None, start: Any) -> Traffic:
+        def run(engine: Engine, capacity: Floats | None, start: Any) -> Traffic:
             traffic = engine.solve(gap, capacity, start, lambda *_: bool(self.stopped()))
             if self.stopped():
                 raise Stop("limit")
             return traffic
 
+        solve = multiplied(network, lambda own: engine if own is network else make(own), run)
         reserve, start = self._by_program(network) if name == "pyomo" else None, None
         if reserve is None:
-            *_, last = trials(solve, network.links.capacity, max(kernels.TOLERANCE, gap))
+            *_, last = trials(solve, max(kernels.TOLERANCE, gap))
             reserve, start = last.bracket.low, last.traffic.start
-        traffic = solve(None, start)
+        traffic = solve(1.0, start)
+        if not self._is_plain:
+            return reserve, *_time_objectives(network, engine.router, traffic)
         workspace = new_workspace(self._shared.graph, self._shared.pairs)
         workspace.load.cost[:] = np.inf
         workspace.load.cost[lanes.ravel() > 0] = traffic.load.cost[network.links.open]
@@ -131,7 +143,7 @@ class LayoutScorer:
         free = engine.router.search(traffic.vdf.base).least
         return reserve, *kernels.time_objectives(self._shared, free, workspace)
 
-    def _by_program(self, network: Network) -> float | None:
+    def _by_program(self, network: Routing) -> float | None:
         """The reserve model's multiplier, or None where that is too large or fails."""
         from roadwright.problems.reserve import programs  # Pyomo is slow to import
 
@@ -144,6 +156,32 @@ class LayoutScorer:
             "by equilibrium solves."
         ]
         return None
+
+
+def _streets_alone(network: Network) -> Network:
+    """For the kernel that tells which layouts are connected."""
+    demand = replace(network.demand.only(np.arange(1)), user_class=np.zeros(1, np.int64))
+    return replace(network, demand=demand, classes=None, turns=None, scenarios=None)
+
+
+def _time_objectives(routing: Routing, router: Router, traffic: Traffic) -> tuple[float, float]:
+    """The delay ratio and the imbalance over the pairs of all groups."""
+    least, free = (router.search(cost).least for cost in (traffic.load.cost, traffic.vdf.base))
+    ratios = np.divide(least, free, out=np.ones(len(free)), where=free > 0)
+    totals = routing.totals(traffic.flow, routing.time.value(traffic.flow))
+    weights = routing.weights(totals)[routing.demand.scenario]
+    trips, network = routing.vehicles, routing.source
+    returning = replace(trips, origin=trips.destination, destination=trips.origin, scenarios=())
+    back = replace(network, demand=returning)._routing
+    cost = back.spread(routing.own(traffic.load.cost), cost_vdf(back).base)
+    graphs, demand = graphs_of(back), back.demand
+    starts = list(zip(demand.user_class.tolist(), demand.origin.tolist(), strict=True))
+    trees = {(g, node): tree_from(graphs[g], cost, node).distance for g, node in set(starts)}
+    home = np.array(
+        [trees[start][end] for start, end in zip(starts, demand.destination, strict=True)]
+    )
+    imbalance = (least[routing.pair] - home[back.pair]).max()
+    return float(np.average(ratios, weights=weights)), max(float(imbalance), 0.0)
 
 
 @cache

@@ -5,13 +5,13 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from roadwright.heuristics.pareto import Archive, adaptive_fitness
-from roadwright.network import Floats, Network, Streets, data_warnings, dot, time_vdf
+from roadwright.network import Floats, Network, Streets, data_warnings
 from roadwright.network.streets import laid_out
 from roadwright.problems.engines import free_flow_costs, make_engine
 from roadwright.problems.layout.evaluator import SIGNS
 from roadwright.problems.layout.result import OBJECTIVES, LayoutResult
 from roadwright.problems.result import Status
-from roadwright.report.tables import link_table
+from roadwright.report.traffic import Loading
 from roadwright.stop import overdue
 from roadwright.wording import figure
 
@@ -61,14 +61,15 @@ def as_result(
         warnings.append(
             f"The links' flows reached a relative gap of only {traffic.relative_gap:.1e}."
         )
-    time, ids = time_vdf(built.links).value(traffic.flow), network.nodes.id
+    routing, ids = built._routing, network.nodes.id
     street_table = {
         "from": [ids[node] for node in streets.arcs.tail[::2]],
         "to": [ids[node] for node in streets.arcs.head[::2]],
         **dict(zip(("forward", "backward"), designs[shown].T.tolist(), strict=True)),
         **dict(zip(("forward_today", "backward_today"), streets.today.T.tolist(), strict=True)),
     }
-    links = link_table(built, traffic.flow, time, built.links.capacity, lanes=built.links.lanes)
+    time = routing.time.value(traffic.flow)
+    loading = Loading(routing, traffic.flow, time, routing.links.capacity, traffic.routes)
     return LayoutResult(
         network=network,
         status=found.status,
@@ -76,7 +77,6 @@ def as_result(
         bound=None,
         seconds=found.seconds,
         evaluations=found.evaluations,
-        total_time=dot(traffic.flow, time),
         relative_gap=traffic.relative_gap,
         feasible=found.feasible,
         reserve_bound=bound,
@@ -85,5 +85,5 @@ def as_result(
         tolerance=dict(zip(OBJECTIVES, archive.tolerance.tolist(), strict=True)),
         settings=settings,
         warnings=tuple(warnings),
-        _tables={"links": links, "front": front, "streets": street_table},
+        **loading.figures({"front": front, "streets": street_table}, lanes=built.links.lanes),
     )

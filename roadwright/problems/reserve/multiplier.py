@@ -6,36 +6,74 @@ A link's V/C need not rise with demand: it may pass 1 and fall back as drivers f
 import itertools
 import math
 from collections.abc import Callable, Iterator
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from roadwright.assignment.engine import Traffic
-from roadwright.network import Floats
+from roadwright.assignment.engine import Engine, Traffic
+from roadwright.errors import InputError
+from roadwright.network import Floats, Routing
 from roadwright.problems.reserve.bracket import FULL, OPEN, Bracket, narrowed, next_multiplier
+from roadwright.wording import some
 
-Solve = Callable[[Floats, Any], Traffic]  # from capacities and a warm start
+Solve = Callable[[float, Any], Traffic]  # from a multiplier and a warm start
+Run = Callable[[Engine, Floats | None, Any], Traffic]  # an engine's solve, at these capacities
 
 _WIDE_STEP, _STEP, _LEAST_STEP = 1.25, 1.04, 1.001  # as factors on the demand
 _MOST_LATER = 60  # steps past the first overload
 _EDGE = 1e-5  # how closely the ends of a later range are found, relatively
 
 
-class Trial(NamedTuple):
-    """More trips fill the links as today's trips fill narrower ones, which is what is solved."""
+def multiplied(routing: Routing, make: Callable[[Routing], Engine], run: Run) -> Solve:
+    """Only the V/C ratios of its traffic are those under the multiplied trips.
 
+    Where times depend on flow / capacity alone, more trips fill the links as today's trips fill
+    narrower ones. One engine then serves every multiplier.
+    """
+    engine = make(routing)
+    if routing.time.is_of_ratio.all() and not routing.links.preload.any():
+        return lambda multiplier, start: run(engine, routing.links.capacity / multiplier, start)
+
+    def solve(multiplier: float, start: Any) -> Traffic:
+        demand = replace(routing.demand, trips=routing.demand.trips * multiplier)
+        return run(
+            make(replace(routing, demand=demand)), None, start and start.carrying(demand.trips)
+        )
+
+    return solve
+
+
+def check_preload(routing: Routing) -> None:
+    links, full = (
+        routing.links,
+        (routing.links.preload >= routing.links.capacity) & routing.open_to.any(axis=0),
+    )
+    if full.any():
+        raise InputError(
+            f"{routing.provenance.network}: there is no reserve, since the preload alone fills "
+            f"link {some(links.id[k] for k in np.flatnonzero(full))}. Lower it, or raise the "
+            "capacity."
+        )
+
+
+class Trial(NamedTuple):
     multiplier: float
     traffic: Traffic
     bracket: Bracket
 
     @property
     def vc(self) -> Floats:
-        return self.traffic.flow / self.traffic.vdf.capacity
+        return vc_of(self.traffic)
 
 
-def trials(
-    solve: Solve, capacity: Floats, tolerance: float, first: float | None = None
-) -> Iterator[Trial]:
+def vc_of(traffic: Traffic) -> Floats:
+    """A link that nobody may use is not full, whatever its preload."""
+    vc: Floats = traffic.vdf.vc(traffic.flow)
+    return np.where((traffic.flow == 0) & (vc >= 1), 0.0, vc)
+
+
+def trials(solve: Solve, tolerance: float, first: float | None = None) -> Iterator[Trial]:
     """The last one's bracket is within the tolerance.
 
     From a `first` multiplier it rises in short steps. With none, in those of the layouts' kernel.
@@ -43,7 +81,7 @@ def trials(
     bracket, last = OPEN, None
     multiplier = first or next_multiplier(bracket, tolerance)
     while multiplier:
-        traffic = solve(capacity / multiplier, last and last.traffic.start)
+        traffic = solve(multiplier, last and last.traffic.start)
         trial = Trial(multiplier, traffic, bracket)
         bracket = narrowed(bracket, multiplier, trial.vc.max())
         yield trial._replace(bracket=bracket)
@@ -62,7 +100,7 @@ def _step(last: Trial | None, trial: Trial) -> float:
 
 
 def later_fits(
-    solve: Solve, capacity: Floats, overloaded: float, bound: float, hopeless: float
+    solve: Solve, overloaded: float, bound: float, hopeless: float
 ) -> Iterator[list[float]]:
     """The ranges of multipliers that fit, past one that is `overloaded` and up to the `bound`.
 
@@ -72,9 +110,9 @@ def later_fits(
 
     def greatest(multiplier: float) -> float:
         nonlocal start
-        traffic = solve(capacity / multiplier, start)
+        traffic = solve(multiplier, start)
         start = traffic.start
-        return float((traffic.flow / traffic.vdf.capacity).max())
+        return float(vc_of(traffic).max())
 
     def edge(fits: float, fails: float) -> float:
         while abs(fits - fails) > _EDGE * fits:

@@ -7,7 +7,7 @@ import numpy as np
 from roadwright.models.blocks import Scaling
 from roadwright.models.concurrent import concurrent_model
 from roadwright.models.reserve import reserve_model
-from roadwright.network import Floats, Network
+from roadwright.network import Floats, Routing
 from roadwright.network.commodities import check_size
 from roadwright.network.indexing import positions
 from roadwright.problems.engines import free_flow_costs
@@ -20,7 +20,7 @@ MOST_VARIABLES = 10_000  # of the program with the conditions of equilibrium
 SLACKS = (1e-2, 1e-4, 1e-6, 1e-8)  # as shares of the total cost at free flow
 
 
-def capacity_duals(network: Network, stop: Callable[[], object]) -> Floats | None:
+def capacity_duals(network: Routing, stop: Callable[[], object]) -> Floats | None:
     """The dual of each link's capacity at the optimum, or None if the solve was stopped."""
     model = concurrent_model(network, float(np.median(network.links.capacity)))
     program = LinearProgram(model)
@@ -33,14 +33,14 @@ def capacity_duals(network: Network, stop: Callable[[], object]) -> Floats | Non
     return prices
 
 
-def typical_trip(network: Network) -> Scaling:
+def typical_trip(network: Routing) -> Scaling:
     """The trips of a mean pair, and their cost at free flow."""
     trips = network.demand.trips
     free_flow = free_flow_costs(network)
     return Scaling(float(trips.mean()), float(np.average(free_flow, weights=trips)) or 1.0)
 
 
-def by_program(network: Network, solver: Solver, counter: SolveCounter) -> float:
+def by_program(network: Routing, solver: Solver, counter: SolveCounter) -> float:
     check_size(network, MOST_VARIABLES, "Use --method search.")
     typical = typical_trip(network)
     model = reserve_model(network, typical, typical)

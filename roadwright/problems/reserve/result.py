@@ -2,7 +2,6 @@
 
 from decimal import ROUND_CEILING, ROUND_FLOOR
 
-from roadwright.network import Floats
 from roadwright.problems.result import Result
 from roadwright.problems.view import (
     all_links,
@@ -25,14 +24,15 @@ class ReserveResult(Result):
     bottleneck: str | None = None
     fits_again: list[list[float]] | None = None  # ranges of multipliers past the first overload
 
-    def _trips(self) -> Floats:
-        return self.network.demand.trips * (self.objective or 0)
+    @property
+    def _multiplier(self) -> float:
+        return self.objective or 0.0
 
     def _view(self) -> View:
         links, drawn = self._tables["links"], self.network.links.open
         figures = amounts({"Demand multiplier": self.objective}) | bound_figures(self)
         figures["Bottleneck"] = f"link {self.bottleneck}"
-        traffic = vc_layer("V/C at that multiplier", links["flow"], links["capacity"], drawn)
+        traffic = vc_layer("V/C at that multiplier", links, drawn)
         return view_of(
             self,
             self._headline(),

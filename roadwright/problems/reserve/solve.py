@@ -2,33 +2,47 @@
 
 import math
 from collections.abc import Callable
+from functools import partial
 from typing import Any, Unpack
 
 import numpy as np
 
-from roadwright.assignment.engine import Engine, Traffic
+from roadwright.assignment.engine import Engine
 from roadwright.assignment.path_based.paths import link_flows
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network import (
     Floats,
-    Network,
+    Routing,
     amount,
     check_choice,
     cost_vdf,
     data_warnings,
     dot,
-    time_vdf,
 )
 from roadwright.network.doubts import folded_capacity_warning
 from roadwright.problems.claims import checked, with_warnings
-from roadwright.problems.engines import SEARCH_GAP, counted_solve, make_engine, warm_up
-from roadwright.problems.reserve.multiplier import later_fits, trials
+from roadwright.problems.engines import (
+    SEARCH_GAP,
+    counted_solve,
+    make_engine,
+    native_engine,
+    warm_up,
+)
+from roadwright.problems.reserve.multiplier import (
+    Solve,
+    check_preload,
+    later_fits,
+    multiplied,
+    trials,
+    vc_of,
+)
 from roadwright.problems.reserve.result import ReserveResult
 from roadwright.problems.result import Status, relative_distance
 from roadwright.problems.run import Controls, Progress, Run, run_settings
-from roadwright.report.tables import link_table
+from roadwright.report.tables import Routes
+from roadwright.report.traffic import Loading
 from roadwright.solvers.choice import Solver, SolverOptions
 from roadwright.stop import SolveCounter, Stop, overdue
 from roadwright.wording import figure
@@ -78,7 +92,8 @@ def reserve(
     network = load(network, **inputs)
     if method == "pyomo" and engine not in ("native", "pyomo"):
         raise InputError("--method pyomo is one program, and takes no --engine. Leave it out.")
-    capacity, judge = network.links.capacity, make_engine("native", network, "ue", threads)
+    check_preload(routing := network._routing)
+    router, judge = Router.of(routing), partial(native_engine, threads=threads)
     warnings = [*data_warnings(network), *folded_capacity_warning(network.links, "V/C ratios")]
     multiplier, prices, start, later = 0.0, None, None, []
     status: Status = "converged"
@@ -93,11 +108,16 @@ def reserve(
             method, evaluations=counter.evaluations, objective=multiplier
         )
         is_native = engine == "native" or method == "pyomo"
-        drivers = judge if method == "pyomo" else make_engine(engine, network, "ue", threads, asked)
-        solve = _solver(drivers, _TIGHT if is_native else SEARCH_GAP[engine], counter)
+        drivers = partial(make_engine, engine, model="ue", threads=threads, solver=asked)
+        solve = _solver(
+            routing,
+            judge if method == "pyomo" else drivers,
+            _TIGHT if is_native else SEARCH_GAP[engine],
+            counter,
+        )
         try:
-            found = programs.by_program(network, asked, counter) if method == "pyomo" else None
-            for trial in trials(solve, capacity, gap, _first_multiplier(network, judge.router)):
+            found = programs.by_program(routing, asked, counter) if method == "pyomo" else None
+            for trial in trials(solve, gap, _first_multiplier(routing, router)):
                 if trial.bracket.low > multiplier:
                     multiplier, start = trial.bracket.low, trial.traffic.start
             if found is not None and relative_distance(found, multiplier) <= _AGREED:
@@ -109,21 +129,24 @@ def reserve(
                 )
             if network._flow_variables() <= _MOST_FOR_LP:
                 counter.count()
-                prices = programs.capacity_duals(network, counter.stopped)
+                prices = programs.capacity_duals(routing, counter.stopped)
                 counter.check()
-            bound = multiplier_bound(network, judge.router, prices)
+            bound = multiplier_bound(routing, router, prices)
             hopeless = math.inf if prices is not None else _HOPELESS
-            exact = _solver(judge, _TIGHT, counter)
+            exact = _solver(routing, judge, _TIGHT, counter)
             overloaded = trial.bracket.high * (1 if is_native else 1 + 10 * _AGREED)
-            for fitting in later_fits(exact, capacity, overloaded, bound, hopeless):
+            for fitting in later_fits(exact, overloaded, bound, hopeless):
                 later.append(fitting)
         except Stop as stop:
-            status, bound = stop.status, multiplier_bound(network, judge.router, prices)
-        traffic = judge.solve(_TIGHT, capacity / (multiplier or 1e-9), start, overdue)
+            status, bound = stop.status, multiplier_bound(routing, router, prices)
+        last = multiplied(routing, judge, lambda e, at, start: e.solve(_TIGHT, at, start, overdue))
+        traffic = last(multiplier or 1e-9, start)
         seconds = run.seconds
 
-    flow = multiplier * traffic.flow
-    time, fullest = time_vdf(network.links).value(flow), int((traffic.flow / capacity).argmax())
+    flow = traffic.routes.flows_of(multiplier * routing.demand.trips, len(routing.links))
+    figures, vc_there = multiplied_figures(
+        routing, flow, multiplier, traffic.routes, vc_of(traffic)
+    )
     warnings += [
         f"A larger demand fits again: {figure(low, 4)} to {figure(high, 4)} times today's trips."
         for low, high in later
@@ -134,7 +157,7 @@ def reserve(
         )
     if status != "converged":
         warnings.append("The run was stopped. The objective is the largest factor seen to fit.")
-    elif abs((vc_there := flow[fullest] / capacity[fullest]) - 1) > max(_AGREED, 10 * gap):
+    elif abs(vc_there - 1) > max(_AGREED, 10 * gap):
         warnings.append(f"At a tight equilibrium the fullest link's V/C is {vc_there:.4f}.")
     elif relative_distance(multiplier, bound) <= gap:
         status = "optimal"
@@ -145,41 +168,58 @@ def reserve(
         bound=bound,
         seconds=seconds,
         evaluations=counter.evaluations + 1,
-        total_time=dot(flow, time),
         relative_gap=traffic.relative_gap,
-        bottleneck=network.links.id[fullest],
         fits_again=later or None,
         settings=run_settings(
             network, method=method, gap=gap, engine=engine, **asked.settings, **controls._asdict()
         ),
         warnings=tuple(warnings),
-        _tables={"links": link_table(network, flow, time, capacity)},
+        **figures,
     )
     return checked(result)
 
 
-def _first_multiplier(network: Network, router: Router) -> float:
+def multiplied_figures(
+    routing: Routing, flow: Floats, multiplier: float, routes: Routes | None, vc: Floats
+) -> tuple[dict[str, Any], float]:
+    """The result's fields, and the greatest V/C."""
+    time, by_link = routing.time.value(flow), routing.own(vc).max(axis=0)
+    figures = Loading(routing, flow, time, routing.links.capacity, routes, multiplier).figures()
+    return figures | {"bottleneck": routing.source.links.id[by_link.argmax()]}, float(by_link.max())
+
+
+def _first_multiplier(routing: Routing, router: Router) -> float:
     """Where no link could be full even with all the trips, or else far below where one is."""
-    capacity = network.links.capacity
-    free = link_flows(router.all_or_nothing(cost_vdf(network).base), len(capacity))
-    safe = capacity[network.links.open].min() / network.demand.trips.sum()
-    return float(max(safe, 1 / (16 * (free / capacity).max())))
+    room, usable = routing.links.capacity - routing.links.preload, routing.open_to.any(axis=0)
+    free = link_flows(router.all_or_nothing(cost_vdf(routing).base), len(room))
+    safe = room[usable].min() / routing.demand.trips.sum()
+    return float(max(safe, 1 / (16 * (free[usable] / room[usable]).max())))
 
 
-def _solver(engine: Engine, gap: float, counter: SolveCounter) -> Callable[[Floats, Any], Traffic]:
-    return lambda capacity, start: counted_solve(engine, gap, capacity, start, counter)
+def _solver(
+    routing: Routing, make: Callable[[Routing], Engine], gap: float, counter: SolveCounter
+) -> Solve:
+    return multiplied(routing, make, lambda e, at, start: counted_solve(e, gap, at, start, counter))
 
 
-def multiplier_bound(network: Network, router: Router, prices: Floats | None) -> float:
+def multiplier_bound(routing: Routing, router: Router, prices: Floats | None) -> float:
     """At any link prices, all trips' least prices together cannot pass the price of all capacity.
 
     With the LP's duals this is its optimum. The links out of a zone or into it give another.
     """
-    links, demand, nodes = network.links, network.demand, len(network.nodes)
-    capacity, bounds = links.capacity * links.open, []
-    for ends, zones in ((links.tail, demand.origin), (links.head, demand.destination)):
-        room, trips = np.bincount(ends, capacity, nodes), np.bincount(zones, demand.trips, nodes)
-        bounds.append(float((room[zones] / trips[zones]).min()))
-    if prices is not None and (least := dot(demand.trips, router.search(prices).least)):
-        bounds.append(dot(prices, capacity) / least)
+    room = (routing.links.capacity - routing.links.preload) * routing.open_to.any(axis=0)
+    links, trips, nodes, bounds = (
+        routing.source.links,
+        routing.vehicles,
+        len(routing.source.nodes),
+        [],
+    )
+    pce = routing.source.classes.pce[trips.user_class] if routing.source.classes else 1.0
+    first = nodes * np.arange(len(routing.weight))[:, None]  # each scenario has its own nodes
+    for ends, zones in ((links.tail, trips.origin), (links.head, trips.destination)):
+        zones = zones + nodes * np.maximum(trips.scenario, 0)
+        passing = np.bincount((first + ends).ravel(), routing.own(room).ravel())
+        bounds.append(float((passing[zones] / np.bincount(zones, pce * trips.trips)[zones]).min()))
+    if prices is not None and (least := dot(routing.demand.trips, router.search(prices).least)):
+        bounds.append(dot(prices, room) / least)
     return min(bounds) * (1 + 1e-12)

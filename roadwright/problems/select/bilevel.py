@@ -4,9 +4,10 @@ import math
 from dataclasses import dataclass
 
 from roadwright.heuristics.parameters import Range, parameter
+from roadwright.models.parts.scenarios import WORST
 from roadwright.models.selection import typical_link
 from roadwright.models.selection_bilevel import bilevel_model, block_tables
-from roadwright.network import Floats, Links
+from roadwright.network import Floats, Routing
 from roadwright.network.commodities import check_size
 from roadwright.problems.formulation.programs import scale, solve_for_method
 from roadwright.problems.formulation.sizes import Size
@@ -31,7 +32,7 @@ class Bilevel:
         guess, flow = milp.good_choice(evaluator)
         tables = block_tables(network, flow, self.segments)
         model = bilevel_model(network, projects, evaluator.budget, tables, self.segments)
-        scale(model, typical_sizes(network.links, flow))
+        scale(model, typical_sizes(network, flow))
         if solve_for_method(model, solver, gap, TUNING, evaluator):
             choice = milp.built_in(model) > 0.5
             if projects.investment(choice) <= evaluator.budget:
@@ -46,12 +47,12 @@ class Bilevel:
         evaluator.counter.check()
 
 
-def typical_sizes(links: Links, flow: Floats) -> dict[str, float]:
-    typical = typical_link(links, flow)
+def typical_sizes(network: Routing, flow: Floats) -> dict[str, float]:
+    typical = typical_link(network, flow)
     in_trips = (*milp.IN_TRIPS, "block_flow", "blocks_add_up", "block_capacity")
     in_time = ("surcharge", "cost", "least", "block_price", "no_shortcut")
     return (
         dict.fromkeys(in_trips, typical.flow)
         | dict.fromkeys(in_time, typical.time)
-        | dict.fromkeys(("strong_duality", "total_time"), typical.cost)
+        | dict.fromkeys(("strong_duality", "total_time", *WORST), typical.cost)
     )

@@ -9,7 +9,7 @@ import numpy as np
 
 from roadwright.assignment.engine import Equilibrium, Traffic
 from roadwright.assignment.path_based.paths import Paths
-from roadwright.network import Flags, Floats, Network, dot, time_vdf
+from roadwright.network import Flags, Floats, Network
 from roadwright.network.projects import Projects
 from roadwright.network.settings import with_slack
 from roadwright.problems.engines import cores, counted_solve, make_engine, native_engine
@@ -43,7 +43,8 @@ class Evaluator:
         run: Run,
         controls: Controls,
     ) -> None:
-        self.network, self.projects = network, projects
+        self.network = routing = network._routing
+        self.projects = projects = projects.in_scenarios(routing)
         self.budget = with_slack(budget)
         self._flows, self._threads = flows, controls.threads or cores()
         self._most = controls.evaluations or math.inf
@@ -52,9 +53,8 @@ class Evaluator:
             "choosing", evaluations=self.counter.evaluations, objective=self.least, bound=self.bound
         )
         self.best: Flags = np.zeros(len(projects), np.bool_)
-        self._native = native_engine(projects.built(network, ~self.best), self._threads)
-        self._time = time_vdf(network.links)
-        self.dual = LagrangianDual(self._native.router, self._time, projects, self.budget)
+        self._native = native_engine(projects.built(routing, ~self.best), self._threads)
+        self.dual = LagrangianDual(self._native.router, routing, projects, self.budget)
         self.today = self._judged(self.best)
         self.paths = self.today.paths
         self.least, self.bound = self.total_time(self.today), 0.0
@@ -68,7 +68,7 @@ class Evaluator:
         return self.time_of(traffic.flow)
 
     def time_of(self, flow: Floats) -> float:
-        return dot(flow, self._time.value(flow))
+        return self.network.total_time(flow)
 
     def value(self, choice: Flags, start: Paths | None = None) -> float:
         if (key := choice.tobytes()) not in self._values:
@@ -87,7 +87,8 @@ class Evaluator:
 
     def lower_bound(self, choice: Flags, start: Paths, target: float) -> float:
         """The choice's value, or a lower bound of `target` or more if a rough solve proves one."""
-        if choice.tobytes() not in self._values and not self.network.fixed_cost.any():
+        is_time = self.network.weight.tolist() == [1.0] and not self.network.fixed_cost.any()
+        if choice.tobytes() not in self._values and is_time and self.network.time.is_bpr:
             self.counter.count()
             self._native.closed = self.projects.by_link(~choice)
             for gap in _ROUGH:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from roadwright.models.blocks import NATURAL
+from roadwright.models.parts.scenarios import WORST
 from roadwright.models.selection import selection_model, tangents, typical_link
 from roadwright.models.selection_bilevel import bilevel_model, block_tables
 from roadwright.network import Floats, check_choice, dot
@@ -41,6 +42,7 @@ class _Projects(Formulation):
         controls, run = Controls(None, None, 0, None), Run(None, None)
         flows = FlowSource("native", DEFAULT, TIGHT)
         self._known = Evaluator(network, self._projects, self._budget, flows, run, controls)
+        self._routing, self._projects = self._known.network, self._known.projects
         return milp.good_choice(self._known)[1]
 
     def score(self, request: Request, bound: float | None) -> Result:
@@ -54,14 +56,15 @@ class _Projects(Formulation):
             for project in np.argsort(built, kind="stable"):
                 choice[project] &= cost @ choice <= most
             notes.append("Some projects are built in part. They were rounded to be scored.")
-        traffic = native_engine(self._projects.built(self.network, choice)).solve(
+        traffic = native_engine(self._projects.built(self._routing, choice)).solve(
             TIGHT, watch=overdue
         )
         if traffic.relative_gap > TIGHT:
             check_deadline()
-        today = self._known.today
-        figures, links = choice_figures(self.network, self._projects, choice, traffic, today)
-        return self.result(request, *notes, bound=bound, _tables={"links": links}, **figures)
+        figures = choice_figures(
+            self._routing, self._projects, choice, (traffic, self._known.today)
+        )
+        return self.result(request, *notes, bound=bound, **figures)
 
 
 class SystemOptimal(_Projects):
@@ -71,16 +74,16 @@ class SystemOptimal(_Projects):
     def prepare(self, budget: Any = None, formulation: str = "strong") -> None:
         check_choice("formulation", formulation, ("strong", "weak"))
         self.settings["formulation"] = formulation
-        flow, links = self._good_flows(budget), self.network.links
+        flow, routing = self._good_flows(budget), self._routing
         self._noise = milp.TOLERANCE * self._known.time_of(flow)
-        self.tables, typical = tangents(links, [flow], NATURAL), typical_link(links, flow)
+        self.tables, typical = tangents(routing, [flow], NATURAL), typical_link(routing, flow)
         self.typical = dict.fromkeys(milp.IN_TRIPS, typical.flow)
-        self.typical |= dict.fromkeys(("time", "tangent", "total_time"), typical.cost)
+        self.typical |= dict.fromkeys(("time", "tangent", "total_time", *WORST), typical.cost)
 
     def build(self) -> Any:
         strong = self.settings["formulation"] == "strong"
         return selection_model(
-            self.network, self._projects, self._budget, self.tables, 1.0, strong=strong
+            self._routing, self._projects, self._budget, self.tables, 1.0, strong=strong
         )
 
     def score(self, request: Request, bound: float | None) -> Result:
@@ -96,12 +99,12 @@ class Bilevel(_Projects):
         self.settings["segments"] = segments = checked_segments(segments)
         flow = self._good_flows(budget)
         self.warnings += bilevel.SIZE.warnings(self.network)
-        self.tables = block_tables(self.network, flow, segments)
-        self.typical = bilevel.typical_sizes(self.network.links, flow)
+        self.tables = block_tables(self._routing, flow, segments)
+        self.typical = bilevel.typical_sizes(self._routing, flow)
 
     def build(self) -> Any:
         segments = self.settings["segments"]
-        return bilevel_model(self.network, self._projects, self._budget, self.tables, segments)
+        return bilevel_model(self._routing, self._projects, self._budget, self.tables, segments)
 
     def score(self, request: Request, bound: float | None) -> Result:
         """The bound is the Lagrangian one, which owes nothing to this model."""

@@ -15,7 +15,7 @@ from roadwright.assignment.engine import measure
 from roadwright.assignment.path_based.engine import advance
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.shortest_paths.router import Router
-from roadwright.network import Flags, Floats, Vdf, dot
+from roadwright.network import Flags, Floats, Routing, dot
 from roadwright.network.projects import Projects
 from roadwright.stop import overdue
 
@@ -40,34 +40,48 @@ class Estimate(NamedTuple):
 
 
 class LagrangianDual:
-    """`router` and `time` are those of the network with every project built."""
+    """`router` is that of the network with every project built."""
 
-    def __init__(self, router: Router, time: Vdf, projects: Projects, budget: float) -> None:
-        self._router, self._projects, self._budget = router, projects, budget
-        self._marginal = time.marginal()
+    def __init__(self, router: Router, routing: Routing, projects: Projects, budget: float) -> None:
+        self._router, self._routing, self._projects, self._budget = (
+            router,
+            routing,
+            projects,
+            budget,
+        )
+        self._time = routing.time.convex()
+        self._scenario = np.maximum(routing.demand.scenario, 0)
 
     def estimate(self, partial: Partial, paths: Paths, target: float | None = None) -> Estimate:
         """Route on the built and the free projects, until the bound is clear of the target."""
         projects, (built, free) = self._projects, partial
-        vdf = self._marginal.closing(projects.by_link(~(built | free)))
+        vdf = self._time.marginal().closing(projects.by_link(~(built | free)))
         left, cost = self._budget - projects.investment(built), projects.cost * free
         best = Estimate(-np.inf, cost, cost, paths)
         for _ in range(_ROUNDS):
             state, found = measure(self._router, vdf, paths, 0)
-            dual_value = vdf.external_cost(state.flow) * state.flow
+            weights = self._weights(state.flow)
+            dual_value = self._routing.by_link(weights) * vdf.external_cost(state.flow) * state.flow
             earned = projects.totals(dual_value) * free
             price = _critical_ratio(earned, cost, left)
             margin = earned - price * cost
             knapsack = (price * left if price else 0.0) + np.maximum(margin, 0.0).sum()
-            routing = dot(self._router.pairs.trips, found.least)
+            routing = dot(self._router.pairs.trips * weights[self._scenario], found.least)
             bound = routing * (1 - _ROUNDING) - (dual_value.sum() - earned.sum()) - knapsack
             if bound > best.bound:
                 best = Estimate(float(bound), earned, margin, paths)
             short = _SETTLED * abs(bound) if target is None else _NEAR * (target - best.bound)
-            if short <= 0 or state.excess <= short or overdue():
+            if short <= 0 or weights.max() * state.excess <= short or overdue():
                 break
             paths = advance(state, found, 1e-9)
         return best._replace(paths=paths)
+
+    def _weights(self, flow: Floats) -> Floats:
+        """A bound on any one scenario is a bound on the worst."""
+        routing = self._routing
+        if not routing.for_worst:
+            return routing.weight
+        return routing.weights(routing.totals(flow, self._time.value(flow)))
 
 
 def _critical_ratio(gain: Floats, cost: Floats, budget: float) -> float:

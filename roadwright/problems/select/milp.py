@@ -53,8 +53,8 @@ def system_optimal(evaluator: Evaluator, solver: Solver, gap: float) -> None:
     known, tried = [good_choice(evaluator)[1]], set()
     for _ in range(_MOST_ROUNDS):
         known.sort(key=evaluator.time_of)
-        units, least = typical_link(network.links, known[0]), evaluator.time_of(known[0])
-        tables = tangents(network.links, known, units)
+        units, least = typical_link(network, known[0]), evaluator.time_of(known[0])
+        tables = tangents(network, known, units)
         model = selection_model(network, projects, evaluator.budget, tables, units.flow)
         program = linear_program(model, solver, **OPTIONS)
         counter.count()

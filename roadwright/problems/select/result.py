@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from roadwright.assignment.engine import Traffic
-from roadwright.network import Flags, Network, dot, time_vdf
+from roadwright.network import Flags, Network, Routing
 from roadwright.network.projects import Projects
 from roadwright.problems.result import Frame, Result
 from roadwright.problems.view import (
@@ -21,7 +21,7 @@ from roadwright.problems.view import (
 )
 from roadwright.report.excerpts import ROWS, greatest, only_rows, without
 from roadwright.report.layers import vc_layer
-from roadwright.report.tables import link_table
+from roadwright.report.traffic import Loading
 from roadwright.report.view import BLUE, GREY, Columns, Layer, Scale, View
 from roadwright.wording import count, figure, percent_up
 
@@ -53,8 +53,8 @@ class SelectResult(Result):
         key, every = "The candidates, and which to build.", np.ones(len(state), np.bool_)
         layers = [
             Layer("Projects", key, _CHOICE, state, state**2, every),
-            vc_layer("V/C today", links["flow_before"], links["capacity"], today),
-            vc_layer("V/C with the plan", links["flow"], links["capacity"], today | links["built"]),
+            vc_layer("V/C today", links, today, "_before"),
+            vc_layer("V/C with the plan", links, today | links["built"]),
         ]
         built = sorted(changed_rows(links, "built"), key=lambda row: -links["investment"][row])
         return view_of(
@@ -86,20 +86,25 @@ class SelectResult(Result):
 
 
 def choice_figures(
-    network: Network, projects: Projects, choice: Flags, traffic: Traffic, today: Traffic
-) -> tuple[dict[str, Any], Columns]:
-    """The answer's fields, and its table of links."""
-    links, vdf, built = network.links, time_vdf(network.links), projects.by_link(choice)
-    time = vdf.value(traffic.flow)
-    figures = {
-        **dict.fromkeys(("objective", "total_time"), dot(traffic.flow, time)),
-        "relative_gap": traffic.relative_gap,
+    routing: Routing,
+    projects: Projects,
+    choice: Flags,
+    traffics: tuple[Traffic, Traffic],
+    tables: dict[str, Columns] | None = None,
+) -> dict[str, Any]:
+    """The result's fields, from the traffic with the choice and today's."""
+    links, built = routing.source.links, routing.own(projects.by_link(choice))[0]
+    loading, today = (
+        Loading(routing, t.flow, routing.time.value(t.flow), routing.links.capacity, t.routes)
+        for t in traffics
+    )
+    investment = np.where(built, links.build_cost, 0.0)
+    return {
+        "objective": routing.total_time(loading.flow),
+        "relative_gap": traffics[0].relative_gap,
         "investment": projects.investment(choice),
-        "total_time_before": dot(today.flow, vdf.value(today.flow)),
-    }
-    return figures, {
-        **link_table(network, traffic.flow, time, links.capacity, flow_before=today.flow),
-        "candidate": (~links.open).tolist(),
-        "built": built.tolist(),
-        "investment": np.where(built, links.build_cost, 0.0).tolist(),
+        "total_time_before": today.total_time,
+        **loading.figures(
+            tables, **today.before(), candidate=~links.open, built=built, investment=investment
+        ),
     }

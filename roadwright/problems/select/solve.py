@@ -103,8 +103,11 @@ def select(
 def _result(
     evaluator: Evaluator, status: Status, run: Run, settings: dict[str, Any]
 ) -> SelectResult:
-    network, (choice, traffic) = evaluator.network, evaluator.finish()
-    figures, links = choice_figures(network, evaluator.projects, choice, traffic, evaluator.today)
+    routing, (choice, traffic) = evaluator.network, evaluator.finish()
+    network, tables = routing.source, {"history": history_table(evaluator.history)}
+    figures = choice_figures(
+        routing, evaluator.projects, choice, (traffic, evaluator.today), tables
+    )
     proved = relative_distance(figures["objective"], evaluator.bound) <= settings["gap"]
     if status == "converged" and proved:
         status = "optimal"
@@ -116,7 +119,6 @@ def _result(
         evaluations=evaluator.counter.evaluations,
         settings=settings,
         warnings=(*data_warnings(network), *evaluator.notes),
-        _tables={"links": links, "history": history_table(evaluator.history)},
         **figures,
         **evaluator.model_figures,
     )

@@ -19,7 +19,9 @@ MODEL_FLAGS = (
 
 def fits_the_flow_lp(network: "Network") -> None:
     from roadwright.network.blocks import MOST_FLOW_VARIABLES
+    from roadwright.problems.stress.scope import interdicted
 
+    interdicted(network)
     if (size := network._flow_variables()) > MOST_FLOW_VARIABLES:
         raise InputError(
             f"links × destinations is {size:,}, and the limit is {MOST_FLOW_VARIABLES:,}."

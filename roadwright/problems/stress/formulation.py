@@ -18,6 +18,7 @@ from roadwright.problems.formulation.request import Request
 from roadwright.problems.result import Result
 from roadwright.problems.stress.problem import Attacker, Interdiction
 from roadwright.problems.stress.result import StressResult
+from roadwright.problems.stress.scope import interdicted
 from roadwright.problems.stress.tables import under_worst_loss
 from roadwright.solvers.choice import DEFAULT, Solver
 from roadwright.stop import SolveCounter
@@ -27,7 +28,7 @@ class LaneFormulation(Formulation):
     def _prepare(
         self, loss: Any, formulation: str, prices: Any, blocks: int | None, *, adding: bool = False
     ) -> None:
-        name, network = self.settings["model"], self.network
+        name, network = self.settings["model"], interdicted(self.network)
         if loss is None:
             raise InputError(f"--model {name} needs --loss: the most lanes that are lost.")
         check_choice("formulation", formulation, FORMULATIONS)
@@ -36,10 +37,10 @@ class LaneFormulation(Formulation):
         self._blocks, pricing = price_blocks(network, prices, blocks)
         (limit,) = loss_limits([loss], self._lanes)
         self.settings |= {"loss": limit, "formulation": formulation, **pricing}
-        self.warnings += lane_defaults(network.links, losing=True, adding=adding)
+        self.warnings += lane_defaults(self.network.links, losing=True, adding=adding)
 
     def interdiction(self, solver: Solver, counter: SolveCounter) -> Interdiction:
-        program = FlowProgram(self.network, self._blocks, solver)
+        program = FlowProgram(self.network._routing, self._blocks, solver)
         return Interdiction(program, self._lanes, self.settings["loss"], counter)
 
 
@@ -60,17 +61,20 @@ class InterdictionMilp(LaneFormulation):
 
     def build(self) -> Any:
         loss, formulation = self.settings["loss"], self.settings["formulation"]
-        return worst_loss_model(self.network, self._blocks, self._lanes, loss, formulation)
+        return worst_loss_model(self.network._routing, self._blocks, self._lanes, loss, formulation)
 
     def score(self, request: Request, bound: float | None) -> Result:
         """The loss is scored again by the flow LP: a big M can mislead a solver."""
         interdiction = self.interdiction(DEFAULT, SolveCounter(lambda: None, None))
-        lost = link_values(self.network.links, request.model.lanes_lost) - self._lanes.least_lost
+        lost = (
+            link_values(self.network._routing.links, request.model.lanes_lost)
+            - self._lanes.least_lost
+        )
         lost = np.clip(lost.round(9), 0.0, interdiction.most)
         if not request.changes.widened:
             lost *= min(interdiction.limit / (lost.sum() or 1.0), 1.0)
         intact = Attacker(interdiction, 0 * lost).score(0 * lost)
         (worst := Attacker(interdiction, 0 * lost)).score(lost)
-        links, figures, unscored = under_worst_loss(worst, intact.flows)
-        figures |= {"bound": bound, "objective_before": intact.cost, "_tables": {"links": links}}
+        figures, unscored = under_worst_loss(worst, intact.flows)
+        figures |= {"bound": bound, "objective_before": intact.cost}
         return self.result(request, *unscored, **figures)

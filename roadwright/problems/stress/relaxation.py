@@ -140,7 +140,8 @@ class Relaxation:
         more: dict[ValidInequality, float] = {}
         if inequalities:
             more = self._separator.find(point[self._lost], surcharge, by_link(self._if_kept))
-            router = Router(with_more_links(router.graph, [way[:2] for way in more]), router.pairs)
+            graph = with_more_links(router.graph, [way[:2] for way in more])
+            router = Router([graph], router.pairs)
         found = router.search(np.append(self._price + surcharge, list(more.values())))
         excess = router.pairs.trips * np.maximum(point[self._distance] - found.least, 0.0)
         excess *= self._units.time

@@ -39,8 +39,8 @@ class LossResult(Result):
         changed = changed_rows(links, "lanes_added", "lanes_lost")
         layers = [
             *lane_layers(links, existing),
-            vc_layer(titles[0], links["flow_before"], links["capacity_before"], existing.open),
-            vc_layer(titles[1], links["flow"], links["capacity"], existing.open),
+            vc_layer(titles[0], links, existing.open, "_before"),
+            vc_layer(titles[1], links, existing.open),
         ]
         if self.equilibrium_time is not None:
             headline += (

@@ -13,6 +13,7 @@ from roadwright.problems.engines import warm_up
 from roadwright.problems.result import Status, relative_distance
 from roadwright.problems.run import Controls, Progress, Run, run_settings
 from roadwright.problems.stress.result import StressResult
+from roadwright.problems.stress.scope import interdicted
 from roadwright.problems.sweep import listed, sweep
 from roadwright.solvers.choice import Solver, SolverOptions
 from roadwright.stop import SolveCounter, Stop
@@ -80,7 +81,8 @@ def stress(
     controls = Controls.checked(time_limit, evaluations, seed, threads)
     asked = Solver.checked(solver, solver_option, controls.threads)
     network = load(network, **inputs)
-    lanes, pricing = find_lanes(network.links), price_blocks(network, prices, blocks)
+    routing = interdicted(network)
+    lanes, pricing = find_lanes(routing.links), price_blocks(routing, prices, blocks)
     limits = loss_limits(listed("loss", loss), lanes)
 
     def solve(limit: float) -> StressResult:
@@ -117,7 +119,7 @@ def stress(
         elif is_exact:
             proved = relative_distance(attacker.worst.cost, attacker.upper_bound) <= gap
             status = "optimal" if proved else "limit"
-        links, figures, unscored = under_worst_loss(attacker, intact.flows)
+        figures, unscored = under_worst_loss(attacker, intact.flows)
         result = StressResult(
             network=network,
             status=status,
@@ -127,14 +129,13 @@ def stress(
             objective_before=intact.cost,
             settings=settings,
             warnings=(*warnings, *unscored),
-            _tables={"links": links},
             **figures,
         )
         return checked(result)
 
     FlowProgram.check_size(network)
     check_solver(asked)
-    program = cache(lambda: FlowProgram(network, pricing.blocks, asked))
+    program = cache(lambda: FlowProgram(routing, pricing.blocks, asked))
     warnings = (*data_warnings(network), *lane_defaults(network.links, losing=True))
     with Run(controls.time_limit, progress) as run:
         warm_up()

@@ -18,6 +18,7 @@ class Plot(NamedTuple):
     y_ticks: list[tuple[float, str]]
     lines: list[Line]
     dotted: bool
+    scatter: bool
 
 
 def place(chart: Chart) -> Plot:
@@ -41,6 +42,7 @@ def place(chart: Chart) -> Plot:
             for name, colour, at in chart.drawn
         ],
         chart.dotted,
+        chart.scatter,
     )
 
 

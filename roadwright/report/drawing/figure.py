@@ -116,9 +116,10 @@ def _map(axes: Any, atlas: Atlas, picture: Map) -> None:
 
 
 def _chart(axes: Any, chart: Chart) -> None:
-    for name, colour, points in chart.drawn:
-        marker = "s" if name == "today" else "o" if chart.dotted else ""
-        style = "-" if chart.joined else ""
+    for place, (name, colour, points) in enumerate(chart.drawn, start=1):
+        is_last = place == len(chart.drawn)
+        dotted, joined = (is_last, not is_last) if chart.scatter else (chart.dotted, chart.joined)
+        marker, style = "s" if name == "today" else "o" * dotted, "-" * joined
         axes.plot(
             *zip(*points, strict=True), marker + style, color=colour, label=name, markersize=4
         )

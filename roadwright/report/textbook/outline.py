@@ -3,6 +3,7 @@
 `models/notation/` has a file for each formulation, whose keys are the names in its code. A set or a
 parameter has its symbol and its meaning. A variable has those, and its range if the data set that.
 A key that starts with "data " names no component, and `[formulation.NAME]` holds a variant.
+An equation "NAME with PART" takes the place of NAME's in a model that has that component.
 """
 
 import re
@@ -97,7 +98,7 @@ class _Reader:
         lines = []
         for family in self._model.component_objects(kind, active=True):
             rows, name = [row for row in family.values() if row.active], family.name
-            equation = self._known["equations"].get(name)
+            equation = self._equation(name)
             if name in self._changed and len(family) == 1:
                 equation = None
             if equation and (rows or f"data {name}" in self._known["sets"]):
@@ -109,6 +110,11 @@ class _Reader:
             if len(rows) > _ROWS:
                 lines.append(Line(r"\dots", "", name, f"{len(rows) - _ROWS:,} more"))
         return lines
+
+    def _equation(self, name: str) -> str | None:
+        equations: dict[str, str] = self._known["equations"]
+        variants = (f"{name} with {part}" for part in self._model.component_map())
+        return equations.get(next((key for key in variants if key in equations), name))
 
     def _for_all(self, family: Any) -> str:
         sets = self._known["sets"]

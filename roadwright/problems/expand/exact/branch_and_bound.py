@@ -56,7 +56,7 @@ class BranchAndBound:
         self._problem, self._router = problem, router
         self._incumbent, self._counter = incumbent, counter
         self._dual = LagrangianDual(problem, router)
-        self._flow = link_flows(paths, len(problem.network.links))
+        self._flow = link_flows(paths, len(problem.routing.links))
         flow_unit = float(self._flow[self._flow > 0].mean())
         self._program = RestrictedMaster(problem, flow_unit, incumbent.value / self._flow.sum())
         self._program.add_paths(paths)
@@ -162,7 +162,7 @@ class BranchAndBound:
         unpaid = problem.expansion.costs(added) - investment
         gain = prices.strictness * np.maximum(hidden, 0.0)
         gain += (problem.cost_weight + prices.budget) * np.maximum(unpaid, 0.0)
-        width = (box.high - box.low) / (problem.network.links.capacity[chosen] + box.low)
+        width = (box.high - box.low) / (problem.routing.links.capacity[chosen] + box.low)
         if width.max() <= _NARROWEST:
             return []
         telling = gain.sum() > 1e-3 * abs(self._target - combination.value)

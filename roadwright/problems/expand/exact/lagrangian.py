@@ -47,7 +47,7 @@ class Proof(NamedTuple):
 
 class LagrangianDual:
     def __init__(self, problem: CapacityProblem, router: Router) -> None:
-        network, expansion = problem.network, problem.expansion
+        network, expansion = problem.routing, problem.expansion
         self._problem, self._router = problem, router
         self._time, self._fixed = problem.time, network.fixed_cost
         self._trips = float(network.demand.trips.sum())
@@ -79,7 +79,7 @@ class LagrangianDual:
             spans.argmin(axis=1) + _SPANS * np.arange(len(chosen)), np.arange(spans.size, len(link))
         )
         found = self._router.search(prices.link, stored)
-        routing = dot(problem.network.demand.trips, found.least)
+        routing = dot(problem.routing.demand.trips, found.least)
         allowance = prices.budget * problem.budget if prices.budget else 0.0
         bound = routing - allowance + float(least[best].sum())
         bound -= _ROUNDING * (routing + allowance + (1 + prices.strictness) * cap)
@@ -95,7 +95,7 @@ class LagrangianDual:
         self, link: Integers, ends: Floats, prices: Prices, cap: float
     ) -> tuple[Floats, Floats]:
         """At both ends of each span, the x with the least x t + μ c (x − rival) − λ x, and that."""
-        _, base, rise, today, power, _ = self._time.only(link)
+        _, base, rise, today, power, *_ = self._time.only(link)
         capacity, strictness = today + ends, prices.strictness
         pull, cost = strictness * prices.rival[link], base + self._fixed[link]
         # No link carries more than all trips, or takes more time than the whole network.

@@ -77,7 +77,7 @@ class RestrictedMaster:
     """`flow_unit` and `cost_unit` are typical of one link, and scale the program."""
 
     def __init__(self, problem: CapacityProblem, flow_unit: float, cost_unit: float) -> None:
-        network = problem.network
+        network = problem.routing
         self._problem, self._trips, self._fixed = problem, network.demand.trips, network.fixed_cost
         self._flow_unit, self._cost_unit = flow_unit, cost_unit
         self._unit = flow_unit * cost_unit

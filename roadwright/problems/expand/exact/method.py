@@ -1,6 +1,7 @@
 """The exact method: the gradient search for a good design, then branch and bound to prove it."""
 
 from contextlib import suppress
+from dataclasses import replace
 
 import numpy as np
 
@@ -22,7 +23,9 @@ class _Incumbent:
 
     def try_design(self, added: Floats) -> None:
         evaluator, value = self._evaluator, self.value
-        plan = evaluator.score(evaluator.problem.feasible_point(added))
+        problem = evaluator.problem
+        added = added / problem.routing.capacity_factor[0, problem.expansion.link]
+        plan = evaluator.score(problem.feasible_point(added))
         if plan.objective < value * (1 - TOLERANCE):
             gradient.improve(evaluator, plan.point, TOLERANCE / 10)
 
@@ -38,6 +41,8 @@ def prove(evaluator: Evaluator, starts: int, rng: np.random.Generator, gap: floa
     assert isinstance(traffic, Equilibrium)
     if bound < target(evaluator.best.objective, gap):
         router, incumbent = evaluator.engines.judge.router, _Incumbent(evaluator)
-        BranchAndBound(evaluator.problem, router, traffic.paths, incumbent, evaluator.counter).run(
-            bound, gap
-        )
+        routing, expansion = evaluator.problem.routing, evaluator.problem.expansion
+        # The boxes are of the routing graph's capacities, which a scenario may have scaled.
+        scaled = expansion.in_scenarios(routing, np.ones(len(routing.links), np.bool_))
+        problem = replace(evaluator.problem, expansion=scaled)
+        BranchAndBound(problem, router, traffic.paths, incumbent, evaluator.counter).run(bound, gap)

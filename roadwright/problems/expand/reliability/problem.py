@@ -14,7 +14,7 @@ from roadwright.assignment.logit.products import mean_products, product_slopes
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
 from roadwright.heuristics.descent import Sample
-from roadwright.network import Floats, Network, dot
+from roadwright.network import Flags, Floats, Network, dot
 from roadwright.network.expansion import Expansion
 from roadwright.network.lengths import measure_links
 from roadwright.problems.expand.problem import CapacityProblem, Plan
@@ -46,7 +46,19 @@ class ReliabilityProblem(CapacityProblem):
 
     @cached_property
     def _router(self) -> Router:
-        return Router.of(self.network)
+        return Router.of(self.routing)
+
+    @cached_property
+    def _is_road(self) -> Flags:
+        """A turn or a toll is never blocked."""
+        flags: Flags = self.routing.spread(np.ones(len(self.network.links), np.bool_))
+        return flags
+
+    @cached_property
+    def _trips(self) -> Floats:
+        """Of each pair, as they count."""
+        demand = self.routing.demand
+        return demand.trips * self.routing.weight[np.maximum(demand.scenario, 0)]
 
     def _most_likely(self, traffic: Equilibrium) -> MostLikely:
         if traffic not in self._splits:
@@ -56,9 +68,10 @@ class ReliabilityProblem(CapacityProblem):
         return self._splits[traffic]
 
     def rating(self, plan: Plan) -> Rating:
-        traffic, trips = plan.traffic, self.network.demand.trips
+        traffic, trips = plan.traffic, self._trips
         split = (self._most_likely(traffic) if isinstance(traffic, Equilibrium) else traffic).split
-        links = rate(self.curve, traffic.flow, plan.time.capacity)
+        links = rate(self.curve, traffic.flow + plan.time.preload, plan.time.capacity)
+        links = np.where(self._is_road, links, 1.0)
         pairs = mean_products(split, links)
         return Rating(split, links, pairs, dot(trips, pairs) / float(trips.sum()))
 
@@ -68,10 +81,11 @@ class ReliabilityProblem(CapacityProblem):
         return replace(plan, objective=objective, score=-objective)
 
     def sample(self, plan: Plan, *, rerouting: bool = True) -> Sample:
-        traffic, capacity, link = plan.traffic, plan.time.capacity, self.expansion.link
-        rating, trips = self.rating(plan), self.network.demand.trips.sum()
-        in_rating, in_disutility = (s / trips for s in product_slopes(rating.split, rating.links))
-        in_flow, in_capacity = (in_rating * s for s in slopes(self.curve, traffic.flow, capacity))
+        traffic, capacity, rating = plan.traffic, plan.time.capacity, self.rating(plan)
+        share = self.routing.by_link(self.routing.weight) / self._trips.sum()
+        in_rating, in_disutility = (s * share for s in product_slopes(rating.split, rating.links))
+        own = slopes(self.curve, traffic.flow + plan.time.preload, capacity)
+        in_flow, in_capacity = (in_rating * s * self._is_road for s in own)
         gain = in_capacity
         if rerouting:
             # Paths' shares follow the link flows at user equilibrium, and the costs under logit.
@@ -83,8 +97,9 @@ class ReliabilityProblem(CapacityProblem):
                 in_flow += traffic.load.slope * in_cost
             gain = gain + plan.capacity_gain * (traffic.response(in_flow) - in_cost)
         price = self.cost_weight * self.ratio
-        gradient = (price - gain[link]) * self.stretch(plan.point)
-        curvature = _BEND * np.maximum(np.abs(in_capacity[link]), price) / capacity[link]
+        gradient = (price - self.of_candidates(gain)) * self.stretch(plan.point)
+        widened = self.network.links.capacity[self.expansion.link] + plan.added
+        curvature = _BEND * np.maximum(np.abs(self.of_candidates(in_capacity)), price) / widened
         return self.scaled_sample(plan, gradient, curvature, 0.0)
 
 

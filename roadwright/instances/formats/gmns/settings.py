@@ -1,10 +1,14 @@
 """What the small files of a GMNS folder say: the units, the period, and who may use a link."""
 
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import compress
 from pathlib import Path
 
-from roadwright.instances.access import admits_cars, uses_in
+import numpy as np
+
+from roadwright.instances.access import admitted, leave_out, uses_in
 from roadwright.instances.tables.columns import Columns, HeaderError
 from roadwright.instances.tables.delimited import read_table
 from roadwright.instances.tables.headers import speed_unit
@@ -22,7 +26,6 @@ def _text_columns(*required: str, optional: tuple[str, ...] = ()) -> Columns:
 _CONFIG = _text_columns(optional=("long_length", "speed", "dataset_name", "crs", "short_length"))
 _GROUPS = _text_columns("use_group", "uses")
 _LANES = _text_columns("link_id", optional=("allowed_uses",))
-_CLASSES = _text_columns("mode_type", optional=("demand_file",))
 _PERIOD = ("demand_period_starting_hours", "demand_period_ending_hours")
 _SETTINGS = Columns(
     (), (*_PERIOD, "first_through_node_id", "added_delay_per_mile", "base_demand_mode"), ()
@@ -37,7 +40,7 @@ class Settings:
     hours: float | None = None  # of the period that the trips cover
     first_through: float = 0.0  # nodes with lower ids are centroids
     groups: dict[str, list[str]] = field(default_factory=dict)
-    demand_files: list[str] = field(default_factory=list)  # one for each class
+    start: float | None = None  # the hour of the day at which it begins
     files: list[Path] = field(default_factory=list)  # those that are used
     warnings: list[str] = field(default_factory=list)
 
@@ -48,7 +51,6 @@ def read_settings(folder: Path) -> Settings:
         ("config.csv", _read_units),
         ("settings.csv", _read_period),
         ("use_group.csv", _read_groups),
-        ("mode_type.csv", _read_classes),
     ):
         if path := find(folder, name):
             try:
@@ -95,6 +97,7 @@ def _read_period(path: Path, settings: Settings) -> None:
             table.fail(
                 [0], f"the period is from {start:g} to {end:g}", "Give two hours of the day."
             )
+        settings.start = float(start)
         settings.hours = float(end - start if end > start else end + 24 - start)
     settings.first_through = float(first.numbers("first_through_node_id", 0.0)[0])
     unused = [name for name in _SETTINGS.optional[3:] if first.numbers(name, 0.0)[0]]
@@ -109,52 +112,39 @@ def _read_groups(path: Path, settings: Settings) -> None:
             settings.groups.setdefault(column_name(name), []).extend(members)
 
 
-def _read_classes(path: Path, settings: Settings) -> None:
-    """General traffic is the class whose trips are demand.csv, or else the first."""
-    table = read_table(path, _CLASSES)
-    names, files = table.texts("mode_type"), table.texts("demand_file")
-    settings.demand_files = [file for file in files if file]
-    general = files.index("demand.csv") if "demand.csv" in files else 0
-    for place, name in enumerate(names):
-        if admits_cars(name, settings.groups) is None:
-            settings.groups[column_name(name)] = ["auto" if place == general else "closed"]
-    if names:
-        settings.warnings.append(
-            f"{path}: the classes ({some(names)}) are not used, nor their pce, value of time and "
-            "tolls. All trips that are read count as cars of one class."
-        )
-
-
-def lane_closures(links: Table, folder: Path, settings: Settings) -> list[bool]:
-    """The links of which lane.csv reserves every lane. It warns of those that keep some."""
+def with_lane_uses(links: Table, folder: Path, settings: Settings, classes: Sequence[str]) -> Table:
+    """Where lane.csv keeps traffic off every lane of a link. It warns of those that keep some."""
     if not (path := find(folder, "lane.csv")):
-        return [False] * len(links)
+        return links
     settings.files.append(path.resolve())
     try:
         lanes, ids = read_table(path, _LANES), links.ids("id")
     except HeaderError:
-        settings.warnings.append(f"{path} is not used: it has no column link_id.")
-        return [False] * len(links)
-    uses = defaultdict(list)
+        return links.noting(f"{path} is not used: it has no column link_id.")
+    uses, everyone = defaultdict(list), [True] * (len(classes) or 1)
+    admits = {
+        cell: admitted(cell, settings.groups, classes) for cell in lanes.texts("allowed_uses")
+    }
     owners, _ = align(lanes.ids("link_id"), ids, path)
     for link, cell in zip(owners, lanes.texts("allowed_uses"), strict=True):
-        uses[link].append(admits_cars(cell, settings.groups) is not False)
-    cells = dict.fromkeys(lanes.texts("allowed_uses"))
-    if unknown := [cell for cell in cells if admits_cars(cell, settings.groups) is None]:
-        settings.warnings.append(
+        uses[link].append(admits[cell] or everyone)
+    if unknown := [cell for cell, known in admits.items() if known is None]:
+        links = links.noting(
             f"{path}: it is not known whether cars may use a lane whose allowed_uses is "
             f"{some(map(repr, unknown))}. Such lanes are taken as open."
         )
     stated = zip(ids, links.amounts("lanes", 0.0), links.texts("allowed_uses"), strict=True)
-    closed, narrower = [], []
-    for link, total, allowed in stated:
-        is_listed = len(uses[link]) >= max(total, 1)
-        closed.append(is_listed and not any(uses[link]) and not allowed)
-        if not closed[-1] and not all(uses[link]) and sum(uses[link]) < total:
+    closed, narrower, allowed = [False] * len(links), [], links.texts("allowed")
+    for k, (link, total, own) in enumerate(stated):
+        usable = np.sum(uses[link], axis=0) if uses[link] else np.ones(1)
+        barred = (usable == 0) & (len(uses[link]) >= max(total, 1)) & (not own and not allowed[k])
+        closed[k] = bool(barred.all())
+        allowed[k] = ";".join(compress(classes, ~barred)) if barred.any() else allowed[k]
+        if (~barred & (usable < min(len(uses[link]), total))).any():
             narrower.append(link)
     if narrower:
-        settings.warnings.append(
+        links = links.noting(
             f"{path} keeps cars off some lanes of {count(len(narrower), 'link')}: "
             f"{some(narrower)}. That is not used: they have the lanes that link.csv gives."
         )
-    return closed
+    return leave_out(links.having(allowed=allowed), {"lane.csv": closed})

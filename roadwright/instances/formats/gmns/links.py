@@ -1,6 +1,7 @@
 """A GMNS folder's link.csv and node.csv, with the columns of links.csv and nodes.csv."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -8,16 +9,16 @@ import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.instances.access import leave_out, open_links
-from roadwright.instances.formats.gmns_settings import Settings, lane_closures
+from roadwright.instances.formats.gmns.settings import Settings, with_lane_uses
 from roadwright.instances.tables import headers
-from roadwright.instances.tables.columns import ACCESS, ACCESS_SYNONYMS, ENDS, NODES, Columns
+from roadwright.instances.tables.columns import ACCESS, ACCESS_SYNONYMS, ENDS, LINKS, NODES, Columns
 from roadwright.instances.tables.delimited import read_table
 from roadwright.instances.tables.ids import clean_id
 from roadwright.instances.tables.table import Table, as_cells
 from roadwright.instances.tables.text import column_name
 from roadwright.network import Flags, Floats
 from roadwright.network.units import METRES, SECONDS, Units
-from roadwright.wording import figure
+from roadwright.wording import count, figure
 
 _LINK = Columns(
     required=("from", "to"),
@@ -25,11 +26,19 @@ _LINK = Columns(
         *("id", "directed", "length", "lanes", "capacity", "free_speed", "toll", *ACCESS),
         *("vdf_fftt1", "vdf_fftt", "vdf_cap1", "vdf_alpha1", "vdf_alpha", "vdf_beta1", "vdf_beta"),
         *("vdf_toll", "vdf_length_mi", "vdf_free_speed_mph", "vdf_plf"),
+        *("vdf", "conical_alpha", "conic_b", "akcelik_alpha", "akcelik_tau", "preload"),
+        *("name", "count"),
         *("expand_cost", "expand_power", "expand_max", "build_cost", "project", "lane_cost"),
         *("min_lanes_added", "max_lanes_added", "min_lanes_lost", "max_lanes_lost"),
     ),
-    text=("id", "from", "to", "directed", "project", *ACCESS),
-    synonyms={**ENDS, **ACCESS_SYNONYMS, "capacity": "link_capacity"},
+    text=("id", "from", "to", "directed", "project", "vdf", "name", *ACCESS),
+    synonyms={
+        **ENDS,
+        **ACCESS_SYNONYMS,
+        **{name: LINKS.synonyms[name] for name in ("vdf", "conical_alpha", "count")},
+        "capacity": "link_capacity",
+        "preload": "vdf_preload vdf_preload1",
+    },
     open_ended=True,
     preferred=("link_id", "from_node_id", "to_node_id"),
 )
@@ -44,21 +53,45 @@ NODE = replace(
 _LONGEST_LIKELY = 30.0  # minutes on the median link
 
 
-def read_links(path: Path, settings: Settings, given: Units) -> Table:
-    table = open_links(read_table(path, _LINK).numbered(), settings.groups)
+def read_links(path: Path, settings: Settings, given: Units, classes: Sequence[str]) -> Table:
+    """The column `capacity_as_given` keeps what the file has, for a period that changes it."""
+    table = read_table(path, _LINK.with_tolls(classes)).numbered()
+    table = open_links(table, settings.groups, classes)
     has_capacity = table.amounts("vdf_cap1", 0.0) > 0
-    reasons = {
-        "lanes": ((table.amounts("lanes", 1.0) == 0) & ~has_capacity).tolist(),
-        "lane.csv": lane_closures(table, path.parent, settings),
-    }
-    table = _with_times(_with_capacities(leave_out(table, reasons), settings), settings, given)
+    table = leave_out(
+        table, {"lanes": ((table.amounts("lanes", 1.0) == 0) & ~has_capacity).tolist()}
+    )
+    table = with_lane_uses(table, path.parent, settings, classes)
+    table = table.having(capacity_as_given=table.texts("capacity"))
+    table = _with_conical(_with_times(_with_capacities(table, settings), settings, given))
     figures = {
         "b": _first_given(table, "vdf_alpha1", "vdf_alpha"),
         "power": _first_given(table, "vdf_beta1", "vdf_beta"),
         "toll": _tolls(table),
     }
     table = table.having(**{name: as_cells(values) for name, values in figures.items()})
-    return _with_twins(table.noting(*settings.warnings, *settings.unknown_units.values()))
+    return _with_twins(table)
+
+
+def _with_conical(table: Table) -> Table:
+    """TAPLite takes α from `conic_a`, or else from `vdf_alpha`. Here β always follows from α."""
+    conical = np.array([clean_id(cell) in ("1", "conical") for cell in table.texts("vdf")], bool)
+    alpha, other = (
+        _first_given(table, "conical_alpha"),
+        _first_given(table, "vdf_alpha1", "vdf_alpha"),
+    )
+    missing = conical & ~(alpha > 0)
+    alpha = np.where(missing, np.where(other > 1, other, 4.0), alpha)
+    if unset := int((missing & ~(other > 1)).sum()):
+        table = table.noting(f"{table.name}: with no conic_a, α is 4 on {count(unset, 'link')}.")
+    with np.errstate(divide="ignore"):
+        beta = _first_given(table, "conic_b") / (1 + 0.5 / (alpha - 1))
+    if odd := int((conical & (beta > 0) & (np.abs(beta - 1) > 1e-3)).sum()):
+        table = table.noting(
+            f"{table.name}: conic_b is not (2α − 1) / (2α − 2) on {count(odd, 'link')}. That "
+            "value is used in its place, so that an empty link has its free-flow time."
+        )
+    return table.having(conical_alpha=as_cells(alpha))
 
 
 def _first_given(table: Table, *names: str) -> Floats:
@@ -168,6 +201,10 @@ def _with_twins(table: Table) -> Table:
     two_way, columns = np.flatnonzero(~table.flags("directed")).tolist(), table.columns
     ids = [f"{name} reversed" for name in table.ids("id")]
     back = columns | {"from": columns["to"], "to": columns["from"], "id": ids}
+    if two_way and any(table.texts("count")[k] for k in two_way):
+        back["count"] = np.where(table.flags("directed"), columns["count"], "").tolist()
+        columns = columns | {"count": back["count"]}
+        table = table.noting(f"{table.name}: a count on a link that is not directed is not used.")
     columns = {name: [*cells, *(back[name][k] for k in two_way)] for name, cells in columns.items()}
     return replace(table, rows=[*table.rows, *(table.rows[k] for k in two_way)], columns=columns)
 

@@ -1,0 +1,1 @@
+"""A GMNS folder, by the specification or as TAPLite and DTALite write it."""

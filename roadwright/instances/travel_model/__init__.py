@@ -1,0 +1,1 @@
+"""The readers of classes, turns, scenarios and delay functions."""

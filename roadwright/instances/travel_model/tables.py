@@ -1,0 +1,91 @@
+"""Finds the tables of a travel model beside a network's own, and adds them to the network."""
+
+import os
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from roadwright.instances.tables import columns
+from roadwright.instances.tables.columns import Columns
+from roadwright.instances.tables.delimited import read_grid
+from roadwright.instances.tables.frames import frame_grid
+from roadwright.instances.tables.grid import Grid, as_table, header_score
+from roadwright.instances.tables.table import Table
+from roadwright.instances.tables.text import find
+from roadwright.instances.travel_model.classes import with_classes
+from roadwright.instances.travel_model.functions import read_curves
+from roadwright.instances.travel_model.scenarios import with_scenarios
+from roadwright.instances.travel_model.turns import Ends, with_turns
+from roadwright.network import Network
+from roadwright.network.vdf.tabulated import OwnVdf
+
+KINDS = {
+    "classes": columns.CLASSES,
+    "turns": columns.TURNS,
+    "scenarios": columns.SCENARIOS,
+    "link_changes": columns.LINK_CHANGES,
+    "vdf": columns.VDF,
+}
+
+Finder = Callable[[str, Columns], Grid | None]  # of a file, a sheet or an attribute, by its name
+
+
+@dataclass(frozen=True)
+class TravelModel:
+    """Its tables as they were read, by the names in `KINDS`."""
+
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    functions: Mapping[str, OwnVdf] = field(default_factory=dict)
+    only_listed_turns: bool = False
+
+    @property
+    def files(self) -> list[Path]:
+        return [file for table in self.tables.values() for file in table.files]
+
+    @property
+    def vdfs(self) -> dict[str, OwnVdf]:
+        listed = read_curves(self.tables["vdf"]) if "vdf" in self.tables else {}
+        return {**listed, **self.functions}
+
+    def over(self, **others: Table | None) -> "TravelModel":
+        """With these tables too, where it has none of their kind."""
+        found = {name: table for name, table in others.items() if table is not None}
+        return replace(self, tables={**found, **self.tables})
+
+    def completed(self, finder: Finder) -> "TravelModel":
+        """A table that has none of its kind's columns is some other program's."""
+        found = {}
+        for name, kind in KINDS.items():
+            grid = None if name in self.tables else finder(name, kind)
+            known = (
+                max(header_score(cells, kind) for _, cells in grid.top) if grid and grid.top else 0
+            )
+            if grid and grid.top[1:] and known >= (3 if name == "vdf" else 1):
+                found[name] = as_table(grid, kind)
+        return self.over(**found)
+
+    def added_to(self, network: Network, closed: Ends) -> Network:
+        tables = self.tables
+        notes = [
+            n for k in ("classes", "scenarios", "vdf") if k in tables for n in tables[k].warnings
+        ]
+        provenance = replace(network.provenance, files=(*network.provenance.files, *self.files))
+        network = replace(network, provenance=provenance, warnings=(*network.warnings, *notes))
+        network = with_classes(network, tables.get("classes"))
+        network = with_scenarios(network, tables.get("scenarios"), tables.get("link_changes"))
+        return with_turns(network, tables.get("turns"), closed, only_listed=self.only_listed_turns)
+
+
+def in_folder(folder: Path) -> Finder:
+    return lambda name, kind: (
+        read_grid(file, kind) if (file := find(folder, f"{name}.csv")) else None
+    )
+
+
+def read_any(source: Any, kind: str, columns: Columns) -> Table:
+    """A CSV file or a frame."""
+    is_file = isinstance(source, str | os.PathLike)
+    return as_table(
+        read_grid(Path(source), columns) if is_file else frame_grid(source, kind, columns), columns
+    )
