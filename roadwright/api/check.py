@@ -95,7 +95,7 @@ def _size(network: Network) -> dict[str, int]:
         network.turns,
         network.scenarios,
     )
-    size = {"nodes": len(network.nodes), "links": len(network.links), "pairs": demand.pairs}
+    size = {"nodes": len(network.nodes), "links": len(network.links), "pairs": demand._pairs}
     size |= {"classes": len(classes.name)} if classes else {}
     size |= {"turns": len(turns.penalty)} if turns else {}
     return size | ({"scenarios": len(scenarios.name)} if scenarios else {})

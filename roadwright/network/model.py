@@ -120,25 +120,25 @@ class Demand(FrozenArrays):
     user_class: Integers  # its place in `classes`
     scenario: Integers  # its place in `scenarios`, or -1 for trips that are made in all
     zones: Integers  # every node that the input names, with trips or without
-    places: tuple[
-        str, ...
-    ]  # how messages cite the input, such as "demand.csv, row"; or each class's
+    place: str  # how messages cite the input, such as "demand.csv, row"
     row: Integers  # where the input first lists each pair
     warnings: tuple[str, ...] = ()
     by_zone: bool = True  # false where the input names nodes, whatever zones they lie in
     classes: tuple[str, ...] = ()
     scenarios: tuple[str, ...] = ()
+    _places: tuple[str, ...] = ()  # of each class, where their trips were read apart
 
     def __len__(self) -> int:
         return len(self.trips)
 
     @property
-    def pairs(self) -> int:
+    def _pairs(self) -> int:
         """How many there are, whatever their classes and scenarios."""
         return int(np.count_nonzero(np.diff(self.origin) | np.diff(self.destination))) + 1
 
-    def cite(self, entry: int) -> str:
-        return f"{self.places[self.user_class[entry] if self.places[1:] else 0]} {self.row[entry]}"
+    def _cite(self, entry: int) -> str:
+        place = self._places[self.user_class[entry]] if self._places else self.place
+        return f"{place} {self.row[entry]}"
 
     def only(self, kept: Flags | Integers) -> "Demand":
         names = ("origin", "destination", "trips", "user_class", "scenario", "row")
@@ -245,5 +245,5 @@ class Network:
         return replace(self, links=links, streets=None, provenance=provenance)
 
     def __repr__(self) -> str:
-        sizes = {"node": len(self.nodes), "link": len(self.links), "pair": self.demand.pairs}
+        sizes = {"node": len(self.nodes), "link": len(self.links), "pair": self.demand._pairs}
         return f"<Network {self.name}: {', '.join(count(n, noun) for noun, n in sizes.items())}>"

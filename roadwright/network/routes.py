@@ -59,7 +59,7 @@ def check_routes(network: Network) -> None:
     who += f" in {network.scenarios.name[demand.scenario[entry]]}" if network.scenarios else ""
     others = f" and for {count(len(stranded) - 1, 'more pair')}" if len(stranded) > 1 else ""
     raise InputError(
-        f"{demand.cite(entry)}: No route from {ids[origin]} to {ids[destination]}{who} "
+        f"{demand._cite(entry)}: No route from {ids[origin]} to {ids[destination]}{who} "
         f"({figure(demand.trips[entry])} trips){others}: {cause}. {remedy}"
     )
 

@@ -68,7 +68,7 @@ def _links(view: View, network: Network) -> Cells:
         )
         table["total_time"].append(Formula("={flow}*{time}".format(**cell), flow * time))
         table["load"].append(Formula(f"={load}", flow / capacity if capacity else 0.0))
-    return table | {name: cells for name, cells in given.items() if name not in table}
+    return table | {name: cells for name, cells in given.items() if name not in (*table, "vc")}
 
 
 def _time_formula(view: View) -> str | None:

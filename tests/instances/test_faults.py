@@ -48,9 +48,9 @@ def files(tmp_path_factory):
         ("gmns-closed-link", 11500, "allowed_use"),
         ("gmns-allowed-uses-closed", 394500, "3 links closed"),
         ("gmns-period-plf", 27600, "3 h"),
-        ("gmns-classes", None, "trucks.csv"),
-        ("gmns-turn-ban", None, "movement.csv"),
-        ("gmns-vdf-type", None, "vdf_type"),
+        ("gmns-classes", 51000, None),
+        ("gmns-turn-ban", 100, "seconds"),
+        ("gmns-vdf-type", 20000, None),
         ("gmns-feet-with-config", None, "feet"),
         ("gmns-zone-becomes-node", None, "zone 3"),
         ("gmns-zone-is-a-node", 50, "taken as nodes"),
@@ -90,8 +90,8 @@ def test_tidy_public_networks_get_no_warning(data, name):
 @pytest.mark.parametrize(
     ("column", "cell", "is_named"),
     [
-        *[("toll_trk", 2, True), ("VDF_fftt2", 9, True), ("vdf_type", 2, True)],
-        *[("preload", 50, True), ("capacity_pm", 9, True), ("VDF_PHF1", 0.9, True)],
+        *[("toll_trk", 2, True), ("VDF_fftt2", 9, True)],
+        *[("base_volume", 50, True), ("capacity_pm", 9, True), ("VDF_PHF1", 0.9, True)],
         *[("toll_trk", 0, False), ("vdf_type", 0, False), ("VDF_PHF1", 1, False)],
         *[("name", "Main St", False), ("ref_volume", 9, False), ("conic_a", "NaN", False)],
     ],
@@ -108,7 +108,7 @@ def test_a_column_is_named_only_if_it_can_matter(folder, column, cell, is_named)
     ("name", "text", "is_named"),
     [
         ("link_tod", "link_id,time_day,lanes\n1,01111100_0700_0900,2\n", True),
-        ("turns", "from,via,to,penalty\n1,2,1,banned\n", True),
+        ("am_turns", "from,via,to,penalty\n1,2,1,banned\n", True),
         ("demand_pm", ",1,2\n1,0,5\n2,5,0\n", True),
         ("lorries", ZONES, True),
         ("settings", "[demand_period],demand_period_id,time_period\n,1,0700_1000\n", True),
@@ -136,12 +136,11 @@ def test_and_a_sheet_a_tag_a_remark_and_a_toll(files, folder, tmp_path):
     assert "'demand (1000s)' is not understood" in notes(path)
 
 
-def test_classes_with_no_demand_csv_are_the_named_cause(folder):
+def test_trips_that_name_no_class_are_of_the_first(folder):
     classes = "mode_type,demand_file\npkw,a.csv\nlkw,b.csv\n"
     link = f"{GMNS},allowed_use\n1,1,2,1,1000,5,lkw\n2,1,2,1,1000,10,pkw;lkw\n"
     path = folder(link=link, mode_type=classes, a=ZONES, b=ZONES)
-    with pytest.raises(rw.InputError, match=r"2 classes \(a.csv, b.csv\)"):
-        rw.load(path)
+    assert "all are of the first, pkw" in " ".join(rw.load(path, demand=path / "a.csv").warnings)
     assert total(path, demand=path / "a.csv") == FULL
 
 

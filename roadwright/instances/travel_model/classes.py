@@ -49,11 +49,9 @@ def with_classes(network: Network, table: Table | None) -> Network:
     if not demand.classes and classes.name[1:]:
         notes.append(f"The trips name no class, so all are of the first, {classes.name[0]}.")
     codes, more = recoded(demand, "class", demand.classes, demand.user_class, classes.name)
-    places = dict(
-        zip(align(list(demand.classes), classes.name, "")[0], demand.places, strict=False)
-    )
-    cited = tuple(places.get(name, demand.places[0]) for name in classes.name)
-    demand = replace(demand, user_class=np.maximum(codes, 0), classes=classes.name, places=cited)
+    places = dict(zip(align([*demand.classes], classes.name, "")[0], demand._places, strict=False))
+    cited = tuple(places.get(name, demand.place) for name in classes.name if places)
+    demand = replace(demand, user_class=np.maximum(codes, 0), classes=classes.name, _places=cited)
     if demand.classes == network.demand.classes and table is None and network.classes:
         return network
     used = set(np.unique(demand.user_class).tolist())
@@ -71,14 +69,14 @@ def recoded(
     demand: Demand, kind: str, names: tuple[str, ...], codes: Integers, known: tuple[str, ...]
 ) -> tuple[Integers, list[str]]:
     """The trips' `codes` as places among the `known` names, or -1 where they have none."""
-    meant, notes = align(list(names), known, demand.places[0].rpartition(",")[0])
+    meant, notes = align(list(names), known, demand.place.rpartition(",")[0])
     place = [known.index(name) if name in known else -2 for name in meant]
     found: Integers = np.array([*place, -1])[codes if names else 0 * codes]
     if len(unknown := np.flatnonzero(found == -2)):
         entry = int(unknown[demand.row[unknown].argmin()])
         name = names[codes[entry]]
         raise InputError(
-            f"{demand.cite(entry)}: the {kind} {name} is not known{suggestion(name, known)}. The "
+            f"{demand._cite(entry)}: the {kind} {name} is not known{suggestion(name, known)}. The "
             f"table lists {some(known)}. Add it there, or correct the name."
         )
     return found, notes

@@ -132,8 +132,8 @@ def with_functions(network: Network, curves: Mapping[str, OwnVdf]) -> Network:
             raise InputError(f"vdf: no link has the function {name}. Name it in their column vdf.")
         if (miss := _miss(curve)) > 1e-6:
             notes.append(
-                f"The function {name} has a corner or a jump. The smooth curve that is used in "
-                f"its place is off by up to {figure(100 * miss, 2)}% there."
+                f"The function {name} bends sharply. The spline that is used in its place, also "
+                f"by any bound, is off by up to {figure(100 * miss, 2)}% there."
             )
     own = {name: curve for name, curve in {**links.own_vdfs, **curves}.items() if name in links.vdf}
     links = replace(links, own_vdfs=own)
@@ -141,8 +141,8 @@ def with_functions(network: Network, curves: Mapping[str, OwnVdf]) -> Network:
 
 
 def _miss(curve: OwnVdf) -> float:
-    """Of the spline, halfway between the samples."""
-    vc = (curve.vc[1:] + curve.vc[:-1]) / 2
+    """Of the spline, halfway between the samples, at any V/C that is likely."""
+    vc = ((curve.vc[1:] + curve.vc[:-1]) / 2)[curve.vc[1:] < 10]
     exact, ones = _values(curve.function or float, vc), np.ones(len(vc))
     fitted = curve.factor[0] + tabulated.delay(vc, ones, ones, 0 * vc, curve.spline[None])[0]
     return float((np.abs(fitted - exact) / np.maximum(exact, 1.0)).max())

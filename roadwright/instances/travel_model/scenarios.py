@@ -44,7 +44,7 @@ def with_scenarios(network: Network, table: Table | None, changes: Table | None)
         problem = f"the scenario {scenarios.name[idle[0]]} has no trips"
         remedy = "Give it some in the demand's column scenario, or remove it."
         if table is None:
-            raise InputError(f"{demand.places[0].rpartition(',')[0]}: {problem}. {remedy}")
+            raise InputError(f"{demand.place.rpartition(',')[0]}: {problem}. {remedy}")
         table.fail(idle.tolist(), problem, remedy)
     if changes is not None:
         changes = changes.aligned({"scenario": scenarios.name, "id": network.links.id})

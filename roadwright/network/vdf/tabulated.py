@@ -13,6 +13,8 @@ import numpy as np
 
 from roadwright.network.arrays import Floats
 
+_DIP = 1e-9  # in all, as a multiple of the free-flow time
+
 
 @dataclass(frozen=True, eq=False)
 class OwnVdf:
@@ -59,9 +61,8 @@ def is_convex(spline: Floats) -> bool:
     width = np.diff(spline[:, 0])
     lowest = np.clip(np.divide(-b, 2 * a, out=0 * a, where=a > 0), 0.0, width)
     least = np.minimum.reduce([(a * s + b) * s + c for s in (0 * width, lowest, width)])
-    # Rounding in the table leaves this much noise where the curve is flat.
-    noise = 1e-14 * (1 + spline[1:, 1]) * (1 + start) / np.maximum(width, 1e-6) ** 2
-    return bool((least >= -np.minimum(noise, 1e-7)).all())
+    # Where the curve is flat, rounding in its table lets the marginal time dip by a trace.
+    return bool((np.maximum(-least, 0.0) * width).sum() <= _DIP)
 
 
 def cubic(

@@ -53,7 +53,7 @@ def test_any_prices_give_a_valid_bound_on_a_box(folder, seed):
     rng, engine = np.random.default_rng(seed), native_engine(network)
     time, cost = grid_values(network, oracle, chosen, 5, 0.39, 0.41)
     best, expansion = (time + cost).min(), find_expansion(network)
-    envelope = LagrangianDual(CapacityProblem(network, expansion, 1.0), engine.router)
+    envelope = LagrangianDual(CapacityProblem(network._routing, expansion, 1.0), engine.router)
     added = expansion.by_link(0.4 * expansion.most, len(network.links))
     state = engine.solve(1e-10, network.links.capacity + added)
     marginal = oracle.cost(state.flow, added, "so")

@@ -18,9 +18,11 @@ from roadwright.problems.expand.reliability.problem import ReliabilityProblem
 
 
 def assert_matches_differences(network, seed, step=1e-4, model="ue", reliability=False):
-    problem = CapacityProblem(network, find_expansion(network), cost_weight=0.7)
+    problem = CapacityProblem(network._routing, find_expansion(network), cost_weight=0.7)
     if reliability:
-        problem = ReliabilityProblem(network, problem.expansion, 0.7, curve=NormalCurve(0.3))
+        problem = ReliabilityProblem(
+            network._routing, problem.expansion, 0.7, curve=NormalCurve(0.3)
+        )
     engine = make_engine("native", network, model, 1, theta=0.3 if model == "sue" else None)
     upper = problem.region.upper
 

@@ -9,7 +9,7 @@ from lanes_oracle import LanesOracle, assert_is_attained
 from synthetic import lanes_case
 
 import roadwright as rw
-from roadwright.assignment.shortest_paths.graph import graph_of
+from roadwright.assignment.shortest_paths.graph import graphs_of
 from roadwright.network.blocks import make_blocks
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.fortify.strengthening import CutStrengthener
@@ -65,7 +65,7 @@ def test_no_set_of_added_lanes_saves_more_than_its_links_are_credited(folder, se
     lost = oracle.column("max_lanes_lost") * (rng.random(12) < 0.5)
     flows = FlowProgram(network, blocks).solve(np.maximum(network.links.capacity - lane * lost, 0))
     savings = CutStrengthener(
-        graph_of(network.links, network.nodes), network.demand, blocks.price[0]
+        graphs_of(network._routing)[0], network.demand, blocks.price[0]
     ).savings(flows)
     for added in [*np.eye(12), *(rng.integers(1, 4, (15, 12)) * (rng.random((15, 12)) < 0.4))]:
         credit = np.minimum(savings, flows.dual * lane) @ added

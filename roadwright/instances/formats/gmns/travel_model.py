@@ -7,7 +7,7 @@ from roadwright.instances.formats.gmns.settings import Settings
 from roadwright.instances.tables.columns import CLASSES, TURNS, Columns, HeaderError
 from roadwright.instances.tables.delimited import read_table
 from roadwright.instances.tables.table import Table, as_cells
-from roadwright.instances.tables.text import find
+from roadwright.instances.tables.text import find, first_bytes
 from roadwright.network.units import METRES
 
 _MODE_TYPE = replace(CLASSES, open_ended=True)
@@ -25,7 +25,8 @@ def read_optional(folder: Path, name: str, columns: Columns, settings: Settings)
     try:
         return read_table(path, columns) or None
     except HeaderError:
-        settings.warnings.append(f"{path} is not used: its columns are not understood.")
+        if first_bytes(path).strip().count(b"\n"):
+            settings.warnings.append(f"{path} is not used: its columns are not understood.")
         return None
 
 
