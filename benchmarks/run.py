@@ -13,6 +13,7 @@ from measuring import chosen_parts
 from modelling import models, pyomo_engine
 from speed import against_pytraf, designing, fortifying, large
 from traffic import logit, memory, reading, reserves, start_up
+from travel_model import against_aequilibrae, against_release, travel_models
 
 SPEED = ("large", "designing", "fortifying", "against_pytraf")  # the part `speed`
 
@@ -21,7 +22,8 @@ def main() -> int:
     # The commands come first: a child's peak memory starts at its parent's.
     every = (start_up, memory, large, designing, designs, searches, proofs, resilience, workers)
     every += (fortifying, reading, logit, reserves, selections, layouts, time_limits)
-    every += (models, pyomo_engine, against_pytraf)
+    every += (models, pyomo_engine, against_release, travel_models, against_pytraf)
+    every += (against_aequilibrae,)
     parts = {part.__name__: part for part in every}
     data, chosen = chosen_parts(__doc__, [*parts, "speed"])
     chosen = [name for given in chosen for name in (SPEED if given == "speed" else [given])]

@@ -4,7 +4,7 @@ import re
 
 _SWITCHES = "no-through-zones|skip-bad-links|roads-only|symmetric|relax|pairs|paths"
 _SWITCHES += "|only-listed-turns|skims"
-_CHOICES = "method|model|engine|objective|formulation|study|time-unit|length-unit"
+_CHOICES = "method|model|engine|objective|formulation|study|example|time-unit|length-unit"
 _OTHERS = (
     "blocks|budget|cost-weight|cv|demand-scale|demand|evaluations|gap|layout|length-weight|log|loss"
     "|methods|nodes|out|parameters|prices|runs|scenario|scheduler|score|seed|segments"

@@ -46,7 +46,7 @@ def _compiled(function: Function, **more: bool) -> Function:
     # Numba's cache does not notice a change to a callee in another file. It names its files
     # after the function, so the fingerprint keeps an upgrade from running stale code.
     function.__qualname__ += f"_{_FINGERPRINT}"
-    options = {"nogil": True, "error_model": "numpy", **more}
+    options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
     try:
         return cast(Function, numba.njit(function, cache=True, **options))
     except RuntimeError:  # no folder is writable, so each process compiles for itself

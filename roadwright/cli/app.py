@@ -69,10 +69,11 @@ def _add_command(
 
 
 _FORMAT = Flag("--format NAME", "csv, or xlsx for a workbook.", "csv")
+_EXAMPLE = Flag("--example NAME", "village, or town, with classes, turns and periods.", "village")
 _add_command(
     "init",
     "Write a small example to edit.",
-    [_FORMAT],
+    [_FORMAT, _EXAMPLE],
     "folder",
     "A new or empty one, or a new .xlsx file.",
 )

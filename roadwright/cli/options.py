@@ -10,8 +10,8 @@ from roadwright.wording import either
 
 NETWORK = (
     "A CSV, GMNS or TNTP folder, a workbook, tntp:NAME to download one, or a built-in: braess, "
-    "corridor, five-corners, harker-friesz, nguyen-dupuis, six-streets, state, two-bridges, "
-    "two-route, village."
+    "corridor, five-corners, harker-friesz, nguyen-dupuis, six-streets, state, town, "
+    "two-bridges, two-route, village."
 )
 JSON = Flag("--json", "Print the result as one JSON object.", False)
 OUTPUTS_AND_LIMITS = (

@@ -49,10 +49,10 @@ def _check(network: str, json: bool, **flags: Any) -> int:
     return BAD_INPUT if found.problems else ANSWER
 
 
-def _init(folder: str, format: str) -> int:
+def _init(folder: str, format: str, example: str) -> int:
     from roadwright.api.example import init
 
-    path = printable(shlex.quote(str(init(folder, format=format))))
+    path = printable(shlex.quote(str(init(folder, format=format, example=example))))
     show(
         f"Wrote a small example to {path}. Each link is one direction of a road.\n"
         f"Put your own links, trips and nodes in its place, and then run:\n\n"

@@ -117,6 +117,10 @@ def load(
     scale = amount("demand_scale", demand_scale, positive=True)
     values = classes, turns, only_listed_turns or None, scenarios, only, risk, vdf
     keywords = dict(zip(MODEL_KEYWORDS, values, strict=True))
+    others = demand, nodes, length_weight, toll_weight, layout, time_unit, length_unit, links
+    is_same = scale == 1 and not no_through_zones and all(v is None for v in (*values, *others))
+    if isinstance(source, Network) and is_same:
+        return source  # with its routing graph, which is slow to make for a large model
     model = given_model(keywords)
     given = Given(demand, nodes, Units.checked(time_unit, length_unit), model)
     network = _read(source, given, bool(skip_bad_links))

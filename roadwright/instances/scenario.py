@@ -45,8 +45,9 @@ def scenario_path(name: str, network: Network) -> Path:
 
 def read_scenario(network: Network, files: "Files | None") -> Scenario:
     """The sum of the changes in all the files."""
-    links, lanes = network.links, find_lanes(network.links)
-    sources: list[Any] = [] if files is None else [files]
+    if files is None:
+        return Scenario(network, network.links.capacity, {}, None)
+    links, lanes, sources = network.links, find_lanes(network.links), list[Any]([files])
     if isinstance(files, Iterable) and not isinstance(files, str) and not is_frame(files):
         sources = list(files)
     tables = [_read(source, network) for source in sources]

@@ -27,3 +27,15 @@ class FrozenArrays:
 def dot(left: Floats, right: Floats) -> float:
     """Sum of products. Unlike BLAS, it gives the same bits at any thread count."""
     return float((left * right).sum())
+
+
+def distinct(keys: Integers) -> tuple[Integers, Integers]:
+    """Where each distinct key first stands, in the order of the keys, and each entry's place there.
+
+    It is quick for keys that come in sorted runs.
+    """
+    order = np.argsort(keys, kind="stable")
+    is_first = np.diff(keys[order], prepend=-1) > 0
+    place = np.empty(len(keys), np.int64)
+    place[order] = np.cumsum(is_first) - 1
+    return order[is_first], place

@@ -63,7 +63,9 @@ def _unused_costs(network: Network) -> Iterator[str]:
             f"The toll on {count(unheeded, 'link')} is not used{who}, since its weight is 0. For "
             "drivers to heed it, pass --toll-weight: the time that a unit of toll is worth."
         )
-    needs_unit = any(np.isnan(links.akcelik_alpha)[[name == "akcelik" for name in links.vdf]])
+    needs_unit = "akcelik" in links.vdf and bool(
+        np.isnan(links.akcelik_alpha)[np.equal(links.vdf, "akcelik")].any()
+    )
     if classes:
         valued = ~np.isnan(classes.value_of_time)
         needs_unit |= bool(tolls[valued].any() or classes.cost_per_length[valued].any())

@@ -131,7 +131,12 @@ def links_table(links: "Links", node_ids: tuple[str, ...]) -> Cells:
 
 
 def cells(values: Any) -> list[Any]:
-    return [None if math.isnan(value) else value for value in values.tolist()]
+    listed: list[Any] = values.tolist()
+    return (
+        [None if math.isnan(value) else value for value in listed]
+        if np.isnan(values).any()
+        else listed
+    )
 
 
 def records(table: Mapping[str, list[Any]]) -> list[dict[str, Any]]:

@@ -5,12 +5,14 @@ from functools import cache
 from typing import Any
 
 from roadwright.assignment.compiler import announce_compiling
-from roadwright.assignment.engine import Engine, Traffic
+from roadwright.assignment.engine import Engine, Equilibrium, Traffic
 from roadwright.assignment.frank_wolfe import FrankWolfeEngine
 from roadwright.assignment.logit.engine import LogitEngine
 from roadwright.assignment.logit.products import product_slopes
 from roadwright.assignment.origin_based.engine import OriginEngine
+from roadwright.assignment.path_based.choices import find_choices
 from roadwright.assignment.path_based.engine import NativeEngine
+from roadwright.assignment.path_based.newton import newton_step
 from roadwright.assignment.path_based.splitting import split_into_paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
@@ -109,25 +111,31 @@ def cores() -> int:
 
 
 @cache
+def warm_up_native() -> Equilibrium:
+    """Compile or load the kernels, so that no solve's clock or time limit counts it."""
+    network = load(BUILT_IN / "braess")
+    with announce_compiling():
+        state = native_engine(network, 1).solve(1e-8)
+        newton_step(find_choices(state.paths, len(state.flow))[0], state.vdf, state.load)
+    return state
+
+
+@cache
 def warm_up(*, bushes: bool = False, bracket: bool = False, origins: bool = False) -> None:
-    """Compile or load the kernels, so that no solve's clock or time limit counts it.
+    """The same for more than the native engine needs.
 
     Only logit choice and reliability need those of the `bushes`, only reserve capacity those of
     the `bracket`, and only a large assignment those of the `origins`.
     """
-    network = load(BUILT_IN / "braess")
+    state, router = warm_up_native(), Router.of(load(BUILT_IN / "braess"))
     with announce_compiling():
-        router, cost = Router.of(network), cost_vdf(network)
-        engine = NativeEngine(router, cost)
-        state = engine.solve(1e-8)
         state.response(state.flow)
-        split_into_paths(router, state.load.cost, {(0, network.demand.destination[0]): state.flow})
-        FrankWolfeEngine(router, cost).solve(1e-2)
+        split_into_paths(router, state.load.cost, {(0, router.pairs.destination[0]): state.flow})
         if bracket:
             next_multiplier(narrowed(OPEN, 1.0, 1.0), 1.0)
         if origins:
-            OriginEngine(router.graphs, router.pairs, cost).solve(1e-8).mean_totals(state.flow)
+            OriginEngine(router.graphs, router.pairs, state.vdf).solve(1e-8).mean_totals(state.flow)
         if bushes:
-            split = LogitEngine(router, cost, 1.0).solve(1e-8).split
+            split = LogitEngine(router, state.vdf, 1.0).solve(1e-8).split
             split.mean_totals(state.flow)
             product_slopes(split, state.flow)

@@ -73,12 +73,11 @@ class Loading:
         mean: Floats = (self.routing.own(by_link) * self.weights[:, None]).sum(axis=0)
         return mean / float(self.weights.sum())
 
-    def before(self) -> dict[str, Floats]:
-        """As columns beside those of another loading. V/C is one where they do not show it."""
+    def before(self, today: "Loading") -> dict[str, Floats]:
+        """Today's columns for the same scenarios. V/C is one where it does not follow from them."""
         is_implied = self.routing.source.scenarios is None and not self.routing.links.preload.any()
-        return {"flow_before": self.mean(self.flow)} | (
-            {} if is_implied else {"vc_before": self.vc.max(axis=0)}
-        )
+        columns = {"flow_before": self.mean(today.flow)}
+        return columns if is_implied else columns | {"vc_before": today.vc.max(axis=0)}
 
     def figures(self, tables: dict[str, Columns] | None = None, /, **more: Any) -> dict[str, Any]:
         """The result's fields. The links gain `more` columns, and the `tables` follow them."""

@@ -250,3 +250,11 @@ def test_the_flags_work_with_any_format(folder):
     plain = folder(link=GMNS, demand=TRIPS)
     done = invoke("assign", plain, "--classes", path / "classes.csv", "--turns", path / "turns.csv")
     assert done.exit_code == 0 and "travel time is 100," in done.stdout
+
+
+@pytest.mark.parametrize("form", ["csv", "xlsx"])
+def test_init_writes_an_example_of_every_table(tmp_path, form):
+    path = rw.init(tmp_path / "mine", format=form, example="town")
+    found = rw.check(path)
+    assert not found.warnings and {"classes", "turns", "scenarios"} <= set(found.size)
+    assert total(path) == rw.assign("town").total_time

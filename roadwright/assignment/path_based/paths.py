@@ -87,8 +87,10 @@ def path_cost(paths: Paths, path: int, cost: Floats) -> float:
 @kernel
 def add_flows(paths: Paths, flow: Floats) -> None:
     for path in range(len(paths.flow)):
-        for slot in range(paths.first_link[path], paths.first_link[path + 1]):
-            flow[paths.links[np.uint64(slot)]] += paths.flow[path]
+        amount = paths.flow[path]
+        if amount != 0.0:
+            for slot in range(paths.first_link[path], paths.first_link[path + 1]):
+                flow[paths.links[np.uint64(slot)]] += amount
 
 
 @kernel

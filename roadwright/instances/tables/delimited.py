@@ -43,7 +43,7 @@ def _rows(path: Path, text: str, separator: str) -> Iterator[Row]:
     row = 0
     try:
         for row, cells in enumerate(reader, start=1):
-            yield row, [cell.strip() for cell in cells]
+            yield row, list(map(str.strip, cells))
     except csv.Error as error:
         raise InputError(
             f"{path}, row {row + 1}: this is not valid CSV ({error}). Look for a stray quote."

@@ -17,6 +17,7 @@ from roadwright.wording import some
 
 HEADER_WITHIN = 30  # rows that are not empty, which leaves room for a title and notes
 
+_BATCH = 256  # rows that are turned into columns at a time
 TOTAL = re.compile(r"(grand |sub-?)?(totals?|sum):?", re.IGNORECASE)
 
 Row = tuple[int, list[str]]  # its number as a spreadsheet shows it, and its trimmed cells
@@ -72,20 +73,33 @@ def as_table(grid: Grid, columns: Columns) -> Table:
     rows: list[int] = []
     totals: list[int] = []
     widths: dict[int, int] = {}  # the first row of each
-    for row, cells in itertools.chain(body, grid.rest):
-        if cells == header:  # as where two files were joined
-            continue
-        if _is_total(cells, ids):
-            totals.append(row)
-            continue
-        if any(cells[len(header) :]):
-            _check_notes(f"{grid.name}, row {row}", header, cells, columns)
-        rows.append(row)
-        check_limit(grid.name, len(rows), columns.most_rows, "rows or more")
-        widths.setdefault(len(cells), row)
-        for place, column in cells_at.items():
-            column.append(cells[place] if place < len(cells) else "")
+    kept: list[list[str]] = []
 
+    def take_columns() -> None:
+        check_limit(grid.name, len(rows), columns.most_rows, "rows or more")
+        for place, column in cells_at.items():
+            column += [cells[place] for cells in kept]
+        kept.clear()
+
+    width, first_id = len(header), ids[0] if ids else 0
+    for row, cells in itertools.chain(body, grid.rest):
+        size = len(cells)
+        if size != width or not cells[first_id].isdigit():  # most rows need no closer look
+            if cells == header:  # as where two files were joined
+                continue
+            if _is_total(cells, ids):
+                totals.append(row)
+                continue
+            if any(cells[width:]):
+                _check_notes(f"{grid.name}, row {row}", header, cells, columns)
+            cells = cells + [""] * (width - size)
+        if size not in widths:
+            widths[size] = row
+        rows.append(row)
+        kept.append(cells)
+        if len(kept) == _BATCH:
+            take_columns()
+    take_columns()
     unused = {header[k]: cells_at[k] for k in others if k not in places.values()}
     warnings = [*grid.warnings, *column_warnings(grid.name, headers, unused, columns)]
     if totals:

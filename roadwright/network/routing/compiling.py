@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from roadwright.network.arrays import Flags, Floats, Integers
+from roadwright.network.arrays import Flags, Floats, Integers, distinct
 from roadwright.network.lanes import lane_count
 from roadwright.network.model import Demand, Links, Network, Nodes
 from roadwright.network.routing import Routing
@@ -93,9 +93,9 @@ def _vehicles(network: Network) -> Demand:
     each, scenario = np.concatenate(own), np.repeat(np.arange(len(own)), list(map(len, own)))
     made = replace(demand.only(each), scenario=scenario)
     if demand.scenarios:  # a pair may have trips in all scenarios, and more in one
-        key = np.array([made.user_class, made.destination, made.origin, scenario])
-        sizes = tuple(key.max(axis=1)[::-1] + 1)
-        _, first, entry = np.unique(np.ravel_multi_index(tuple(key[::-1]), sizes), True, True)
+        nodes, classes = len(network.nodes), len(demand.classes) or 1
+        pair = (scenario * nodes + made.origin) * nodes + made.destination
+        first, entry = distinct(pair * classes + made.user_class)
         made = replace(made.only(first), trips=np.bincount(entry, made.trips).astype(np.float64))
     return replace(made, trips=made.trips * scenarios.demand_scale[made.scenario])
 
@@ -106,12 +106,7 @@ def _demand(
     nodes, groups = len(junctions.node_ids), int(group.max()) + 1
     own = vehicles.scenario * groups + group[vehicles.user_class]
     origin = junctions.start[vehicles.origin]
-    # Within each group the pairs are in order already, which a stable sort makes use of.
-    key = (own * nodes + vehicles.origin) * nodes + vehicles.destination
-    order = np.argsort(key, kind="stable")
-    is_first = np.diff(key[order], prepend=-1) > 0
-    first, pair = order[is_first], np.empty(len(key), np.int64)
-    pair[order] = np.cumsum(is_first) - 1
+    first, pair = distinct((own * nodes + vehicles.origin) * nodes + vehicles.destination)
     pce = network.classes.pce[vehicles.user_class] if network.classes else 1.0
     trips = np.bincount(pair, vehicles.trips * pce).astype(np.float64)
     merged = replace(vehicles.only(first), origin=origin[first], user_class=own[first], trips=trips)
@@ -121,7 +116,7 @@ def _demand(
 def _nodes(nodes: Nodes, junctions: Junctions) -> Nodes:
     more = len(junctions.node_ids) - len(nodes)
     x, y = (np.append(each, np.full(more, np.nan)) for each in (nodes.x, nodes.y))
-    ids = _distinct(junctions.node_ids)
+    ids = _told_apart(junctions.node_ids)
     return Nodes(ids, x, y, np.array(junctions.through), nodes.zone + ("",) * more)
 
 
@@ -145,7 +140,7 @@ def _links(
     ids = [*links.id, *(each.id for each in added)]
     return replace(
         links.only(np.tile(np.append(np.arange(len(links)), near), copies)),
-        id=_distinct([name + label for label in labels for name in ids]),
+        id=_told_apart([name + label for label in labels for name in ids]),
         tail=joined(junctions.tail, np.array([each.tail for each in added], np.int64)),
         head=joined(junctions.head, np.array([each.head for each in added], np.int64)),
         free_flow_time=joined(found.free_flow_time, [each.time for each in added]),
@@ -175,7 +170,7 @@ def _access(own: Flags, junctions: Junctions) -> Flags:
     return access.reshape(copies * groups, -1)
 
 
-def _distinct(names: list[str]) -> tuple[str, ...]:
+def _told_apart(names: list[str]) -> tuple[str, ...]:
     """A user's id may happen to be one of those that were made up."""
     found: dict[str, None] = {}
     for name in names:

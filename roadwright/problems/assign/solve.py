@@ -28,7 +28,14 @@ from roadwright.network.routes import check_routes
 from roadwright.problems.assign.result import AssignResult
 from roadwright.problems.assign.tables import assigned_figures
 from roadwright.problems.claims import no_answer, with_warnings
-from roadwright.problems.engines import checked_cost, checked_theta, cores, make_engine, warm_up
+from roadwright.problems.engines import (
+    checked_cost,
+    checked_theta,
+    cores,
+    make_engine,
+    warm_up,
+    warm_up_native,
+)
 from roadwright.problems.result import Result, Status
 from roadwright.problems.run import Controls, Progress, Run, run_settings
 from roadwright.report.traffic import Loading
@@ -197,7 +204,10 @@ def _prepared(
         graphs, cost = graphs_of(routing), checked_cost(network, model)
         return origins.OriginEngine(graphs, pairs, cost, threads or cores()).solve
     warm = None if start is None else _warm_start(network, start, model)
-    warm_up(bushes=model == "sue")
+    if plain:
+        warm_up_native()
+    else:
+        warm_up(bushes=model == "sue")
     run.start_clock()
     engine = make_engine(name, network, model, threads, solver, settings["theta"])
     return functools.partial(engine.solve, start=warm)

@@ -48,7 +48,7 @@ def as_result(
         {"history": history_table(evaluator.history)},
         added=expansion.by_link(plan.added, len(network.links)),
         investment=expansion.by_link(expansion.costs(plan.added), len(network.links)),
-        **today.before(),
+        **loading.before(today),
     )
     result = ExpandResult(
         network=network,

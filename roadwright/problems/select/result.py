@@ -105,6 +105,10 @@ def choice_figures(
         "investment": projects.investment(choice),
         "total_time_before": today.total_time,
         **loading.figures(
-            tables, **today.before(), candidate=~links.open, built=built, investment=investment
+            tables,
+            **loading.before(today),
+            candidate=~links.open,
+            built=built,
+            investment=investment,
         ),
     }

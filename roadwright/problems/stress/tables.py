@@ -26,10 +26,11 @@ def under_worst_loss(
     columns = {"lanes_lost": lanes + attacker.interdiction.lanes.least_lost, **more}
     columns = {name: routing.own(column)[0] for name, column in columns.items()}
     time = program.blocks.times(flows.flow, flows.capacity)
-    figures = Loading(routing, flows.flow, time, flows.capacity, paths).figures(
+    loading = Loading(routing, flows.flow, time, flows.capacity, paths)
+    figures = loading.figures(
         **columns,
         capacity_dual=routing.gathered(flows.dual),
-        **Loading(routing, before.flow, time, before.capacity).before(),
+        **loading.before(Loading(routing, before.flow, time, before.capacity)),
         capacity_before=routing.own(before.capacity)[0] / routing.capacity_factor[0],
     )
     driven, warnings = _equilibrium_time(routing, flows.capacity)
