@@ -148,7 +148,7 @@ def _by_pytraf(
     started = time.perf_counter()
     peer = net.assign(classes, gap=1e-9, max_iter=2000)
     seconds = time.perf_counter() - started
-    return seconds, float(np.sum(peer.links.class_flow, axis=0) @ peer.links.time)
+    return seconds, float(peer.links.flow @ peer.links.time)
 
 
 def against_aequilibrae(data: Path) -> Iterator[Row]:
