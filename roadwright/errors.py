@@ -3,13 +3,14 @@
 import re
 
 _SWITCHES = "no-through-zones|skip-bad-links|roads-only|symmetric|relax|pairs|paths"
-_SWITCHES += "|only-listed-turns|skims"
+_SWITCHES += "|only-listed-turns|skims|no-appraisal"
 _CHOICES = "method|model|engine|objective|formulation|study|example|time-unit|length-unit"
 _OTHERS = (
     "blocks|budget|cost-weight|cv|demand-scale|demand|evaluations|gap|layout|length-weight|log|loss"
     "|methods|nodes|out|parameters|prices|runs|scenario|scheduler|score|seed|segments"
     "|solver-option|solver|starts|table|theta|threads|time-limit|toll-weight"
-    "|classes|turns|scenarios|only|risk|select-link"
+    "|classes|turns|scenarios|only|risk|select-link|projects|build|close|unserved-cost"
+    "|value-of-time|annual-factor|years|discount-rate|currency"
 )
 _PROSE = "is|has|and|or|when|was|comes"
 _FLAG = re.compile(

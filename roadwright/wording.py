@@ -33,6 +33,12 @@ def figure(value: float, digits: int = 6, rounding: str = ROUND_HALF_EVEN) -> st
     return format(number.normalize(), ",f" if plain else "e")
 
 
+def rough(value: float, rounding: str = ROUND_HALF_EVEN) -> str:
+    """To three significant digits."""
+    number = Decimal(repr(float(value)))
+    return figure(float(number.quantize(Decimal(1).scaleb(number.adjusted() - 2), rounding)), 3)
+
+
 def percent(share: float) -> str:
     return "over 99.9%" if 0.9995 <= share < 1 else f"{figure(100 * share, 3)}%"
 

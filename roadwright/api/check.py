@@ -7,6 +7,7 @@ from typing import Any, Unpack
 from roadwright.errors import InputError
 from roadwright.instances.impossible import assemble_whole, assemble_without
 from roadwright.instances.load import LoadOptions, Source, given_model, load
+from roadwright.instances.projects.faults import ListError
 from roadwright.instances.sources import Given, label, read_tables
 from roadwright.instances.tables.table import Table, TableError
 from roadwright.network import Network, data_warnings
@@ -98,13 +99,14 @@ def _size(network: Network) -> dict[str, int]:
     size = {"nodes": len(network.nodes), "links": len(network.links), "pairs": demand._pairs}
     size |= {"classes": len(classes.name)} if classes else {}
     size |= {"turns": len(turns.penalty)} if turns else {}
+    size |= {"projects": len(network.projects.name)} if network.projects else {}
     return size | ({"scenarios": len(scenarios.name)} if scenarios else {})
 
 
 def _sound_part(source: Source, options: dict[str, Any], problems: list[str]) -> Network:
     """The rows of each fault are noted and set aside, until the rest can be read."""
     units = Units.checked(options.pop("time_unit", None), options.pop("length_unit", None))
-    names = ("classes", "turns", "scenarios", "only_listed_turns")
+    names = ("classes", "turns", "scenarios", "only_listed_turns", "projects")
     model = given_model(
         {name: options.pop(name, None) for name in names} | {"vdf": options.get("vdf")}
     )
@@ -116,6 +118,10 @@ def _sound_part(source: Source, options: dict[str, Any], problems: list[str]) ->
     while True:
         try:
             return assemble(tables)
+        except ListError as error:
+            problems += error.faults
+            others = {name: own for name, own in tables.model.tables.items() if name != "projects"}
+            tables = replace(tables, model=replace(tables.model, tables=others))
         except TableError as error:
             if len(problems) >= _MOST_PROBLEMS:
                 raise

@@ -69,7 +69,11 @@ def _add_command(
 
 
 _FORMAT = Flag("--format NAME", "csv, or xlsx for a workbook.", "csv")
-_EXAMPLE = Flag("--example NAME", "village, or town, with classes, turns and periods.", "village")
+_EXAMPLE = Flag(
+    "--example NAME",
+    "village; town, with classes, turns and periods; or county, with projects.",
+    "village",
+)
 _add_command(
     "init",
     "Write a small example to edit.",

@@ -10,7 +10,7 @@ from roadwright.wording import either
 
 NETWORK = (
     "A CSV, GMNS or TNTP folder, a workbook, tntp:NAME to download one, or a built-in: braess, "
-    "corridor, five-corners, harker-friesz, nguyen-dupuis, six-streets, state, town, "
+    "corridor, county, five-corners, harker-friesz, nguyen-dupuis, six-streets, state, town, "
     "two-bridges, two-route, village."
 )
 JSON = Flag("--json", "Print the result as one JSON object.", False)
@@ -52,6 +52,7 @@ INPUTS = (
     Flag(
         "--scenarios FILE", "Periods or years with weights, in place of the network's.", kind=Path
     ),
+    Flag("--projects FILE", "Projects with their costs, in place of the network's.", kind=Path),
     Flag("--only SCENARIO", "Keep this scenario alone."),
     Flag("--risk NAME", "mean (the weighted sum over the scenarios, the default) or worst."),
 )

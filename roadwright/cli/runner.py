@@ -14,6 +14,7 @@ from roadwright.cli.streams import show, tell
 from roadwright.errors import InputError, SolverError
 from roadwright.instances.layout_file import layout_path
 from roadwright.instances.load import load
+from roadwright.instances.projects.faults import also_checking
 from roadwright.instances.scenario import scenario_path
 from roadwright.network import data_warnings
 from roadwright.problems.declaration import Problem
@@ -81,7 +82,8 @@ def _export(json: bool, out: list[Path] | None, gap: float, time_limit: float, *
 def _solve_and_show(
     problem: Problem, /, network: str, json: bool, out: list[Path] | None, **flags: Any
 ) -> int:
-    loaded = load(network, **{name: flags.pop(name) for name in (f.keyword for f in INPUTS)})
+    with also_checking(flags.get("budget")):
+        loaded = load(network, **{name: flags.pop(name) for name in (f.keyword for f in INPUTS)})
 
     # These bring in Numba. A mistake in the data is reported without that wait.
     from roadwright.problems.saving import save

@@ -42,7 +42,10 @@ class Trial:
                 raise InputError(f"The method {self.name} must return a result of {self.study}.")
             return result
         own = {"method": self.method, "seed": self.seed, "threads": 1, "progress": progress}
-        return STUDIES[self.study].solve(self.network, **{**self.keywords, **own, **changed})
+        problem = STUDIES[self.study]
+        return problem.solve(
+            self.network, **{**problem.in_trials, **self.keywords, **own, **changed}
+        )
 
 
 def run_trial(trial: Trial, interrupted: Callable[[], bool] = bool) -> Record:

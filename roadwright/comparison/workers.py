@@ -1,6 +1,5 @@
 """Runs trials here, in local processes, or on a Dask cluster. Each gives the same records."""
 
-import logging
 import multiprocessing
 import os
 import signal
@@ -11,11 +10,11 @@ from contextlib import suppress
 from typing import Any
 
 from roadwright.comparison.trial import Trial, failure, run_trial
-from roadwright.errors import InputError, SolverError
+from roadwright.errors import SolverError
+from roadwright.problems.cluster import connect
 from roadwright.problems.criterion import Record
 
 _POLL = 0.02  # seconds
-_CONNECT = 10
 
 # Called while waiting. True means that the run was interrupted, and no more records are wanted.
 Waiting = Callable[[], bool]
@@ -75,22 +74,7 @@ def _start_worker(lifeline: Any) -> None:
 
 def run_on_cluster(trials: list[Trial], address: str, waiting: Waiting) -> Iterator[Record]:
     """The scheduler gives the run of a worker that dies to another."""
-    try:
-        from distributed import Client
-    except ImportError:
-        raise InputError(
-            '--scheduler needs Dask. In a checkout, run pip install ".[cluster]".'
-        ) from None
-    try:
-        client = Client(address, timeout=_CONNECT, set_as_default=False)
-    except (OSError, ValueError) as error:
-        raise InputError(
-            f"--scheduler is {address!r}, where no Dask scheduler answers ({str(error)[:100]}). "
-            "Start one with `dask scheduler`, and give the address that it prints."
-        ) from None
-    with client:
-        if not client.nthreads():
-            logging.getLogger("roadwright").warning("Waiting for a `dask worker %s`.", address)
+    with connect(address) as client:
         busy = {client.submit(run_trial, trial, pure=False): trial for trial in trials}
         while busy and not waiting():
             time.sleep(_POLL)

@@ -1,4 +1,4 @@
-"""Searches for the best choice of items within a budget. They know only the costs and the value."""
+"""Searches for the best choice of items within a budget. They know its rules and its value."""
 
 import itertools
 from abc import ABC, abstractmethod
@@ -8,35 +8,47 @@ from dataclasses import dataclass
 import numpy as np
 
 from roadwright.heuristics.parameters import COUNT, FRACTION, POSITIVE, SHARE, parameter, size_from
-from roadwright.network import Flags, Floats, dot
+from roadwright.network import Flags, Floats, Integers, dot
+from roadwright.network.projects.rules import Rules
 
 
 @dataclass(frozen=True, eq=False)
 class Knapsack:
-    """`value` is to be minimised, and is asked only about affordable choices."""
+    """`value` is to be minimised, and is asked only about choices within the budget and rules."""
 
     value: Callable[[Flags], float]
     cost: Floats
     budget: float
     rng: np.random.Generator
+    rules: Rules
 
     def fits(self, choice: Flags) -> bool:
-        return dot(self.cost, choice.astype(np.float64)) <= self.budget
+        return dot(self.cost, choice.astype(np.float64)) <= self.budget and self.rules.allows(
+            choice
+        )
 
     def repaired(self, choice: Flags, last: int = -1) -> Flags:
         """Items are dropped at random until it fits, with the item `last` as the last to go."""
-        choice, order = choice.copy(), self.rng.permutation(np.flatnonzero(choice)).tolist()
+        rules, each = self.rules, np.arange(len(choice))
+        if last >= 0 and not choice[last]:
+            choice = rules.without(choice, each == last)
+        order = self.rng.permutation(np.flatnonzero(choice & ~rules.least)).tolist()
         order.sort(key=lambda item: item != last)
-        while not self.fits(choice):
-            choice[order.pop()] = False
-        return choice
+        kept = [rules.least]
+        for item in order:
+            if rules.allows(more := kept[-1] | rules.needs[item]):
+                kept.append(more)
+        return next(choice for choice in reversed(kept) if self.fits(choice))
 
     def decoded(self, keys: Floats) -> Flags:
         """From random keys: the items whose keys are above ½, the highest first, if they fit."""
-        choice = np.zeros(len(keys), np.bool_)
-        for item in np.argsort(-keys, kind="stable")[: np.count_nonzero(keys > 0.5)]:
-            choice[item] = True
-            choice[item] = self.fits(choice)
+        return self.filled(np.argsort(-keys, kind="stable")[: np.count_nonzero(keys > 0.5)])
+
+    def filled(self, order: Integers) -> Flags:
+        """Each item in turn, with what it requires, if they fit."""
+        choice = self.rules.least
+        for item in order:
+            choice = more if self.fits(more := choice | self.rules.needs[item]) else choice
         return choice
 
     def random_choice(self) -> Flags:
@@ -53,16 +65,16 @@ class SubsetSearch(ABC):
 class Greedy(SubsetSearch):
     def steps(self, problem: Knapsack) -> Iterator[bool]:
         """Add the item that gains most for its cost, as long as one gains anything."""
-        choice, each = np.zeros(len(problem.cost), np.bool_), np.arange(len(problem.cost))
-        price = problem.cost + 1e-9 * (problem.cost.max() or 1.0)
+        choice, needs = problem.rules.least, problem.rules.needs
         while True:
-            value, gains = problem.value(choice), np.zeros(len(each))
-            for item in each[~choice]:
-                if problem.fits(trial := choice | (each == item)):
+            value, gains = problem.value(choice), np.zeros(len(choice))
+            for item in np.flatnonzero(~choice):
+                if problem.fits(trial := choice | needs[item]):
                     gains[item] = value * (1 - 1e-9) - problem.value(trial)
             if gains.max() <= 0:
                 return
-            choice = choice | (each == (gains / price).argmax())
+            price = needs @ (problem.cost * ~choice) + 1e-9 * (problem.cost.max() or 1.0)
+            choice = choice | needs[(gains / price).argmax()]
             yield False
 
 

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
@@ -124,6 +125,26 @@ def with_links(network: Network, table: Table) -> Network:
     network = replace(network, nodes=nodes, links=links, streets=None, provenance=provenance)
     notes += [*table.warnings, *more, *misspelt_nodes(network)]
     return replace(network, warnings=tuple(dict.fromkeys([*network.warnings, *notes])))
+
+
+def with_more_links(network: Network, table: Table) -> Network:
+    """After its own, and between its own nodes."""
+    links = network.links
+    more, _ = _links(replace(table, vdfs=links.own_vdfs), network.nodes)
+    columns: dict[str, Any] = {
+        name: own + getattr(more, name)
+        if isinstance(own, tuple)
+        else np.append(own, getattr(more, name))
+        for name, own in vars(links).items()
+        if isinstance(own, tuple | np.ndarray)
+    }
+    tolls = {
+        name: np.concatenate(
+            [part.class_tolls.get(name, np.full(len(part), math.nan)) for part in (links, more)]
+        )
+        for name in {**links.class_tolls, **more.class_tolls}
+    }
+    return replace(network, links=replace(links, **columns, class_tolls=tolls), streets=None)
 
 
 def _nodes(ids: tuple[str, ...], table: Table | None) -> Nodes:

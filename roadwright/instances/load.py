@@ -17,7 +17,7 @@ from roadwright.instances.sources import Given, label, named_trips, read_tables,
 from roadwright.instances.tables.columns import LINKS
 from roadwright.instances.travel_model.functions import VdfSource, sample_functions, with_functions
 from roadwright.instances.travel_model.scenarios import chosen_scenarios
-from roadwright.instances.travel_model.tables import KINDS, TravelModel, read_any
+from roadwright.instances.travel_model.tables import KINDS, TravelModel, read_any, read_named
 from roadwright.network import Network, amount
 from roadwright.network.routes import check_routes
 from roadwright.network.routing.costs import class_tolls, class_weights, conditions
@@ -33,7 +33,16 @@ Source: TypeAlias = "str | os.PathLike[str] | Network | pd.DataFrame | nx.Graph"
 TableSource: TypeAlias = "str | os.PathLike[str] | pd.DataFrame | None"
 DemandSource: TypeAlias = "TableSource | Mapping[tuple[Any, Any], float] | Mapping[str, Any]"
 
-MODEL_KEYWORDS = ("classes", "turns", "only_listed_turns", "scenarios", "only", "risk", "vdf")
+MODEL_KEYWORDS = (
+    "classes",
+    "turns",
+    "only_listed_turns",
+    "scenarios",
+    "only",
+    "risk",
+    "vdf",
+    "projects",
+)
 
 
 class LoadOptions(TypedDict, total=False):
@@ -56,6 +65,7 @@ class LoadOptions(TypedDict, total=False):
     only: str | None
     risk: str | None
     vdf: VdfSource
+    projects: TableSource
 
 
 def load(
@@ -78,6 +88,7 @@ def load(
     only: str | None = None,
     risk: str | None = None,
     vdf: VdfSource = None,
+    projects: TableSource = None,
     links: TableSource = None,
 ) -> Network:
     """Read and check a network, or make a changed copy of one.
@@ -108,6 +119,7 @@ def load(
         risk: `mean` for the weighted sum over the scenarios, which is the default, or `worst`.
         vdf: Your own delay function, from V/C to the multiple of free-flow time, for all links;
             or a mapping from the names in the links' column `vdf` to such functions.
+        projects: A CSV file, a workbook or a frame of projects, in place of the network's own.
         links: A frame or a CSV file of links in place of the network's own, such as an edited
             `to_frame()`. The nodes, trips, weights and units stay.
 
@@ -115,7 +127,7 @@ def load(
         InputError: A file or a keyword is wrong, or some trips have no route.
     """
     scale = amount("demand_scale", demand_scale, positive=True)
-    values = classes, turns, only_listed_turns or None, scenarios, only, risk, vdf
+    values = classes, turns, only_listed_turns or None, scenarios, only, risk, vdf, projects
     keywords = dict(zip(MODEL_KEYWORDS, values, strict=True))
     others = demand, nodes, length_weight, toll_weight, layout, time_unit, length_unit, links
     is_same = scale == 1 and not no_through_zones and all(v is None for v in (*values, *others))
@@ -160,9 +172,9 @@ def load(
 
 def given_model(keywords: Mapping[str, Any]) -> TravelModel:
     """From the keywords of `load`."""
-    names = [name for name in ("classes", "turns", "scenarios") if keywords.get(name) is not None]
+    names = [name for name in KINDS if name != "vdf" and keywords.get(name) is not None]
     return TravelModel(
-        {name: read_any(keywords[name], name, KINDS[name]) for name in names},
+        {name: read_named(keywords[name], name) for name in names},
         sample_functions(keywords.get("vdf")),
         bool(keywords.get("only_listed_turns")),
     )

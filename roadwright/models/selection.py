@@ -22,7 +22,7 @@ from roadwright.models.parts.data import Tables, numbered, store
 from roadwright.models.parts.projects import is_open, projects_model
 from roadwright.models.parts.scenarios import over_scenarios
 from roadwright.network import Floats, Routing, dot
-from roadwright.network.projects import Projects
+from roadwright.network.projects.graph import ProjectGraph
 from roadwright.network.vdf.bpr import greatest_vc
 
 _TANGENTS = 16
@@ -36,8 +36,7 @@ def typical_link(network: Routing, flow: Floats) -> Scaling:
 
 
 def selection_model(
-    network: Routing,
-    projects: Projects,
+    graph: ProjectGraph,
     budget: float,
     tables: Tables,
     flow_unit: float,
@@ -45,7 +44,7 @@ def selection_model(
     strong: bool = True,
 ) -> Any:
     """`tables` come from `tangents`."""
-    model = projects_model(network, projects, budget, flow_unit, strong=strong)
+    model = projects_model(graph, budget, flow_unit, strong=strong)
     model.touching = pyo.Set(initialize=[at for at in tables["slope"] if at[0] in model.links])
     model.slope = pyo.Param(model.touching, mutable=True)
     model.intercept = pyo.Param(model.touching, mutable=True)
@@ -58,7 +57,7 @@ def selection_model(
         intercept = model.intercept[link, k] * (is_open(model, link) if strong else 1)
         return model.time[link] >= model.slope[link, k] * model.flow[link] - intercept
 
-    model.total_time = pyo.Objective(expr=over_scenarios(model, network, model.time))
+    model.total_time = pyo.Objective(expr=over_scenarios(model, graph.routing, model.time))
     return model
 
 

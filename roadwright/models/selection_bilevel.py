@@ -24,16 +24,14 @@ from roadwright.models.parts.piecewise import breakpoints, dearest_trips, flow_a
 from roadwright.models.parts.projects import is_open, projects_model
 from roadwright.models.parts.routing import least_total, onward
 from roadwright.models.parts.scenarios import over_scenarios
-from roadwright.network import Floats, Routing, cost_vdf, dot
+from roadwright.network import Floats, cost_vdf, dot
 from roadwright.network.indexing import link_ends
-from roadwright.network.projects import Projects
+from roadwright.network.projects.graph import ProjectGraph
 
 
-def bilevel_model(
-    network: Routing, projects: Projects, budget: float, tables: Tables, segments: int
-) -> Any:
+def bilevel_model(graph: ProjectGraph, budget: float, tables: Tables, segments: int) -> Any:
     """`tables` come from `block_tables`."""
-    model = projects_model(network, projects, budget, 1.0, strong=True)
+    network, model = graph.routing, projects_model(graph, budget, 1.0, strong=True)
     tail, head = link_ends(network)
     model.blocks = pyo.Set(initialize=range(1, segments + 1))
     model.bounded_blocks = pyo.Set(initialize=range(1, segments))
@@ -84,11 +82,12 @@ def bilevel_model(
     return model
 
 
-def block_tables(network: Routing, good: Floats, segments: int) -> Tables:
+def block_tables(graph: ProjectGraph, good: Floats, segments: int) -> Tables:
     """Blocks that are finest around the `good` flows, of a choice near the best.
 
     They reach to where one link alone would take twice the whole of that choice's time.
     """
+    network = graph.routing
     links, time, cost = network.links, network.time, cost_vdf(network)
     total, trips = dot(good, time.value(good)), float(network.demand.trips.sum())
     reach = flow_at(lambda x: x * time.value(x), 2 * total or np.inf, np.full(len(links), trips))
@@ -98,9 +97,11 @@ def block_tables(network: Routing, good: Floats, segments: int) -> Tables:
     price = cost.base + np.diff(cost.delay_integrals(ends), axis=0) / width
     marginal = np.diff(ends * time.value(ends), axis=0) / width
     slight = 1e-7 * total / good.sum()  # too little for a solver to tell from 0
+    dearest = np.maximum(price[-1], slight)
+    big_m = dearest_trips(graph.today, graph.greatest(dearest))
     return {
         "width": numbered(links, width, first=1),
         "price": numbered(links, price * (price > slight), first=1),
         "marginal_time": numbered(links, marginal, first=1),
-        "big_m": dearest_trips(network, np.maximum(price[-1], slight)),
+        "big_m": big_m if graph.keeps_routes else dict.fromkeys(big_m, float(dearest.sum())),
     }

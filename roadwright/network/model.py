@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any, Self
 import numpy as np
 
 from roadwright.network.arrays import Flags, Floats, FrozenArrays, Integers
+from roadwright.network.projects.listing import ProjectList
 from roadwright.network.settings import check_choice
 from roadwright.network.tables import network_tables
 from roadwright.network.travel_model import Classes, Scenarios, Turns
@@ -188,9 +189,10 @@ class Network:
     classes: Classes | None = None
     turns: Turns | None = None
     scenarios: Scenarios | None = None
+    projects: ProjectList | None = None
 
     def to_frame(self, table: str = "links") -> "pd.DataFrame":
-        """A copy of the `links`, `demand`, `nodes`, `classes`, `turns` or `scenarios` to edit.
+        """A copy of the `links`, `demand`, `nodes`, `classes`, `turns`, `scenarios` or `projects`.
 
         `load(network, links=frame)` takes the links back, and so on for all but the nodes.
         """

@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from roadwright.network.projects.listing import Change, ProjectList
+
 if TYPE_CHECKING:
     from roadwright.network.model import Links, Network
 
@@ -65,6 +67,8 @@ def _travel_model(network: "Network") -> Iterator[tuple[str, Cells]]:
         both = zip(changes.scenario, changes.link, strict=True)
         kept = [name in scenarios.name and link in links for name, link in both]
         yield "link_changes", _rows(_columns(changes, link="id"), kept)
+    if network.projects:
+        yield "projects", _projects(network.projects, network.links)
     yield (
         "vdf",
         {
@@ -73,6 +77,26 @@ def _travel_model(network: "Network") -> Iterator[tuple[str, Cells]]:
             "factor": [factor for curve in curves.values() for factor in curve.factor.tolist()],
         },
     )
+
+
+def _projects(listed: ProjectList, links: "Links") -> Cells:
+    """A row for each link that a project builds or changes. Its first has its cost and rules."""
+    rows: list[dict[str, Any]] = []
+    new = [(links.project[k], links.id[k]) for k in np.flatnonzero(~links.open)]
+    for k, name in enumerate(listed.name):
+        own: list[dict[str, Any]] = [{"id": link} for project, link in new if project == name]
+        for change in (change for change in listed.changes if change.project == name):
+            sizes = {key: getattr(change, key) or None for key in Change._fields[3:]}
+            values = {key: value if value != "" else "all" for key, value in change.values.items()}
+            own.append({"id": change.link, **sizes, **values})
+        rules = {"group": listed.group[k], "requires": ";".join(listed.requires[k])}
+        first = {
+            key: cell or None for key, cell in (rules | {"committed": listed.committed[k]}).items()
+        }
+        own = [{"cost": float(listed.cost[k]), **(own or [{}])[0], **first}, *own[1:]]
+        rows += [{"project": name, **row} for row in own]
+    names = dict.fromkeys(key for row in rows for key, cell in row.items() if cell is not None)
+    return {name: [row.get(name) for row in rows] for name in names}
 
 
 def _columns(record: object, **renamed: str) -> Cells:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import replace
 from functools import wraps
+from itertools import compress
 from typing import Any, ParamSpec
 
 import numpy as np
@@ -12,7 +13,7 @@ from roadwright.problems.result import NO_ANSWER, Result, relative_distance
 from roadwright.problems.run import Run
 from roadwright.problems.sweep import Kind, list_warnings
 from roadwright.solvers.dialects import family_of
-from roadwright.wording import count, figure
+from roadwright.wording import count, figure, some
 
 Keywords = ParamSpec("Keywords")
 ROUNDING = 1e-6  # how far a solver's tolerances may set a true bound past a score
@@ -72,10 +73,31 @@ def with_warnings(solve: Callable[Keywords, Kind]) -> Callable[Keywords, Kind]:
 def _warned(result: Kind, *notes: str) -> Kind:
     warnings = tuple(
         dict.fromkeys(
-            [*result.warnings, *notes, *_foreign_solver(result), *_through_traffic(result)]
+            [
+                *result.warnings,
+                *notes,
+                *_foreign_solver(result),
+                *_through_traffic(result),
+                *_unbuilt(result),
+            ]
         )
     )
     return replace(result, warnings=warnings, sweep=tuple(map(_warned, result.sweep)))
+
+
+def _unbuilt(result: Result) -> list[str]:
+    """Projects are for `select` and `--build`, but a reader may expect the committed ones."""
+    listed, built = result.network.projects, result.settings.get("build") or ()
+    if listed is None or "projects" in result._tables or result.total_time is None:
+        return []
+    if left := [name for name in compress(listed.name, listed.committed) if name not in built]:
+        return [
+            f"These committed projects are not built here: {some(left)}. assign --build does that."
+        ]
+    is_given = "projects" in dict(result.network.provenance.given)
+    return ["No project is built here. select chooses some, and assign --build names them."] * (
+        is_given and not built
+    )
 
 
 def _foreign_solver(result: Result) -> list[str]:
@@ -95,6 +117,7 @@ def _through_traffic(result: Result) -> list[str]:
         network.provenance.says_which_are_centroids
         or len(demand.zones) == len(nodes)
         or not links["id"]
+        or getattr(result, "unserved", None)
     ):
         return []
     place, routing = {name: node for node, name in enumerate(nodes.id)}, network._routing

@@ -39,6 +39,7 @@ class Problem:
         needs: Raises an `InputError` for a network on which it cannot run.
         formulations: For each model's name, its class in the package's `formulation.py`.
         compared: The methods that `compare` runs by default, if it takes this problem.
+        in_trials: Keywords for those runs, which spare what `compare` does not read.
         criterion: The class in the package's `criterion.py` that scores those runs, if any.
         takes_searches: Whether any function of a user's is a `method`. If not, one that takes just
             a network and a seed solves the whole problem.
@@ -51,6 +52,7 @@ class Problem:
     needs: Callable[["Network"], object] = lambda network: None
     formulations: Mapping[str, str] = field(default_factory=dict)
     compared: tuple[str, ...] = ()
+    in_trials: Mapping[str, Any] = field(default_factory=dict)
     criterion: str | None = None
     takes_searches: bool = False
 
@@ -82,4 +84,9 @@ BLOCK_PRICES = Flag(
     "--prices LIST", "The blocks' multiples of free-flow time. By default 1,5,32.8."
 )
 BLOCKS = Flag("--blocks N", "Fit this many blocks to each link's VDF instead.", kind=int)
+UNSERVED_COST = Flag(
+    "--unserved-cost X",
+    "The time that a trip with no route counts as. By default ten times today's mean trip.",
+    kind=float,
+)
 PROJECT_BUDGET = "The most to spend, or a share of the cost of all projects. A list gives a sweep."

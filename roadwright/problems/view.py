@@ -144,7 +144,8 @@ def main_links(
 ) -> Excerpt:
     """The chief of these rows or, with none, the fullest links of all."""
     links = with_vc(links)
-    links = without(links, "capacity_before", *(name for name in links if name.startswith("flow_")))
+    more = [name for name in links if name.startswith(("flow_", "time_"))]
+    links = without(links, "capacity_before", *more)
     return greatest(title, only_rows(links, rows), by) if rows else greatest("Links", links, VC)
 
 
@@ -170,8 +171,10 @@ def search_chart(result: "Result") -> list[Chart]:
         for name in ("objective", "bound")
     )
     if result.bound is not None:  # the first bounds are so weak that they would squash the rest
-        least = min(result.bound, 2 * min(history["objective"]) - max(history["objective"]))
-        bounds = [point for point in bounds if (point[1] or 0) >= least]
+        sign = -1 if result._bound_is_upper else 1
+        values = [sign * value for value in history["objective"]]
+        least = min(sign * result.bound, 2 * min(values) - max(values))
+        bounds = [(x, y) for x, y in bounds if y is not None and sign * y >= least]
     lines = [Line("objective", ORANGE, best), Line("bound", BLUE, bounds)]
     return [Chart("Course of the search", "solves", lines, dotted=False, counted=True)]
 

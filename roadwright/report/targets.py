@@ -21,7 +21,7 @@ _NEVER_DATA = (".html", *IMAGES, ".tex", ".lp", ".mps", ".nl", ".row", ".col")
 _SAVED = re.compile(
     rb'\{"format_version": \d|From\tTo\tVolume\tCost\n|\{"type": "FeatureCollection", .*"flow": '
     rb"|id,from,to,(flow,time|lanes_added\n)|origin,destination,(demand|flow),time|method,(best|seed|at),"
-    rb"|evaluations,objective,|iteration,seconds,|grade,reliability,|ahead,behind,"
+    rb"|evaluations,objective,|iteration,seconds,|grade,reliability,|ahead,behind,|project,cost,built"
     rb"|\w+,\w+,delay_ratio,|class,trips,|scenario,(weight,trips|id,from),|origin,destination,time"
     rb"|from,to,forward,backward,forward_today|((loss|budget|cost_weight),)+status"
 )

@@ -45,8 +45,12 @@ class Paths(NamedTuple):
 
     def carrying(self, trips: Floats) -> "Paths":
         """The same paths in the same shares, with each pair's flows adding up to its `trips`."""
-        scale = trips / np.add.reduceat(self.flow, self.first_path[:-1])
-        return self._replace(flow=self.flow * scale[self.pair])
+        starts = self.first_path[:-1]
+        flow, totals = self.flow, np.add.reduceat(self.flow, starts)
+        if not totals.all():  # a pair that had no trips starts on its first path
+            flow = flow.copy()
+            flow[starts[totals == 0]], totals[totals == 0] = 1.0, 1.0
+        return self._replace(flow=flow * (trips / totals)[self.pair])
 
 
 def no_paths(pairs: int) -> Paths:

@@ -76,6 +76,14 @@ class Router:
         routing = network._routing
         return cls(graphs_of(routing), build_pairs(routing.demand), threads, routing.anchor)
 
+    def copy(self, threads: int = 1, trips: Floats | None = None) -> "Router":
+        """For another thread, or other trips. It starts from this one's orders of search."""
+        pairs = self.pairs if trips is None else self.pairs._replace(trips=trips)
+        other, orders = Router(self.graphs, pairs, threads, self.anchor), np.vstack(self._orders)
+        if len(orders) == len(pairs.origins):
+            other._orders = [orders[first:last] for first, last in other._blocks]
+        return other
+
     @property
     def graph(self) -> Graph:
         """For a method that takes only one group."""

@@ -202,3 +202,26 @@ LINK_CHANGES = Columns(
     synonyms={"scenario": _SCENARIO, "id": ENDS["id"]},
 )
 VDF = Columns(required=("vdf", "vc", "factor"), optional=(), text=("vdf",))
+PLACE = ("id", "from", "via", "to")
+NEW_VALUES = ("free_flow_time", "capacity", "lanes", *DELAY, "length", "toll", "allowed", "name")
+_OF_PROJECTS = ("both_ways", "new", "closed", "group", "requires", "committed")
+PROJECTS = Columns(
+    required=("project", "cost"),
+    optional=(*PLACE, *_OF_PROJECTS, "capacity_added", "lanes_added", "free_speed", *NEW_VALUES),
+    text=("project", "cost", *PLACE, *_OF_PROJECTS, "vdf", "allowed", "name"),
+    synonyms={
+        **ENDS,
+        **_CURVE,
+        "project": "project_name project_id scheme",
+        "cost": "build_cost capital_cost project_cost total_cost cost_usd cost_eur",
+        "both_ways": "two_way both_directions bidirectional",
+        "closed": "close",
+        "group": "alternatives alternative_group",
+        "requires": "prerequisite prerequisites depends_on",
+        "committed": "commitment funded",
+        "capacity_added": "added_capacity add_capacity added",
+        "lanes_added": "added_lanes add_lanes",
+        "free_speed": "speed",
+        "allowed": "allowed_use allowed_uses allowed_classes",
+    },
+)

@@ -3,6 +3,7 @@
 import itertools
 import re
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import NamedTuple
 
@@ -112,6 +113,7 @@ def as_table(grid: Grid, columns: Columns) -> Table:
         )
     cells_of = {name: cells_at[place] for name, place in places.items()}
     table = Table(grid.name, "row", rows, cells_of, tuple(warnings), grid.file, headers)
+    table = replace(table, usual_mark=grid.usual_mark)
     return with_decimal_points(table, numeric, grid.usual_mark)
 
 

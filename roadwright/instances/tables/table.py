@@ -52,6 +52,7 @@ class Table:
     vdfs: Mapping[str, OwnVdf] = field(default_factory=dict)  # a user's own, which links may name
     parts: Mapping[str, "Table"] = field(default_factory=dict)  # each class's trips, if read apart
     by_lane: bool = False  # whether it may list a turn once for each of its lanes
+    usual_mark: str | None = "."  # the decimal mark to assume where no number shows one
 
     def __len__(self) -> int:
         return len(self.rows)

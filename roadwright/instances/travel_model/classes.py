@@ -86,7 +86,7 @@ def _check_links(network: Network, classes: Classes) -> None:
     """A network that was loaded with other classes may still name them."""
     links = network.links
     named = {name for cell in set(links.allowed) for name in cell.split(";")} | {*links.class_tolls}
-    if lost := sorted(named - {"", *classes.name}):
+    if lost := sorted(named - {"", CLOSED, *classes.name}):
         raise InputError(
             f"classes: the links name {some(lost)}, which the table lacks. List them too, or "
             "pass classes= when you first load the network."

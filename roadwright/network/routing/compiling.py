@@ -11,11 +11,17 @@ from roadwright.network.model import Demand, Links, Network, Nodes
 from roadwright.network.routing import Routing
 from roadwright.network.routing.costs import Conditions, conditions, hour
 from roadwright.network.routing.junctions import Junctions
+from roadwright.network.travel_model import CLOSED
+from roadwright.network.vdf import PROHIBITIVE
 from roadwright.network.vdf.akcelik import USUAL_ALPHA
 
 
-def compile_routing(network: Network, *, apart: bool = False) -> Routing:
-    """With `apart`, each class is a group and pays its own toll on every link, even where equal."""
+def compile_routing(network: Network, gated: Flags | None = None) -> Routing:
+    """On the `gated` links each class pays its own toll, even where they are equal.
+
+    The graph then has the same shape whatever those links charge. A class that is not allowed on
+    one pays a prohibitive toll.
+    """
     links, scenarios = network.links, network.scenarios
     if "akcelik" in links.vdf:
         alpha = np.nan_to_num(links.akcelik_alpha, nan=USUAL_ALPHA * hour(network))
@@ -29,8 +35,9 @@ def compile_routing(network: Network, *, apart: bool = False) -> Routing:
         "pair": np.arange(len(network.demand)),
         "links": links,
     }
-    if network.classes or network.turns or scenarios:
-        parts = _expanded(network, links, apart=apart)
+    if network.classes or network.turns or scenarios or CLOSED in links.allowed:
+        none = np.zeros(len(links), np.bool_)
+        parts = _expanded(network, links, none if gated is None or not network.classes else gated)
     return Routing(
         **{name: getattr(network, name) for name in _KEPT} | parts,
         source=network,
@@ -42,19 +49,19 @@ def compile_routing(network: Network, *, apart: bool = False) -> Routing:
 _KEPT = ("name", "nodes", "demand", "provenance", "length_weight", "toll_weight", "units")
 
 
-def _expanded(network: Network, links: Links, *, apart: bool) -> dict[str, Any]:
+def _expanded(network: Network, links: Links, gated: Flags) -> dict[str, Any]:
     found = conditions(network)
-    group, firsts = _merged(found, apart=apart)
+    group, firsts = _merged(found, apart=bool(gated.any()))
     found = found._replace(fixed_cost=found.fixed_cost[:, firsts], access=found.access[:, firsts])
     classes = np.array(network.classes.name if network.classes else [""])
     names = ["+".join(classes[group == k]) for k in range(len(firsts))]
     # A link charges the least that any group pays on it, and a toll link behind it the rest.
     least = np.where(found.access, found.fixed_cost, np.inf).min(axis=1)
     least = np.where(found.access.any(axis=1), least, 0.0)
-    rest = np.where(found.access, found.fixed_cost - least[:, None], 0.0)
+    rest = np.where(found.access, found.fixed_cost - least[:, None], PROHIBITIVE * gated)
     junctions = Junctions(network)
     junctions.add_turns()
-    junctions.add_tolls(np.flatnonzero(rest.any(axis=(0, 1)) | apart).tolist(), names)
+    junctions.add_tolls(np.flatnonzero(rest.any(axis=(0, 1)) | gated).tolist(), names)
     labels = [f" in {name}" for name in network.scenarios.name] if network.scenarios else [""]
     labels = labels if labels[1:] else [""]
     vehicles = _vehicles(network)
@@ -68,7 +75,7 @@ def _expanded(network: Network, links: Links, *, apart: bool) -> dict[str, Any]:
         "groups": tuple(
             (f" for {name}" if names[1:] else "") + label for label in labels for name in names
         ),
-        "access": _access(found.access, junctions),
+        "access": _access(found.access | gated, junctions),
         "anchor": np.array(junctions.anchor),
         "capacity_factor": found.capacity_factor,
         "vehicles": vehicles,

@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 FUNCTIONS = {name: import_module(f"{__name__}.{name}") for name in ("bpr", "conical", "akcelik")}
 TABULATED = len(FUNCTIONS)  # the kind of a user's own function
 _MODULES = tuple(FUNCTIONS.values())
-_PROHIBITIVE = 1e100
+PROHIBITIVE = 1e100
 
 
 class Vdf(NamedTuple):
@@ -83,6 +83,16 @@ class Vdf(NamedTuple):
         cost: Floats = flow * self._each("delay", flow)[1]
         return cost
 
+    def least_surplus(self, price: Floats, most: float) -> Floats:
+        """The least of flow × (value − price) for flows up to `most`, found from below."""
+        marginal, low, high = self.marginal(), 0 * self.capacity, 0 * self.capacity + most
+        for _ in range(36):
+            middle = (low + high) / 2
+            falling = marginal.value(middle) < price
+            low, high = np.where(falling, middle, low), np.where(falling, high, middle)
+        tangent = np.minimum(marginal.value(low) - price, 0.0) * (high - low)
+        return low * (self.value(low) - price) + tangent
+
     def steepness(self, flow: Floats) -> Floats:
         """The power of flow that flow × delay looks like there. Under BPR it is the power + 1."""
         if self.is_bpr:
@@ -97,6 +107,8 @@ class Vdf(NamedTuple):
 
     def convex(self) -> "Vdf":
         """With no delay where flow × delay is not convex, so that a bound can rely on that."""
+        if not len(self.splines):
+            return self
         own = self.kind == TABULATED
         convex = np.array([*map(tabulated.is_convex, self.splines), True])
         kept = convex[np.where(own, self.shape, -1).astype(np.int64)]
@@ -110,7 +122,7 @@ class Vdf(NamedTuple):
 
     def closing(self, closed: Flags) -> "Vdf":
         """With links so dear that nobody takes them. Unlike absent ones, they may start in use."""
-        return self._replace(base=np.where(closed, _PROHIBITIVE, self.base))
+        return self._replace(base=np.where(closed, PROHIBITIVE, self.base))
 
     def _each(self, form: str, flow: Floats) -> Any:
         """Each link's own function's `form`. The last axis of `flow` is that of the links."""

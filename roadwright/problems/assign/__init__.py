@@ -1,6 +1,14 @@
 """Traffic assignment: user equilibrium, system optimum, logit choice and the flow LP."""
 
-from roadwright.problems.declaration import BLOCK_PRICES, BLOCKS, ENGINE, THETA, Flag, Problem
+from roadwright.problems.declaration import (
+    BLOCK_PRICES,
+    BLOCKS,
+    ENGINE,
+    THETA,
+    UNSERVED_COST,
+    Flag,
+    Problem,
+)
 
 SCENARIO = Flag("--scenario FILE", "Lanes lost and added. May be repeated.", kind=list[str])
 
@@ -16,6 +24,13 @@ PROBLEM = Problem(
             "ue",
         ),
         THETA,
+        Flag("--build LIST", "Projects to build first, by name. May be repeated.", kind=list[str]),
+        Flag(
+            "--close PLACE",
+            "A link's id, A-B for both directions, or A>B for one. May be repeated.",
+            kind=list[str],
+        ),
+        UNSERVED_COST,
         SCENARIO,
         BLOCK_PRICES,
         BLOCKS,

@@ -1,11 +1,14 @@
 """The result of `assign`, and its view."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from roadwright.network import Flags, Network
+from roadwright.problems.assign.changes import with_changes
 from roadwright.problems.assign.counts import count_chart, count_figures
 from roadwright.problems.result import Frame, Result, as_driven
 from roadwright.problems.view import (
@@ -14,15 +17,16 @@ from roadwright.problems.view import (
     changed_rows,
     link_maps,
     main_links,
+    saving_phrase,
     view_of,
 )
-from roadwright.report.excerpts import PAGE_ROWS, ROWS, route_excerpts
+from roadwright.report.excerpts import PAGE_ROWS, ROWS, only_rows, route_excerpts
 from roadwright.report.layers import GROWTH, VC, lane_layers, vc_layer, vc_of
 from roadwright.report.skims import as_omx, find_skims
 from roadwright.report.targets import SUFFIXES
 from roadwright.report.traffic import link_times
-from roadwright.report.view import Layer, View
-from roadwright.wording import count, figure
+from roadwright.report.view import BLUE, GREY, ORANGE, Excerpt, Layer, Scale, View
+from roadwright.wording import count, figure, some
 
 _STATES = {
     "ue": "user equilibrium",
@@ -30,6 +34,7 @@ _STATES = {
     "sue": "logit equilibrium",
     "blocks": "the flow LP's optimum",
 }
+_CHANGE = Scale((0, 1), (GREY, ORANGE, BLUE), ("about the same", "more", "less"))
 _OBJECTIVES = {"ue": "Beckmann objective", "sue": "Fisk objective"}
 
 
@@ -39,6 +44,8 @@ class AssignResult(Result):
 
     _formats = (*SUFFIXES, ".omx", "")
 
+    total_time_before: float | None = None
+    unserved: float | None = None  # the trips that the changes leave with no route
     counts: dict[str, Any] | None = None  # how the flows compare with them, where links have any
     pairs = Frame()
     paths = Frame()
@@ -47,6 +54,13 @@ class AssignResult(Result):
     @classmethod
     def _side_tables(cls, keywords: Mapping[str, Any]) -> list[str]:
         return [name for name in ("pairs", "paths", "skims") if keywords.get(name)]
+
+    def _designed(self) -> Network:
+        return with_changes(self.network, self.settings, for_good=True)
+
+    def _driven(self) -> Network:
+        network = with_changes(self.network, self.settings)
+        return Result._driven(replace(self, network=network))
 
     def _skims(self, path: Path) -> bytes:
         return as_omx(find_skims(as_driven(self), link_times(self._tables)), path)
@@ -58,7 +72,13 @@ class AssignResult(Result):
             measure = "Flow residual" if model == "sue" else "Relative gap"
             figures[measure] = f"{self.relative_gap:.1e}"
         changed = changed_rows(links, "lanes_added", "lanes_lost")
-        traffic = vc_layer(VC, links, existing.open)
+        drawn = existing.open | (np.array(links["flow"]) > 0)
+        figures |= amounts(
+            {"Total time": self.total_time, "Total time before": self.total_time_before}
+        )
+        if self.total_time_before is not None:
+            figures |= amounts({"Change": (self.total_time or 0) - self.total_time_before}, 6)
+        figures |= amounts({"Unserved trips": self.unserved or None}, 6)
         passing = changed_rows(links, "selected_flow")
         selected = passing and main_links(
             links, passing, "Links of the selected trips", "selected_flow"
@@ -66,16 +86,53 @@ class AssignResult(Result):
         return view_of(
             self,
             self._headline(),
-            figures | amounts({"Total time": self.total_time}) | count_figures(self.counts),
-            excerpts=[selected or main_links(links, changed), *route_excerpts(self._tables, ROWS)],
+            figures | count_figures(self.counts),
+            excerpts=[
+                selected or self._moved() or main_links(links, changed),
+                *route_excerpts(self._tables, ROWS),
+            ],
             details=[all_links(links, changed), *route_excerpts(self._tables, PAGE_ROWS)],
             charts=count_chart(links, self.network.demand.classes),
             maps=link_maps(
                 self,
-                [*lane_layers(links, existing), traffic, *self._selected_layer()],
+                [
+                    *lane_layers(links, existing),
+                    *self._change_layer(drawn),
+                    vc_layer(VC, links, drawn),
+                    *self._selected_layer(),
+                ],
                 *("lanes_added", "lanes_lost", "selected_flow", "count"),
             ),
         )
+
+    def _moved(self) -> Excerpt | None:
+        links = self._tables["links"]
+        if "flow_change" not in links or not (
+            self.settings.get("build") or self.settings.get("close")
+        ):
+            return None
+        names = (
+            "id",
+            "name",
+            "from",
+            "to",
+            "flow_before",
+            "flow",
+            "flow_change",
+            "time_before",
+            "time",
+        )
+        rows = np.argsort(-np.abs(links["flow_change"]), kind="stable")[:ROWS].tolist()
+        columns = {name: links[name] for name in names if name in links}
+        return Excerpt("Links whose flow changes most", only_rows(columns, rows))
+
+    def _change_layer(self, drawn: Flags) -> list[Layer]:
+        if "flow_change" not in (links := self._tables["links"]):
+            return []
+        change = np.array(links["flow_change"])
+        size = np.abs(change)
+        way = np.where(size > 0.01 * size.max(), 1.0 + (change < 0), 0.0)
+        return [Layer("Change in flow", "Width: the change.", _CHANGE, way, size, drawn)]
 
     def _selected_layer(self) -> list[Layer]:
         if "selected_flow" not in (links := self._tables["links"]):
@@ -97,5 +154,21 @@ class AssignResult(Result):
         return (
             f"{'At' if reached else 'Short of'} {_STATES[model]}, {measure} "
             f"is {figure(self.total_time or 0)}, with {over:,} of "
-            f"{count(len(links['id']), 'link')} over capacity."
+            f"{count(len(links['id']), 'link')} over capacity.{self._effect()}"
         )
+
+    def _effect(self) -> str:
+        before, settings = self.total_time_before, self.settings
+        if before is None:
+            return ""
+        causes = [f"building {some(settings['build'], 3)}"] if settings.get("build") else []
+        causes += (
+            [f"closing {count(len(settings['close']), 'link')}"] if settings.get("close") else []
+        )
+        causes += ["the scenario"] * bool(settings.get("scenario"))
+        cause, effect = " with ".join(causes), saving_phrase(before, self.total_time)
+        if self.unserved:
+            effect = (
+                f"leaves {figure(self.unserved)} trips with no route. Without those, it {effect}"
+            )
+        return f" {cause[:1].upper()}{cause[1:]} {effect}, from {figure(before)}."

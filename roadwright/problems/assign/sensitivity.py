@@ -9,7 +9,7 @@ import numpy as np
 from roadwright.errors import InputError
 from roadwright.instances.tables.columns import DELAY
 from roadwright.instances.tables.ids import align, clean_id
-from roadwright.network import Floats, Integers, Routing, cost_vdf
+from roadwright.network import Floats, Integers, Network, Routing, cost_vdf
 from roadwright.network.routing.compiling import compile_routing
 from roadwright.network.vdf.bpr import parameter_slopes
 from roadwright.problems.engines import make_engine, warm_up
@@ -57,10 +57,7 @@ def sensitivity(
     ids = network.links.id
     chosen = _positions(ids, links)
     warm_up(bushes=theta is not None)
-    # Classes that pay the same today would not after a change in a toll or a length.
-    routing = compile_routing(
-        network, apart=parameter in ("toll", "length") and bool(network.classes)
-    )
+    routing = _compiled(network, parameter)
     traffic = make_engine("native", routing, model, None, theta=theta).solve(_GAP)
     time, index = routing.time.value(traffic.flow), pd.Index(ids, name="id")
     mean = Loading(routing, traffic.flow, time, routing.links.capacity, traffic.routes).mean
@@ -70,6 +67,11 @@ def sensitivity(
     rise, owner = _cost_slope(routing, model, traffic.flow, parameter)
     columns = [0.0 - mean(traffic.response(rise * (owner == link))) for link in chosen]
     return pd.DataFrame(np.reshape(columns, (-1, len(ids))).T, index, [ids[k] for k in chosen])
+
+
+def _compiled(network: Network, parameter: str) -> Routing:
+    """Classes that pay the same today would not after a change in a toll or a length."""
+    return compile_routing(network, np.full(len(network.links), parameter in ("toll", "length")))
 
 
 def _positions(ids: tuple[str, ...], links: object) -> list[int]:
@@ -110,9 +112,7 @@ def _cost_slope(
     for each in (low, high):
         column: dict[str, Any] = {parameter: each}
         moved = replace(source, links=replace(links, **column))
-        changed = compile_routing(
-            moved, apart=parameter in ("toll", "length") and bool(source.classes)
-        )
+        changed = _compiled(moved, parameter)
         costs.append(cost_vdf(changed, model).value(flow))
     gate = dict(
         zip(routing.links.head[owner >= 0].tolist(), owner[owner >= 0].tolist(), strict=True)

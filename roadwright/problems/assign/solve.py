@@ -2,6 +2,7 @@
 
 import functools
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any, Unpack
 
 import numpy as np
@@ -25,6 +26,8 @@ from roadwright.network import (
     dot,
 )
 from roadwright.network.routes import check_routes
+from roadwright.problems.assign.before import against, with_unserved
+from roadwright.problems.assign.changes import named_links, named_projects, with_changes
 from roadwright.problems.assign.result import AssignResult
 from roadwright.problems.assign.tables import assigned_figures
 from roadwright.problems.claims import no_answer, with_warnings
@@ -38,10 +41,13 @@ from roadwright.problems.engines import (
 )
 from roadwright.problems.result import Result, Status
 from roadwright.problems.run import Controls, Progress, Run, run_settings
+from roadwright.problems.unserved import checked_unserved_cost, split_by_route
 from roadwright.report.traffic import Loading
 from roadwright.solvers.choice import Solver, SolverOptions
 from roadwright.stop import Stop
 from roadwright.wording import suggestion
+
+_EXTRAS = ("skims", "select_link")
 
 
 @with_warnings
@@ -50,6 +56,9 @@ def assign(
     *,
     model: str = "ue",
     theta: float | None = None,
+    build: str | Sequence[str] | None = None,
+    close: str | Sequence[str] | None = None,
+    unserved_cost: float | None = None,
     scenario: "Files | None" = None,
     prices: str | Sequence[float] | None = None,
     blocks: int | None = None,
@@ -77,6 +86,11 @@ def assign(
         model: `ue` for drivers who each take their cheapest route, `so` for the least total cost,
             `blocks` for the same with delay in blocks (the flow LP), `sue` for logit route choice.
         theta: For `sue`, how keenly drivers tell costs apart, per unit of time. By default 1.
+        build: The names of projects to build. With this, `close` or `scenario`, the result also has
+            the figures before the change, and the differences.
+        close: Places to close: a link's id, `"A-B"` for both directions, or `"A>B"` for one.
+        unserved_cost: The time that a trip counts as if those leave it no route. By default ten
+            times today's mean trip time.
         scenario: A CSV file or a frame of lanes lost and added, or several, whose changes add up.
         prices: For `blocks`, the prices as multiples of free-flow time. By default 1, 5 and 32.8.
         blocks: In place of `prices`, fit this many blocks to each link's VDF.
@@ -102,12 +116,16 @@ def assign(
     check_choice("formulation", formulation, ("destination", "pair"))
     controls = Controls.checked(time_limit, evaluations, seed, threads)
     asked = Solver.checked(solver, solver_option, controls.threads)
-    changed = read_scenario(load(network, **inputs), scenario)
+    network = load(network, **inputs)
+    network, changes = _named_changes(network, build, close, unserved_cost)
+    served, lost = split_by_route(with_changes(network, changes)) if changes else (network, None)
+    changed = read_scenario(served, scenario)
     settings = run_settings(
         changed.network,
         model=model,
         theta=checked_theta(model, theta),
         scenario=changed.names,
+        **changes,
         engine=engine,
         **asked.settings,
         gap=amount("gap", gap, positive=True),
@@ -117,20 +135,52 @@ def assign(
         **({} if select_link is None else {"select_link": _link_id(changed.network, select_link)}),
         **controls._asdict(),
     )
-    with Run(controls.time_limit, progress) as run:
+
+    def solve(scenario: Scenario, settings: dict[str, Any]) -> AssignResult:
         if model != "blocks":
             if prices is not None or blocks is not None or formulation != "destination":
                 raise InputError("--prices, --blocks and --formulation need --model blocks.")
-            return _equilibrium(changed, settings, asked, start, run)
+            return _equilibrium(scenario, settings, asked, start, run)
         # These bring in Pyomo, which is slow to import.
         from roadwright.problems.assign.blocks import assign_blocks
         from roadwright.problems.assign.pricing import price_blocks
 
         if engine not in ("native", "pyomo") or start is not None:
             raise InputError("--model blocks is a linear program. It takes no --engine or start.")
-        pricing = price_blocks(changed.network._routing, prices, blocks)
-        settings |= {"engine": "pyomo", "formulation": formulation, **pricing.settings}
-        return assign_blocks(changed, pricing.blocks, settings, asked, run)
+        pricing = price_blocks(scenario.network._routing, prices, blocks)
+        settings = settings | {"engine": "pyomo", "formulation": formulation, **pricing.settings}
+        return assign_blocks(scenario, pricing.blocks, settings, asked, run)
+
+    with Run(controls.time_limit, progress) as run:
+        result = solve(changed, settings)
+        if lost is None and not changed.changes:
+            return result
+        network = replace(
+            network, provenance=changed.network.provenance, warnings=changed.network.warnings
+        )
+        result = replace(result, network=network)
+        if result.total_time is None:
+            return result
+        run.time_limit -= result.seconds
+        brief = {key: value for key, value in settings.items() if key not in _EXTRAS}
+        start = None
+        before = solve(read_scenario(network, None), brief | {"pairs": False, "paths": False})
+        return against(result if lost is None else with_unserved(result, lost, before), before)
+
+
+def _named_changes(
+    network: Network, build: object, close: object, unserved_cost: object
+) -> tuple[Network, dict[str, Any]]:
+    """As settings, where there are any. The network gains what there is to say of them."""
+    price = checked_unserved_cost(unserved_cost)
+    built, notes = ([], []) if build is None else named_projects(network, build)
+    closed = [] if close is None else named_links(with_changes(network, {"build": built}), close)
+    if not (built or closed):
+        if price is not None:
+            raise InputError("--unserved-cost has a meaning only with --build or --close.")
+        return network, {}
+    changes = {"build": built or None, "close": closed or None, "unserved_cost": price}
+    return replace(network, warnings=(*network.warnings, *notes)), changes
 
 
 def _equilibrium(

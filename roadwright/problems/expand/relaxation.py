@@ -24,13 +24,12 @@ import numpy as np
 from roadwright.assignment.engine import Equilibrium
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.heuristics.roots import least_multiplier
-from roadwright.network import Flags, Floats, Vdf, dot
+from roadwright.network import Flags, Floats, dot
 from roadwright.network.expansion import Expansion
 from roadwright.problems.expand.problem import CapacityProblem, Plan
 
 _ROUNDING = 1e-12  # taken off, relative to the terms, so that the proof survives floating point
 _COARSE_SPANS, _FINE_SPANS, _FINE_WORK = 12, (60, 4000), 1_000_000  # the last is spans × links
-_HALVINGS = 32
 
 
 def relax(problem: CapacityProblem) -> CapacityProblem:
@@ -93,21 +92,9 @@ def _steps(
     capacity = ((today + tops)[:, None] * routing.capacity_factor[:, link]).reshape(spans, -1)
     time, trips = problem.time.only(copies), float(routing.demand.trips.sum())
     parts = np.array_split(capacity, max(capacity.size // 50_000, 1))
-    least = np.vstack([_least_surplus(time.at(c), price[copies], trips) for c in parts if len(c)])
+    least = np.vstack([time.at(c).least_surplus(price[copies], trips) for c in parts if len(c)])
     values = (least * weights[copies]).reshape(spans, -1, len(link)).sum(axis=1)
     return np.vstack([0 * most, tops[:-1]]), values
-
-
-def _least_surplus(time: Vdf, price: Floats, trips: float) -> Floats:
-    """Of x t(x) − price × x, which is convex, for x up to all trips. It is found from below."""
-    marginal, low, high = time.marginal(), 0 * time.capacity, 0 * time.capacity + trips
-    for _ in range(_HALVINGS):
-        middle = (low + high) / 2
-        falling = marginal.value(middle) < price
-        low, high = np.where(falling, middle, low), np.where(falling, high, middle)
-    tangent = np.minimum(marginal.value(low) - price, 0.0) * (high - low)
-    least: Floats = low * (time.value(low) - price) + tangent
-    return least
 
 
 def _best_purchase(expansion: Expansion, dual_price: Floats, weight: float) -> Floats:

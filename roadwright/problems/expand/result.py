@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from roadwright.network import Network
+from roadwright.problems.benefit import PlanResult
 from roadwright.problems.expand.reliability.curves import GRADE_NAMES
-from roadwright.problems.result import Frame, Result
+from roadwright.problems.result import Frame
 from roadwright.problems.view import (
     all_links,
     amounts,
@@ -29,7 +30,7 @@ _GRADES = Scale(
 )
 
 
-class ExpandResult(Result):
+class ExpandResult(PlanResult):
     study = "expand"
 
     investment: float | None = None
@@ -54,7 +55,14 @@ class ExpandResult(Result):
         return ["history", *(["pairs", "paths", "grades"] if cls._maximises(keywords) else [])]
 
     def _sweep_row(self) -> dict[str, Any]:
-        keys = ("objective", "reliability", "expansion_ratio", "total_time", "investment")
+        keys = (
+            "objective",
+            "reliability",
+            "benefit",
+            "expansion_ratio",
+            "total_time",
+            "investment",
+        )
         return {key: getattr(self, key) for key in keys}
 
     def _sweep_points(self) -> dict[str, tuple[Any, str]]:
@@ -86,6 +94,7 @@ class ExpandResult(Result):
 
     def _figures(self) -> dict[str, str]:
         figures = amounts({"Objective": self.objective}) | bound_figures(self)
+        figures |= self._benefit_figures()
         if self.reliability is not None:
             plain = self.plain_mean_reliability, self.plain_mean_reliability_before
             for label, now, before in (
@@ -133,6 +142,9 @@ class ExpandResult(Result):
         if widened:
             cost = figure(self.investment or 0)
             plan = f"Widen {count(widened, 'link')} at a cost of {cost}, which {effect}."
+        if self.benefit is not None and self.reliability is None:
+            is_net = self.settings.get("budget") is None and self.settings.get("cost_weight")
+            return f"{plan} {self._benefit_sentence(', net of its cost' * bool(is_net))}"
         if self.gap is None:
             return f"{plan} A better plan may exist."
         return f"{plan} No plan can beat this one by more than {percent_up(self.gap)}."

@@ -59,6 +59,9 @@ def as_result(
         evaluations=evaluator.counter.evaluations,
         relative_gap=traffic.relative_gap,
         investment=plan.investment,
+        benefit=(evaluator.today.objective - plan.objective)
+        * (-1 if isinstance(problem, ReliabilityProblem) else 1)
+        + 0.0,
         total_time_before=today.total_time,
         settings=settings,
         warnings=tuple(_warnings(evaluator, plan, status, settings)),

@@ -1,5 +1,6 @@
 """One run of `fortify`: its method, its record of bounds, and its answer."""
 
+import math
 from contextlib import suppress
 from dataclasses import replace
 from typing import Any
@@ -113,6 +114,9 @@ class FortificationRun:
             figures["_tables"]["history"] = {
                 key: [row[key] for row in self._history] for key in self._history[0]
             }
+        today = self._defender.today.upper_bound
+        if "benefit" in figures and lower_bound is not None and math.isfinite(today):
+            figures["benefit_bound"] = max(today - lower_bound, figures["benefit"])
         if upper_bound is None:
             warnings += (
                 "The losses come from a heuristic, so a worse one for this design may exist. "

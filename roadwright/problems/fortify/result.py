@@ -7,6 +7,7 @@ import numpy as np
 
 from roadwright.network import Network
 from roadwright.network.lanes import find_lanes
+from roadwright.problems.benefit import PlanResult
 from roadwright.problems.result import Frame, proven_gap
 from roadwright.problems.stress.result import LossResult, lane_phrase
 from roadwright.problems.view import amounts, bound_figures
@@ -14,7 +15,7 @@ from roadwright.report.view import BLUE, ORANGE, RED, SLATE, Chart, Line, View
 from roadwright.wording import figure
 
 
-class FortifyResult(LossResult):
+class FortifyResult(LossResult, PlanResult):
     """`bound` is a lower bound for every design, and `ceiling` an upper bound for this one."""
 
     study = "fortify"
@@ -29,6 +30,10 @@ class FortifyResult(LossResult):
     def gap(self) -> float | None:
         """Between the two bounds. The objective is only the worst loss that was found."""
         return proven_gap(self.ceiling, self.bound)
+
+    def _most_benefit(self) -> float | None:
+        """It rests on an upper bound for today's network too, which only the method has."""
+        return self.benefit_bound
 
     def _sweep_points(self) -> dict[str, tuple[Any, str]]:
         return {
@@ -54,7 +59,7 @@ class FortifyResult(LossResult):
         if self.ceiling is not None:
             gap = {"Gap": figures.pop("Gap")} if "Gap" in figures else {}
             figures |= {"Upper bound": figure(self.ceiling, 8, ROUND_CEILING), **gap}
-        figures |= amounts({"Worst found today": self.objective_before})
+        figures |= amounts({"Worst found today": self.objective_before}) | self._benefit_figures()
         figures |= amounts({"Investment": self.investment}, 6)
         titles = "V/C under today's worst loss", "V/C under that loss, with the plan"
         return self._loss_view(self._headline(), figures, titles, self._charts())
@@ -83,4 +88,5 @@ class FortifyResult(LossResult):
             worst = f"No loss of {loss} then takes the flow LP's cost above {most}"
         if self.bound is not None:
             worst += f", and no design can hold it below {figure(self.bound, 6, ROUND_FLOOR)}"
-        return f"{plan if added else 'Add no lanes.'} {worst}."
+        saved = f" {self._benefit_sentence(unit='of that cost')}" * (self.benefit is not None)
+        return f"{plan if added else 'Add no lanes.'} {worst}.{saved}"

@@ -16,6 +16,7 @@ def design_figures(chosen: Attacker, today: Loss) -> tuple[dict[str, Any], list[
     links = figures["_tables"]["links"]
     if today.cost >= chosen.worst.cost * (1 - ROUNDING):
         figures["objective_before"] = today.cost
+        figures["benefit"] = max(today.cost - chosen.worst.cost, 0.0)
     else:
         warnings.append("The time was up before today's network was scored against that loss.")
     widened, names = np.flatnonzero(chosen.added), ("id", "from", "to", "lanes_added")

@@ -4,11 +4,13 @@ import math
 from dataclasses import dataclass
 
 from roadwright.heuristics.parameters import Range, parameter
+from roadwright.models.parts.projects import add_investment
 from roadwright.models.parts.scenarios import WORST
 from roadwright.models.selection import typical_link
 from roadwright.models.selection_bilevel import bilevel_model, block_tables
 from roadwright.network import Floats, Routing
 from roadwright.network.commodities import check_size
+from roadwright.network.projects.graph import ProjectGraph
 from roadwright.problems.formulation.programs import scale, solve_for_method
 from roadwright.problems.formulation.sizes import Size
 from roadwright.problems.select import milp
@@ -26,19 +28,20 @@ class Bilevel:
 
     def run(self, evaluator: Evaluator, solver: Solver, gap: float) -> None:
         """The bound is the Lagrangian one, which owes nothing to this model."""
-        network, projects = evaluator.network, evaluator.projects
-        check_size(network, milp.MOST_VARIABLES, SIZE.instead)
+        graph, projects = ProjectGraph(evaluator.projects), evaluator.projects
+        check_size(network := graph.routing, milp.MOST_VARIABLES, SIZE.instead)
         evaluator.notes += SIZE.warnings(network)
-        guess, flow = milp.good_choice(evaluator)
-        tables = block_tables(network, flow, self.segments)
-        model = bilevel_model(network, projects, evaluator.budget, tables, self.segments)
+        value, guess, flow = milp.good_choice(evaluator, graph)
+        tables = block_tables(graph, flow, self.segments)
+        model = bilevel_model(graph, evaluator.budget, tables, self.segments)
+        add_investment(model, evaluator.cost_weight)
         scale(model, typical_sizes(network, flow))
         if solve_for_method(model, solver, gap, TUNING, evaluator):
             choice = milp.built_in(model) > 0.5
-            if projects.investment(choice) <= evaluator.budget:
+            if projects.fits(choice, evaluator.budget):
                 evaluator.best = choice
         reached = evaluator.model_figures["model_objective"] or math.inf
-        if evaluator.counter.stopped() and evaluator.time_of(flow) < reached:
+        if evaluator.counter.stopped() and value < reached:
             evaluator.best = guess
             evaluator.notes.append(
                 "The solver had not beaten the first guess, from the Lagrangian relaxation, so "

@@ -2,49 +2,29 @@
 
 import itertools
 import math
-from typing import Protocol
 
 import numpy as np
 
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.decomposition.tree import SearchTree
 from roadwright.network import Flags
-from roadwright.network.projects import Projects
-from roadwright.problems.select.lagrangian import Estimate, LagrangianDual, Partial
-from roadwright.stop import SolveCounter
+from roadwright.network.projects.choices import Projects
+from roadwright.problems.select.evaluator import Evaluator
+from roadwright.problems.select.lagrangian import Estimate, Partial
 
 _STORED_LINKS = 30_000_000  # in the paths of all waiting nodes; past it they start from the latest
 _GUESS_EVERY = 100  # nodes
 
 
-class Choices(Protocol):
-    """The search's view of the problem, and of what has been scored."""
-
-    projects: Projects
-    budget: float
-    dual: LagrangianDual
-    counter: SolveCounter
-    paths: Paths
-    least: float
-
-    def value(self, choice: Flags, start: Paths | None = None) -> float: ...
-
-    def lower_bound(self, choice: Flags, start: Paths, target: float) -> float: ...
-
-    def raise_bound(self, bound: float) -> None: ...
-
-
-def choose(choices: Choices, gap: float) -> None:
+def choose(choices: Evaluator, gap: float, most_nodes: float = math.inf) -> None:
     """Until the best choice is proved within `gap`. The bound is reported at each node."""
     projects, paths = choices.projects, choices.paths
-    none = np.zeros(len(projects), np.bool_)
-    tree = SearchTree[tuple[Partial, Paths | None]](0.0, (Partial(none, ~none), paths))
+    tree = SearchTree[tuple[Partial, Paths | None]](0.0, (choices.root, paths))
     for number in itertools.count():
-        target = choices.least * (1 - 0.99 * gap)
-        if tree.next_bound >= target:
+        target = choices.target(gap)
+        if tree.next_bound >= target or number >= most_nodes:
             return
         inherited, ((built, free), start) = tree.pop()
-        free = free & (projects.cost <= choices.budget - projects.investment(built))
         choices.counter.count()
         found = choices.dual.estimate(Partial(built, free), start or paths, target)
         bound, paths = max(found.bound, inherited), found.paths
@@ -57,11 +37,21 @@ def choose(choices: Choices, gap: float) -> None:
             for least, child in _children(Partial(built, free), found, target):
                 if child is None or least >= target:
                     tree.close(least)
-                elif projects.investment(child.built) <= choices.budget:
+                elif (child := _within_rules(projects, choices.budget, child)) is not None:
                     tree.push(max(least, bound), (child, stored))
         choices.raise_bound(min(tree.bound, choices.least))
         if number % _GUESS_EVERY == 0 and bound < target:
             choices.value(guess(projects, choices.budget, Partial(built, free), found), paths)
+
+
+def _within_rules(projects: Projects, budget: float, partial: Partial) -> Partial | None:
+    """With what its projects require, and without what they rule out. None if there is no plan."""
+    rules, (built, free) = projects.rules, partial
+    needed = rules.completed(built)
+    if (needed & ~(built | free)).any() or not projects.fits(needed, budget):
+        return None
+    money = budget - projects.investment(needed)
+    return Partial(needed, rules.open_to(needed, free, projects.cost, money))
 
 
 def _children(
@@ -89,7 +79,7 @@ def guess(projects: Projects, budget: float, partial: Partial, found: Estimate) 
     """The free projects by dual value over cost, as far as they fit."""
     choice = partial.built.copy()
     for project in np.argsort(projects.cost / (found.dual_value + 1e-100), kind="stable").tolist():
-        if partial.free[project]:
-            choice[project] = True
-            choice[project] = projects.investment(choice) <= budget
+        more = choice | projects.rules.needs[project]
+        is_free = not (more & ~(partial.built | partial.free)).any()
+        choice = more if is_free and projects.fits(more, budget) else choice
     return choice

@@ -1,155 +1,227 @@
-"""Scores choices of projects at user equilibrium, each once, and keeps the best and the bound."""
+"""Scores choices of projects, each once, and keeps the best and the bound."""
 
-import math
 from contextlib import suppress
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from roadwright.assignment.engine import Equilibrium, Traffic
+from roadwright.assignment.engine import Equilibrium
+from roadwright.assignment.path_based.engine import NativeEngine
 from roadwright.assignment.path_based.paths import Paths
-from roadwright.network import Flags, Floats, Network
-from roadwright.network.projects import Projects
+from roadwright.network import Flags, Floats
+from roadwright.network.routes import routed_trips
 from roadwright.network.settings import with_slack
-from roadwright.problems.engines import cores, counted_solve, make_engine, native_engine
-from roadwright.problems.run import Controls, Run
+from roadwright.network.vdf import PROHIBITIVE
+from roadwright.problems.engines import counted_solve, make_engine
 from roadwright.problems.select.lagrangian import Estimate, LagrangianDual, Partial
-from roadwright.solvers.choice import Solver
-from roadwright.stop import SolveCounter, Stop, overdue
+from roadwright.problems.select.scorer import Score, Solved, Start
+from roadwright.problems.select.scores import Scores
+from roadwright.solvers.choice import DEFAULT, Solver
+from roadwright.stop import SolveCounter, Stop
 
-TIGHT = 1e-10
-_GOOD = 1e-8  # which will do where there is no time for that
 _ROUGH = (1e-4, 1e-6)
+_PRICINGS = 6  # of the root, each with other shares of the projects
 
 
 class FlowSource(NamedTuple):
-    """How a choice gets its flows."""
+    """How a choice gets its flows. With no `gap`, that follows from the network's size."""
 
-    engine: str
-    solver: Solver
-    gap: float
+    engine: str = "native"
+    solver: Solver = DEFAULT
+    gap: float | None = None
 
 
 class Evaluator:
-    """Starts from today's network. That solve and the last one run until the deadline."""
+    """A choice's value is its total time or, `for_npv`, all its costs in units of time."""
 
     def __init__(
         self,
-        network: Network,
-        projects: Projects,
+        scores: Scores,
         budget: float,
+        counter: SolveCounter,
         flows: FlowSource,
-        run: Run,
-        controls: Controls,
+        *,
+        for_npv: bool = False,
     ) -> None:
-        self.network = routing = network._routing
-        self.projects = projects = projects.in_scenarios(routing)
-        self.budget = with_slack(budget)
-        self._flows, self._threads = flows, controls.threads or cores()
-        self._most = controls.evaluations or math.inf
-        self.counter = SolveCounter(lambda: run.stopped, controls.evaluations, reserved=1)
-        self.counter.on_solve = lambda: run.report(
-            "choosing", evaluations=self.counter.evaluations, objective=self.least, bound=self.bound
-        )
-        self.best: Flags = np.zeros(len(projects), np.bool_)
-        self._native = native_engine(projects.built(routing, ~self.best), self._threads)
-        self.dual = LagrangianDual(self._native.router, routing, projects, self.budget)
-        self.today = self._judged(self.best)
-        self.paths = self.today.paths
-        self.least, self.bound = self.total_time(self.today), 0.0
+        self.scores, self.counter, self._flows = scores, counter, flows
+        self._gap = flows.gap or scores.gap
+        self.scorer, self.projects = scores.scorer, scores.scorer.projects
+        self.budget, prices = with_slack(budget), self.scorer.prices
+        self.cost_weight = 1 / prices.least if for_npv and prices else 0.0
+        self._router = scores.today.start.router.copy(scores.threads)
+        self.dual = LagrangianDual(self.scorer, self._router, self.budget, self.cost_weight)
+        self.best, self._latest = self.projects.rules.least, scores.committed.start.paths
+        self.today = self.value_of(self.best & False, scores.today.score)
+        self.least, self.bound = self.value_of(self.best, scores.committed.score), 0.0
         self._values = {self.best.tobytes(): self.least}
-        self._kept: tuple[Flags, Traffic] = self.best, self.today  # the best with tight flows
+        counter.evaluations += 1
         self.model_figures: dict[str, Any] = {}  # where the method solves a model
         self.notes: list[str] = []
         self.history = {1: (self.least, self.bound)}
 
-    def total_time(self, traffic: Traffic) -> float:
-        return self.time_of(traffic.flow)
+    @property
+    def paths(self) -> Paths:
+        """Those of the last choice that served all trips."""
+        assert self._latest is not None
+        return self._latest
 
-    def time_of(self, flow: Floats) -> float:
-        return self.network.total_time(flow)
+    def value_of(self, choice: Flags, score: Score) -> float:
+        """A choice that cuts trips off is worse than the commitments alone, whatever it saves."""
+        if score.unserved:
+            return self._values[self.projects.rules.least.tobytes()] + self.scores.penalty(score)
+        if not self.cost_weight:
+            return score.time
+        return self.cost_weight * (score.money + self.projects.investment(choice))
+
+    def as_objective(self, value: float) -> float:
+        return (self.today - value) / self.cost_weight if self.cost_weight else value
+
+    def least_time(self) -> float:
+        """A bound on the total time, whatever the objective."""
+        if not self.cost_weight:
+            return self.bound
+        dual = LagrangianDual(self.scorer, self._router, self.budget, 0.0)
+        return max(dual.estimate(self.root, self.paths, enough=1e-4).bound, 0.0)
+
+    def target(self, gap: float) -> float:
+        """The bound that proves a gap, which for the NPV is a share of that."""
+        return self.least - 0.99 * gap * abs(self.least - self.today * bool(self.cost_weight))
 
     def value(self, choice: Flags, start: Paths | None = None) -> float:
-        if (key := choice.tobytes()) not in self._values:
-            traffic = self._solve(choice, start)
-            value = self._values[key] = self.total_time(traffic)
-            if value < self.least * (1 - 1e-10):
-                self.best, self.least = choice.copy(), value
-                if traffic.relative_gap <= _GOOD:
-                    self._kept = self.best, traffic
-                self.history[self.counter.evaluations] = (self.least, self.bound)
-        return self._values[key]
+        if choice.tobytes() not in self._values:
+            is_native = self._flows.engine == "native"
+            score = self.solve(choice, start).score if is_native else self._by_engine(choice)
+            self._take(choice, score)
+        return self._values[choice.tobytes()]
 
-    def flows(self, choice: Flags) -> Floats:
-        """At equilibrium, without taking the choice for the best."""
-        return self._solve(choice, None).flow
+    def values(self, choices: list[Flags], start: Start) -> Floats:
+        """Of many at once. One that breaks the rules or the budget is scored, but never kept."""
+        new = list({c.tobytes(): c for c in choices if c.tobytes() not in self._values}.values())
+        allowed = self.counter.take(len(new)) if new else 0
+        self.counter.evaluations -= allowed
+        for choice, score in self.scores.of(new[:allowed], start, self._stopped):
+            self.counter.evaluations += 1
+            self._take(choice, score)
+        if any(choice.tobytes() not in self._values for choice in new):
+            raise self.counter.stop()
+        return np.array([self._values[choice.tobytes()] for choice in choices])
+
+    def solve(self, choice: Flags, start: Paths | None = None) -> Solved:
+        """Without taking the choice for the best."""
+        self.counter.count()
+        begun = Start(self._router, start or self.paths)
+        solved = self.scorer.solve(choice, begun, self._gap, self._stopped, self.scores.threads)
+        self.counter.check()
+        if not solved.score.unserved:
+            self._router, self._latest = solved.start
+        return solved
 
     def lower_bound(self, choice: Flags, start: Paths, target: float) -> float:
         """The choice's value, or a lower bound of `target` or more if a rough solve proves one."""
-        is_time = self.network.weight.tolist() == [1.0] and not self.network.fixed_cost.any()
-        if choice.tobytes() not in self._values and is_time and self.network.time.is_bpr:
-            self.counter.count()
-            self._native.closed = self.projects.by_link(~choice)
-            for gap in _ROUGH:
-                rough = self._native.solve(
-                    gap, None, start, lambda *_: bool(self.counter.stopped())
-                )
-                if (lower_bound := rough.least_total_cost) >= target:
-                    return lower_bound
-                start = rough.paths
+        if choice.tobytes() not in self._values and not self.cost_weight:
+            supply = self.scorer.supply(choice)
+            is_time = (
+                supply.routing.weight.tolist() == [1.0] and not supply.routing.fixed_cost.any()
+            )
+            if is_time and supply.time.is_bpr and not self.scorer.may_cut_off(choice, supply):
+                self.counter.count()
+                for gap in _ROUGH:
+                    rough = NativeEngine(self._router, supply.cost).solve(
+                        gap, None, start, self._stopped
+                    )
+                    if (lower_bound := rough.least_total_cost) >= target:
+                        return lower_bound
+                    start = rough.paths
         return self.value(choice, start)
+
+    @property
+    def root(self) -> Partial:
+        projects, least = self.projects, self.projects.rules.least
+        money = self.budget - projects.investment(least)
+        return Partial(least, projects.rules.open_to(least, ~least, projects.cost, money))
 
     def bound_root(self) -> tuple[Partial, Estimate]:
         """Takes the relaxation's bound, before anything is decided."""
-        root = Partial(np.zeros(len(self.projects), np.bool_), self.projects.cost <= self.budget)
         self.counter.count()
-        found = self.dual.estimate(root, self.paths)
+        found = self.dual.estimate(self.root, self.paths, enough=100 * max(self.scores.gap, 1e-8))
         self.raise_bound(found.bound)
-        return root, found
+        return self.root, found
+
+    def tighten_root(self) -> None:
+        """The best prices are those of a network with a part of each project, by Frank-Wolfe."""
+        root, paths = self.root, self.paths
+        share = (self.best & root.free).astype(np.float64)
+        for step in range(_PRICINGS):
+            self.counter.count()
+            found = self.dual.estimate(root, paths, share=share, enough=3e-4)
+            self.raise_bound(found.bound)
+            share, paths = share + ((found.margin > 0) - share) / (step + 3), found.paths
 
     def raise_bound(self, bound: float) -> None:
         if bound > self.bound:
             self.bound = bound
             self.history[self.counter.evaluations] = (self.least, self.bound)
 
-    def finish(self) -> tuple[Flags, Traffic]:
+    def finish(self, *, rescore: bool) -> tuple[Flags, Solved]:
         """The best choice without any project that nobody uses, scored afresh."""
-        choice, traffic = self._kept
-        if self.best.any() and self.counter.evaluations < self._most:
+        scores, least = self.scores, self.projects.rules.least
+        choice, solved = least, scores.committed
+        if rescore and (self.best != least).any():
             with suppress(Stop):
-                choice, traffic = self.best, self._judged(self.best)
-        if self.total_time(traffic) >= self.total_time(self.today):
-            choice, traffic = np.zeros_like(choice), self.today
-        total = self.total_time(traffic)
-        self.history[self.counter.evaluations] = (total, min(self.bound, total))
-        return choice & (self.projects.totals(traffic.flow) > 0), traffic
+                self.counter.evaluations += 1
+                found = scores.judged(self.best, Start(self._router, self.paths))
+                if self.value_of(self.best, found.score) < self.value_of(least, solved.score):
+                    choice, solved = self._in_use(self.best, found), found
+        value = self.value_of(choice, solved.score)
+        self.history[self.counter.evaluations] = (value, min(self.bound, value))
+        return choice, solved
 
-    def _solve(self, choice: Flags, start: Paths | None) -> Traffic:
-        name, solver, gap = self._flows
-        if name == "pyomo":
-            self._on_pyomo.closed = self.projects.by_link(~choice)
-            return counted_solve(self._on_pyomo, gap, None, None, self.counter)
-        if name != "native":
-            network = self.projects.built(self.network, choice)
-            engine = make_engine(name, network, "ue", self._threads, solver)
-            return counted_solve(engine, gap, None, None, self.counter)
-        self._native.closed = self.projects.by_link(~choice)
-        traffic = counted_solve(self._native, gap, None, start or self.paths, self.counter)
+    def _in_use(self, choice: Flags, solved: Solved) -> Flags:
+        """A project may keep traffic off a link, so only new links and widenings can go."""
+        projects, flow = self.projects, solved.loading.routing.own(solved.traffic.flow).sum(axis=0)
+        used = projects.rules.least.copy()
+        for link, own in projects.touching.items():
+            used[own] |= flow[link] > 0
+        for project, _, change in projects.changes:
+            used[project] |= bool(change.values or change.closed or min(change[3:5]) < 0)
+        return projects.rules.completed(choice & used)
+
+    def _stopped(self, *_: object) -> bool:
+        self.counter.on_solve()
+        return self.counter.stopped() is not None
+
+    def _take(self, choice: Flags, score: Score) -> None:
+        value = self._values[choice.tobytes()] = self.value_of(choice, score)
+        if value < self.least * (1 - 1e-10) and self.projects.fits(choice, self.budget):
+            self.best, self.least = choice.copy(), value
+            self.history[self.counter.evaluations] = (self.least, self.bound)
+
+    def _by_engine(self, choice: Flags) -> Score:
+        (name, solver, _), supply = self._flows, self.scorer.supply(choice)
+        if (
+            self.scorer.may_cut_off(choice, supply)
+            and not routed_trips(self.projects.applied(choice)).all()
+        ):
+            return self.solve(choice).score
+        if (
+            name == "pyomo"
+            and supply.routing is self.scorer.routing
+            and supply.routing.fixed_cost.max() < PROHIBITIVE
+        ):
+            engine, capacity = self._on_pyomo, supply.time.capacity
+            engine.closed = supply.closed
+        else:
+            routing, capacity = self.projects.applied(choice)._routing, None
+            engine = make_engine(name, routing, "ue", self.scores.threads, solver)
+            supply = supply._replace(routing=routing, time=routing.time)
+        traffic = counted_solve(engine, self._gap, capacity, None, self.counter)
         assert isinstance(traffic, Equilibrium)
-        self.paths = traffic.paths
-        return traffic
+        return self.scorer.measured(supply, traffic, supply.routing.demand.trips)[0]
 
     @cached_property
     def _on_pyomo(self) -> Any:
-        """One model serves every choice."""
-        everything = self.projects.built(self.network, np.ones(len(self.projects), np.bool_))
-        return make_engine("pyomo", everything, "ue", self._threads, self._flows.solver)
-
-    def _judged(self, choice: Flags) -> Equilibrium:
-        self.counter.evaluations += 1
-        network = self.projects.built(self.network, choice)
-        traffic = native_engine(network, self._threads).solve(TIGHT, watch=overdue)
-        if traffic.relative_gap > _GOOD and overdue():
-            raise Stop("limit")
-        return traffic
+        """One model serves every choice that changes only capacities."""
+        return make_engine(
+            "pyomo", self.scorer.routing, "ue", self.scores.threads, self._flows.solver
+        )

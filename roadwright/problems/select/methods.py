@@ -12,14 +12,22 @@ from roadwright.heuristics.parameters import Parameters, as_mapping, configure
 from roadwright.heuristics.searches import OwnSearch, make_search, run_search
 from roadwright.heuristics.searches.space import Space
 from roadwright.heuristics.subsets import SUBSET_SEARCHES, Knapsack
-from roadwright.network import Floats, Network, check_choice
+from roadwright.network import Floats, check_choice
+from roadwright.network.settings import with_slack
 from roadwright.problems.engines import SEARCH_GAP, make_engine
 from roadwright.problems.run import Controls
 from roadwright.problems.select.branch_and_bound import choose
-from roadwright.problems.select.evaluator import TIGHT, Evaluator, FlowSource
-from roadwright.solvers.choice import DEFAULT, Solver
+from roadwright.problems.select.evaluator import Evaluator, FlowSource
+from roadwright.problems.select.scorer import Scorer
+from roadwright.problems.select.scores import TIGHT
+from roadwright.problems.select.search import local_search
+from roadwright.solvers.choice import Solver
 from roadwright.wording import name_of
 
+_NATIVE = ("auto", "exact", "search")
+_FEW_CANDIDATES = 40  # new links, for which the Lagrangian bound is tight
+_SURE_WORK, _TRIED_WORK = 500_000_000, 100_000_000  # in solves × origins × links
+_FEWEST_NODES, _MOST_NODES = 500, 50_000
 _IDLE = 200  # iterations with no new choice, after which an endless search ends
 
 
@@ -32,15 +40,16 @@ class Method(NamedTuple):
 def choose_method(
     method: str | OwnSearch,
     parameters: Parameters | None,
-    network: Network,
+    scorer: Scorer,
+    budget: float,
     engine: str,
     solver: Solver,
     gap: float,
     controls: Controls,
 ) -> Method:
-    given = as_mapping(parameters)
+    given, network = as_mapping(parameters), scorer.projects.network
     if not callable(method):
-        check_choice("method", method, ("exact", *SUBSET_SEARCHES, "milp", "bilevel"))
+        check_choice("method", method, (*_NATIVE, *SUBSET_SEARCHES, "milp", "bilevel"))
     if callable(method) or method in SUBSET_SEARCHES:
         make_engine(engine, network, "ue", 1, solver)  # refuses a bad choice at once
         return _search(method, given, FlowSource(engine, solver, SEARCH_GAP[engine]), controls)
@@ -50,13 +59,13 @@ def choose_method(
             f"--engine. They are for {', '.join(SUBSET_SEARCHES)}."
         )
     settings: dict[str, Any] = {"method": method, "parameters": None}
-    flows = FlowSource(engine, DEFAULT, TIGHT)
-    if method == "exact":
+    flows = FlowSource(gap=TIGHT)
+    if method in _NATIVE:
         if solver.flag:
             raise InputError(
-                f"--method exact needs no solver. {solver.flag} is for milp and bilevel."
+                f"--method {method} needs no solver. {solver.flag} is for milp and bilevel."
             )
-        return Method(settings, flows, lambda evaluator: choose(evaluator, gap))
+        return _native(_by_size(scorer, budget) if method == "auto" else method, scorer, gap)
     # These bring in Pyomo, which is slow to import.
     from roadwright.problems.select import bilevel, milp
     from roadwright.solvers.linear import check_solver
@@ -72,6 +81,28 @@ def choose_method(
     return Method(settings, flows, lambda evaluator: program.run(evaluator, solver, gap))
 
 
+def _by_size(scorer: Scorer, budget: float) -> str:
+    """`exact` where it is sure to end soon, `search` where it has no chance, and else both."""
+    projects, most = scorer.projects, min(_SURE_WORK // scorer.work, _MOST_NODES)
+    if projects.network.projects is None and len(projects) <= _FEW_CANDIDATES:
+        return "exact"
+    if projects.rules.count_plans(projects.cost, with_slack(budget), most) <= most:
+        return "exact"
+    return "auto" if _TRIED_WORK // scorer.work >= _FEWEST_NODES else "search"
+
+
+def _native(method: str, scorer: Scorer, gap: float) -> Method:
+    def run(evaluator: Evaluator) -> None:
+        if method != "exact":
+            local_search(evaluator)
+        if method != "search":
+            nodes = min(_TRIED_WORK // scorer.work, _MOST_NODES)
+            choose(evaluator, gap, math.inf if method == "exact" else nodes)
+
+    flows = FlowSource(gap=None if method == "search" else TIGHT)
+    return Method({"method": method, "parameters": None}, flows, run)
+
+
 def _search(
     method: str | OwnSearch, given: dict[str, Any], flows: FlowSource, controls: Controls
 ) -> Method:
@@ -79,8 +110,8 @@ def _search(
 
     def knapsack(evaluator: Evaluator) -> Knapsack:
         evaluator.bound_root()
-        rng = np.random.default_rng(controls.seed)
-        return Knapsack(evaluator.value, evaluator.projects.cost, evaluator.budget, rng)
+        projects, rng = evaluator.projects, np.random.default_rng(controls.seed)
+        return Knapsack(evaluator.value, projects.cost, evaluator.budget, rng, projects.rules)
 
     if callable(method):
         own = make_search(method, given)

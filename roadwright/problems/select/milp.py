@@ -1,13 +1,15 @@
 """`select --method milp`: the system-optimal design, scored at user equilibrium."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from roadwright.models.parts.projects import add_investment
 from roadwright.models.parts.routing import FLOWS
 from roadwright.models.selection import selection_model, tangents, typical_link
 from roadwright.network import Flags, Floats
 from roadwright.network.commodities import check_size
+from roadwright.network.projects.graph import ProjectGraph
 from roadwright.problems.formulation.programs import model_figures
 from roadwright.problems.select.branch_and_bound import guess
 from roadwright.problems.select.evaluator import Evaluator
@@ -25,11 +27,26 @@ _MOST_ROUNDS = 8  # of the MILP
 _FAR = 1.2  # a ratio of total times
 
 
-def good_choice(evaluator: Evaluator) -> tuple[Flags, Floats]:
-    """A fair choice and its flows, found in two solves; or today's network, if that is better."""
-    choice = guess(evaluator.projects, evaluator.budget, *evaluator.bound_root())
-    both = (np.zeros_like(choice), evaluator.today.flow), (choice, evaluator.flows(choice))
-    return min(both, key=lambda each: evaluator.time_of(each[1]))
+class Known(NamedTuple):
+    """A choice that has been scored, with its flows on a model's graph."""
+
+    value: float
+    choice: Flags
+    flow: Floats
+
+
+def scored(evaluator: Evaluator, graph: ProjectGraph, choice: Flags) -> Known:
+    is_least = (choice == evaluator.projects.rules.least).all()
+    solved = evaluator.scores.committed if is_least else evaluator.solve(choice)
+    flow = graph.flows(choice, solved.loading.routing, solved.traffic.flow)
+    return Known(evaluator.value_of(choice, solved.score), choice, flow)
+
+
+def good_choice(evaluator: Evaluator, graph: ProjectGraph) -> Known:
+    """A fair choice, found in two solves; or the commitments alone, if that is better."""
+    projects = evaluator.projects
+    both = projects.rules.least, guess(projects, evaluator.budget, *evaluator.bound_root())
+    return min((scored(evaluator, graph, choice) for choice in both), key=lambda known: known.value)
 
 
 def built_in(model: Any) -> Floats:
@@ -43,19 +60,25 @@ def system_optimal(evaluator: Evaluator, solver: Solver, gap: float) -> None:
     from the best of those, either may have misled it, so it is solved again with the new flows too.
     """
 
-    network, projects, counter = evaluator.network, evaluator.projects, evaluator.counter
+    graph, projects, counter = (
+        ProjectGraph(evaluator.projects),
+        evaluator.projects,
+        evaluator.counter,
+    )
+    network = graph.routing
     check_size(network, MOST_VARIABLES, "Use --method exact.")
 
     def stop() -> object:
         counter.on_solve()
         return counter.stopped()
 
-    known, tried = [good_choice(evaluator)[1]], set()
+    known, tried = [good_choice(evaluator, graph)], set()
     for _ in range(_MOST_ROUNDS):
-        known.sort(key=evaluator.time_of)
-        units, least = typical_link(network, known[0]), evaluator.time_of(known[0])
-        tables = tangents(network, known, units)
-        model = selection_model(network, projects, evaluator.budget, tables, units.flow)
+        known.sort(key=lambda each: each.value)
+        units, least = typical_link(network, known[0].flow), known[0].value
+        tables = tangents(network, [each.flow for each in known], units)
+        model = selection_model(graph, evaluator.budget, tables, units.flow)
+        add_investment(model, evaluator.cost_weight / units.cost)
         program = linear_program(model, solver, **OPTIONS)
         counter.count()
         root = relaxed_optimum(model, solver, stop, Tuning(OPTIONS))
@@ -65,11 +88,11 @@ def system_optimal(evaluator: Evaluator, solver: Solver, gap: float) -> None:
         if outcome.objective is None:
             break
         choice = program.values()[program.columns(model.build.values())] > 0.5
-        if projects.investment(choice) > evaluator.budget or choice.tobytes() in tried:
+        if not projects.fits(choice, evaluator.budget) or choice.tobytes() in tried:
             break
         evaluator.best = choice
         tried.add(choice.tobytes())
-        known.append(evaluator.flows(choice))
-        if least / _FAR <= evaluator.time_of(known[-1]) <= least * _FAR:
+        known.append(scored(evaluator, graph, choice))
+        if least / _FAR <= known[-1].value <= least * _FAR:
             break
     counter.check()

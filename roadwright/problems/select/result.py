@@ -1,13 +1,16 @@
 """The result of `select`, and its view."""
 
+from collections.abc import Mapping
+from decimal import ROUND_CEILING
+from itertools import compress
 from typing import Any
 
 import numpy as np
 
-from roadwright.assignment.engine import Traffic
-from roadwright.network import Flags, Network, Routing
-from roadwright.network.projects import Projects
-from roadwright.problems.result import Frame, Result
+from roadwright.network import Flags, Network
+from roadwright.network.projects.choices import Projects, find_projects
+from roadwright.problems.benefit import PlanResult
+from roadwright.problems.result import Frame
 from roadwright.problems.view import (
     all_links,
     amounts,
@@ -21,94 +24,175 @@ from roadwright.problems.view import (
 )
 from roadwright.report.excerpts import ROWS, greatest, only_rows, without
 from roadwright.report.layers import vc_layer
-from roadwright.report.traffic import Loading
-from roadwright.report.view import BLUE, GREY, Columns, Layer, Scale, View
-from roadwright.wording import count, figure, percent_up
+from roadwright.report.view import (
+    BLUE,
+    GREY,
+    ORANGE,
+    Chart,
+    Excerpt,
+    Layer,
+    Line,
+    Scale,
+    View,
+)
+from roadwright.wording import count, figure, percent, percent_up, rough
 
+_RAN = {"exact": "exact", "search": "search", "auto": "search, then exact"}
 _CHOICE = Scale((0, 1), (GREY, "#f2b950", BLUE), ("exists", "not built", "built"))
 
 
-class SelectResult(Result):
-    study = "select"
+class SelectResult(PlanResult):
+    """`benefit` is the time saved, whatever the objective.
 
+    Attributes:
+        npv: With a value of time, the present value of the savings, less the investment.
+        bcr: That present value over the investment.
+        ranking_benefit: That of the plan which ranking by benefit over cost gives.
+        noise: A smaller benefit than this may be an error of the equilibria.
+        projects: A table with each project's cost and benefits, and whether it is built.
+    """
+
+    study = "select"
     investment: float | None = None
     total_time_before: float | None = None
+    npv: float | None = None
+    bcr: float | None = None
+    ranking_benefit: float | None = None
+    ranking_npv: float | None = None
+    noise: float | None = None
+    projects = Frame()
     history = Frame()
 
+    @classmethod
+    def _maximises(cls, settings: Mapping[str, Any]) -> bool:
+        return settings.get("objective") == "npv"
+
+    def _most_benefit(self) -> float | None:
+        return self.benefit_bound if self._maximises(self.settings) else super()._most_benefit()
+
+    def _sweep_row(self) -> dict[str, Any]:
+        return super()._sweep_row() | {key: getattr(self, key) for key in ("benefit", "npv")}
+
     def _designed(self) -> Network:
-        built, links = self._tables["links"]["built"], self.network.links
-        return self.network._as_designed(build_cost=np.where(built, np.nan, links.build_cost))
+        return (projects := find_projects(self.network)).carried_out(self._choice(projects))
 
     def _driven(self) -> Network:
-        return self._designed()
+        return (projects := find_projects(self.network)).applied(self._choice(projects))
+
+    def _choice(self, projects: Projects) -> Flags:
+        """A result from before there were tables of projects has only its links."""
+        if table := self._tables.get("projects"):
+            return np.isin(projects.name, list(compress(table["project"], table["built"])))
+        return np.isin(np.arange(len(projects)), projects.builder[self._tables["links"]["built"]])
 
     def _view(self) -> View:
-        links, today = self._tables["links"], self.network.links.open
-        figures = amounts({"Objective": self.objective}) | bound_figures(self)
-        figures |= amounts(
-            {"Total time": self.total_time, "Total time today": self.total_time_before}
-        )
-        candidates = only_rows(with_vc(links), changed_rows(links, "candidate"))
+        links, today = self._tables["links"], self.network.links
         state = np.add(links["candidate"], links["built"], dtype=np.float64)
         key, every = "The candidates, and which to build.", np.ones(len(state), np.bool_)
         layers = [
             Layer("Projects", key, _CHOICE, state, state**2, every),
-            vc_layer("V/C today", links, today, "_before"),
-            vc_layer("V/C with the plan", links, today | links["built"]),
+            vc_layer("V/C today", links, today.open, "_before", today.capacity),
+            vc_layer("V/C with the plan", links, today.open | links["built"]),
         ]
         built = sorted(changed_rows(links, "built"), key=lambda row: -links["investment"][row])
+        appraised, excerpts = self._appraisal(), []
+        if self.network.projects is None:
+            candidates = only_rows(with_vc(links), changed_rows(links, "candidate"))
+            candidates = without(candidates, "flow_before", "candidate")
+            excerpts = [greatest("Candidates", candidates, "flow", 2 * ROWS)]
         return view_of(
             self,
             self._headline(),
-            figures | amounts({"Investment": self.investment}, 6),
-            excerpts=[
-                greatest(
-                    "Candidates", without(candidates, "flow_before", "candidate"), "flow", 2 * ROWS
-                )
-            ],
-            details=[all_links(links, built)],
-            charts=search_chart(self),
+            self._figures(),
+            excerpts=[*map(_brief, appraised), *excerpts],
+            details=[*appraised, all_links(links, built)],
+            charts=[*self._spending_chart(), *search_chart(self)],
             maps=link_maps(self, layers),
         )
 
+    def _figures(self) -> dict[str, str]:
+        figures = amounts({"Objective": self.objective}) | bound_figures(self)
+        if self.settings.get("method") in _RAN:
+            figures = {"Method": _RAN[self.settings["method"]], **figures}
+        figures |= self._benefit_figures() | amounts(
+            {"Benefit by ranking": self.ranking_benefit}, 6
+        )
+        figures |= amounts(
+            {"Total time": self.total_time, "Total time today": self.total_time_before}
+        )
+        money = {"Investment": self.investment, "NPV": self.npv, "NPV by ranking": self.ranking_npv}
+        figures |= {label: self._money(figure(v)) for label, v in money.items() if v is not None}
+        return figures | amounts({"Benefit-cost ratio": self.bcr}, 3)
+
+    def _appraisal(self) -> list[Excerpt]:
+        """Those that are built come first, and then the best for their cost."""
+        if not (table := self._tables.get("projects")):
+            return []
+        gains = table.get("benefit_in_plan", table["cost"])
+        ratios = [
+            (gain or 0) / (cost or 1e-100) for gain, cost in zip(gains, table["cost"], strict=True)
+        ]
+        order = sorted(range(len(ratios)), key=lambda row: (not table["built"][row], -ratios[row]))
+        idle = ["within_noise"] * (not any(table.get("within_noise", ())))
+        return [Excerpt("Projects", only_rows(without(table, *idle), order))]
+
+    def _spending_chart(self) -> list[Chart]:
+        cases = [case for case in self.sweep if getattr(case, "benefit", None) is not None]
+        points = sorted({(case.investment, case.benefit) for case in cases})  # type: ignore[attr-defined]
+        lines = [Line("benefit", ORANGE, points)]
+        return [Chart("Benefit against spending", "investment", lines)] * bool(points[1:])
+
+    def _money(self, amount: str) -> str:
+        sign = self.settings.get("currency") or ""
+        if sign[-1:].isalpha():
+            return f"{amount} {sign}"
+        return "-" * amount.startswith("-") + sign + amount.removeprefix("-")
+
     def _headline(self) -> str:
-        links = self._tables["links"]
+        is_listed = self.network.projects is not None
+        table = self._tables["projects" if is_listed else "links"]
         plan = "Build nothing: no choice was found that improves on today's network."
-        saving = saving_phrase(self.total_time_before, self.total_time)
-        if built := sum(links["built"]):
-            plan = (
-                f"Build {built:,} of {count(sum(links['candidate']), 'candidate link')} at a cost "
-                f"of {figure(self.investment or 0)}, which {saving}."
+        if built := sum(table["built"]):
+            of = (
+                count(len(table["built"]), "project")
+                if is_listed
+                else count(sum(table["candidate"]), "candidate link")
             )
+            plan = (
+                f"Build {built:,} of {of} at a cost of {self._money(figure(self.investment or 0))}"
+                f", which {saving_phrase(self.total_time_before, self.total_time)}."
+            )
+        if self._maximises(self.settings):
+            return self._npv_headline(plan if built else "Build nothing.") + self._against_ranking()
+        if self.benefit is not None:
+            return f"{plan} {self._benefit_sentence()}{self._against_ranking()}"
         if self.gap is None:
             return f"{plan} A better choice may exist."
         return f"{plan} No choice can beat this one by more than {percent_up(self.gap)}."
 
+    def _npv_headline(self, plan: str) -> str:
+        own = f"{plan} Its net present value is {self._money(rough(self.npv or 0))}"
+        if self.bound is None:
+            return f"{own}. A better plan may exist."
+        most = f" than {self._money(rough(self.bound, ROUND_CEILING))}" * bool(self.gap)
+        rivals = "no plan" + " within the budget" * (self.settings.get("budget") is not None)
+        return f"{own}; {rivals} is worth more{most}."
 
-def choice_figures(
-    routing: Routing,
-    projects: Projects,
-    choice: Flags,
-    traffics: tuple[Traffic, Traffic],
-    tables: dict[str, Columns] | None = None,
-) -> dict[str, Any]:
-    """The result's fields, from the traffic with the choice and today's."""
-    links, built = routing.source.links, routing.own(projects.by_link(choice))[0]
-    loading, today = (
-        Loading(routing, t.flow, routing.time.value(t.flow), routing.links.capacity, t.routes)
-        for t in traffics
-    )
-    investment = np.where(built, links.build_cost, 0.0)
-    return {
-        "objective": routing.total_time(loading.flow),
-        "relative_gap": traffics[0].relative_gap,
-        "investment": projects.investment(choice),
-        "total_time_before": today.total_time,
-        **loading.figures(
-            tables,
-            **loading.before(today),
-            candidate=~links.open,
-            built=built,
-            investment=investment,
-        ),
-    }
+    def _against_ranking(self) -> str:
+        ours, theirs = self.benefit, self.ranking_benefit
+        if self._maximises(self.settings):
+            ours, theirs = self.npv, self.ranking_npv
+        if ours is None or theirs is None or theirs <= 0:
+            return ""
+        if abs((self.benefit or 0) - (self.ranking_benefit or 0)) <= (self.noise or 0):
+            return " Ranking by benefit over cost does as well."
+        lead = f"{percent(abs(ours / theirs - 1))} {'better' if ours > theirs else 'worse'}"
+        return f" That is {lead} than ranking by benefit over cost."
+
+
+def _brief(whole: Excerpt) -> Excerpt:
+    columns, size = without(whole.columns, "npv_alone", "bcr_alone"), len(whole.columns["cost"])
+    if size <= (most := sum(columns["built"]) + ROWS):
+        return Excerpt(whole.caption, columns)
+    caption = f"Projects: those that are built, and the next {ROWS} of {size:,}"
+    return Excerpt(caption, only_rows(columns, range(most)))

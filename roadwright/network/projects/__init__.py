@@ -1,0 +1,1 @@
+"""Projects: what each changes and costs, and which may be built together."""
