@@ -11,6 +11,7 @@ from design import designs, layouts, proofs, resilience, searches, selections, w
 from limits import time_limits
 from measuring import chosen_parts
 from modelling import models, pyomo_engine
+from projects import project_lists
 from speed import against_pytraf, designing, fortifying, large
 from traffic import logit, memory, reading, reserves, start_up
 from travel_model import against_aequilibrae, against_release, travel_models
@@ -21,7 +22,7 @@ SPEED = ("large", "designing", "fortifying", "against_pytraf")  # the part `spee
 def main() -> int:
     # The commands come first: a child's peak memory starts at its parent's.
     every = (start_up, memory, large, designing, designs, searches, proofs, resilience, workers)
-    every += (fortifying, reading, logit, reserves, selections, layouts, time_limits)
+    every += (fortifying, reading, logit, reserves, selections, project_lists, layouts, time_limits)
     every += (models, pyomo_engine, against_release, travel_models, against_pytraf)
     every += (against_aequilibrae,)
     parts = {part.__name__: part for part in every}

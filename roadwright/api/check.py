@@ -6,7 +6,7 @@ from typing import Any, Unpack
 
 from roadwright.errors import InputError
 from roadwright.instances.impossible import assemble_whole, assemble_without
-from roadwright.instances.load import LoadOptions, Source, given_model, load
+from roadwright.instances.load import LoadOptions, Source, check_costs, given_model, load
 from roadwright.instances.projects.faults import ListError
 from roadwright.instances.sources import Given, label, read_tables
 from roadwright.instances.tables.table import Table, TableError
@@ -74,6 +74,7 @@ def check(network: Source, **inputs: Unpack[LoadOptions]) -> Check:
     try:
         found = network if isinstance(network, Network) else _sound_part(network, options, problems)
         found = load(_routed_part(found, options, problems), **options)
+        check_costs(found)  # which `load` leaves out for a network that nothing changes
     except InputError as error:
         problems.append(error.message)
     if found is not None:

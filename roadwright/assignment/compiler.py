@@ -74,7 +74,7 @@ class _Notice(event.Listener):  # type: ignore[misc]
 
     def on_start(self, _: object) -> None:
         if not self.given:
-            self.given = True
+            _Notice.given = True
             logging.getLogger("roadwright").warning(
                 "Compiling the equilibrium engine. This happens once and takes a few seconds."
             )

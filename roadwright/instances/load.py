@@ -160,7 +160,7 @@ def load(
         length_weight=_weight("length_weight", length_weight, network.length_weight),
         toll_weight=_weight("toll_weight", toll_weight, network.toll_weight),
     )
-    _check_costs(network)
+    check_costs(network)
     if layout is not None:
         return _with_layout(network, layout)
     # A network that comes in has been checked, and only other tables or centroids can undo that.
@@ -186,7 +186,7 @@ def _labels(keywords: Mapping[str, Any]) -> dict[str, Any]:
     return {name: plain.get(name, label)(value) for name, value in given.items()}
 
 
-def _check_costs(network: Network) -> None:
+def check_costs(network: Network) -> None:
     links, name, classes = network.links, network.provenance.network, network.classes
     if class_weights(network)[1].any() and np.isnan(links.length).any():
         raise InputError(

@@ -44,7 +44,7 @@ def test_expand_shows_and_saves(tmp_path):
     flags = [word for out in outs for word in ("--out", out)]
     done = invoke("expand", "nguyen-dupuis", "--budget", "5%,10%", "--starts", 1, *flags)
     assert done.exit_code == 0
-    assert "No plan can beat this one by more than" in done.stdout
+    assert "no plan within the budget saves more than" in done.stdout
     assert "Note: No link has an expand_cost" in done.stderr
     assert len(strict_json(outs[1].read_text())["sweep"]) == 2
     assert {*tmp_path.iterdir()} == {

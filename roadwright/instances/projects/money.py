@@ -19,6 +19,7 @@ _CURRENCY = re.compile(
 )
 _SAME = {"usd": "$", "us$": "$", "dollar": "$", "eur": "€", "euro": "€", "gbp": "£"}
 _AMOUNT = re.compile(r"([-+]?[\d.,'\u2019 ]*\d[.,]?(?:e[-+]?\d+)?)\s*([a-z]*)\.?")
+_GROUPED = re.compile(r"[1-9]\d{0,2},\d{3}")
 _YEAR = re.compile(r"(19|20)\d\d")
 _FILLER = {"in", "x", "of", "prices", "total", "capital", "nominal", "real"}
 
@@ -46,7 +47,11 @@ def read_costs(table: Table) -> Floats:
             twice[record] = bool(found[2] and words)
             scale[record] *= _SCALES.get(found[2], 1.0)
         is_exact = isinstance(cells[record], Exact)
-        numbers.append(cells[record] if is_exact else found[1].strip() if found else "")
+        number = found[1].strip() if found else ""
+        # Nobody writes thousandths of a thousand, or a decimal comma after these signs.
+        if _GROUPED.fullmatch(number) and (scale[record] == 1e3 or currencies[-1] in ("$", "£")):
+            number = number.replace(",", "")
+        numbers.append(cells[record] if is_exact else number)
     table.refuse("cost", unread, "which is no amount", "Write one, such as 4800000 or $4.8M.")
     table.refuse("cost", twice, f"but {header!r} has a unit too", "Keep only one of the two.")
     first = next(filter(None, currencies), "")

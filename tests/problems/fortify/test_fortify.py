@@ -59,11 +59,13 @@ def test_no_set_of_added_lanes_saves_more_than_its_links_are_credited(folder, se
     case, rng = lanes_case(seed), np.random.default_rng(seed)
     oracle, network = LanesOracle(case), rw.load(folder(**case))
     blocks, lane = (
-        make_blocks(network, None, None),
+        make_blocks(network._routing, None, None),
         oracle.column("capacity") / oracle.column("lanes"),
     )
     lost = oracle.column("max_lanes_lost") * (rng.random(12) < 0.5)
-    flows = FlowProgram(network, blocks).solve(np.maximum(network.links.capacity - lane * lost, 0))
+    flows = FlowProgram(network._routing, blocks).solve(
+        np.maximum(network.links.capacity - lane * lost, 0)
+    )
     savings = CutStrengthener(
         graphs_of(network._routing)[0], network.demand, blocks.price[0]
     ).savings(flows)
