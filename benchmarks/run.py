@@ -7,6 +7,7 @@ Linux and macOS.
 
 import sys
 
+from closures import closures_in_a_city, critical_roads, worst_closures
 from design import designs, layouts, proofs, resilience, searches, selections, workers
 from limits import time_limits
 from measuring import chosen_parts
@@ -24,7 +25,7 @@ def main() -> int:
     every = (start_up, memory, large, designing, designs, searches, proofs, resilience, workers)
     every += (fortifying, reading, logit, reserves, selections, project_lists, layouts, time_limits)
     every += (models, pyomo_engine, against_release, travel_models, against_pytraf)
-    every += (against_aequilibrae,)
+    every += (against_aequilibrae, critical_roads, worst_closures, closures_in_a_city)
     parts = {part.__name__: part for part in every}
     data, chosen = chosen_parts(__doc__, [*parts, "speed"])
     chosen = [name for given in chosen for name in (SPEED if given == "speed" else [given])]

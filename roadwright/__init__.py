@@ -38,6 +38,7 @@ __all__ = [
     "load",
     "measure_fronts",
     "minimize",
+    "rank",
     "read_result",
     "reserve",
     "select",
@@ -66,6 +67,7 @@ if TYPE_CHECKING:
     from roadwright.problems.fortify.solve import fortify
     from roadwright.problems.layout.fronts import measure_fronts
     from roadwright.problems.layout.solve import layout
+    from roadwright.problems.rank.solve import rank
     from roadwright.problems.reserve.solve import reserve
     from roadwright.problems.result import Result
     from roadwright.problems.run import Progress

@@ -28,6 +28,10 @@ RUNS = [
     ("compare", "village", {"methods": "de,hs", "runs": 2, "evaluations": 5, "threads": 1}),
     ("compare", "five-corners", {"study": "layout", "runs": 1, "evaluations": 5, "threads": 1}),
     ("check", "village", {}),
+    ("select", "county", {"value_of_time": 20}),
+    ("rank", "braess", {}),
+    ("stress", "braess", {"closures": 1}),
+    ("fortify", "braess", {"closures": 1, "budget": 4}),
 ]
 
 

@@ -11,6 +11,7 @@ from roadwright.instances.projects.faults import ListError
 from roadwright.instances.sources import Given, label, read_tables
 from roadwright.instances.tables.table import Table, TableError
 from roadwright.network import Network, data_warnings
+from roadwright.network.damage import undamaged
 from roadwright.network.doubts import doubts
 from roadwright.network.routes import check_routes, routed_pairs
 from roadwright.network.units import Units
@@ -151,13 +152,13 @@ def _routed_part(network: Network, options: dict[str, Any], problems: list[str])
     if (
         options.get("demand") is not None
         or options.get("layout") is not None
-        or (kept := routed_pairs(network)).all()
+        or (kept := routed_pairs(undamaged(network))).all()
     ):
         return network
     demand, ids = network.demand, network.nodes.id
     stranded = zip(demand.origin[~kept].tolist(), demand.destination[~kept].tolist(), strict=True)
     try:
-        check_routes(network)
+        check_routes(undamaged(network))
     except InputError as error:
         others = f" The pairs are {some(f'{ids[a]} to {ids[b]}' for a, b in stranded)}."
         problems.append(

@@ -8,6 +8,7 @@ from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.instances.scenario import Files
 from roadwright.network import check_choice, flag
+from roadwright.network.routes import fully_served
 from roadwright.network.settings import proof_gap
 from roadwright.problems.claims import with_warnings
 from roadwright.problems.result import Result
@@ -25,6 +26,8 @@ def formulate(
     model: str = "blocks",
     *,
     loss: float | None = None,
+    closures: int | None = None,
+    unserved_cost: float | None = None,
     budget: float | str | None = None,
     formulation: str | None = None,
     prices: str | Sequence[float] | None = None,
@@ -43,8 +46,10 @@ def formulate(
     Args:
         network: A `Network`, or anything that `load` takes.
         model: `blocks`, `ue`, `so`, `sue`, `reserve`, `concurrent`, `expand`, `expand-milp`,
-            `select`, `select-ue`, `layout`, `stress` or `fortify`.
+            `select`, `select-ue`, `layout`, `stress`, `closures` or `fortify`.
         loss: For `stress` and `fortify`, the most lanes that are lost.
+        closures: The most roads that are closed. With it, `blocks` and `stress` mean `closures`.
+        unserved_cost: For that model, the price of a trip that is not made.
         budget: For a model of a design, the most to spend.
         formulation: For `blocks`, `destination` or `pair`. For `stress` and `fortify`, `hull` or
             `big-m`. For `select`, `strong` or `weak` linking constraints.
@@ -60,8 +65,10 @@ def formulate(
         **inputs: The keywords of `load`.
     """
     check_choice("model", model, MODELS)
+    model = "closures" if closures is not None and model in ("blocks", "stress") else model
     given = {"loss": loss, "budget": budget, "formulation": formulation, "prices": prices}
     given |= {"blocks": blocks, "theta": theta, "cost_weight": cost_weight, "segments": segments}
+    given |= {"closures": closures, "unserved_cost": unserved_cost}
     given |= {"roads_only": roads_only or None, "symmetric": symmetric or None}
     keywords = {k: v for k, v in {**given, "scenario": scenario}.items() if v is not None}
     for keyword in keywords:
@@ -70,7 +77,7 @@ def formulate(
             raise InputError(
                 f"{flag(keyword)} has no meaning for --model {model}. It is for: {others}."
             )
-    built = _formulation(model)(model, load(network, **inputs), **keywords).model()
+    built = _formulation(model)(model, fully_served(load(network, **inputs)), **keywords).model()
     if relax:
         from roadwright.solvers import inspection  # Pyomo is slow to import
 

@@ -60,6 +60,17 @@ class Loaded:
         excess = self.excess + 1e-14 * self.total_cost
         return self.total_cost - excess - math.sqrt(steepness * excess)
 
+    @property
+    def most_total_cost(self) -> float:
+        """An upper bound on the same, for any VDFs.
+
+        At the true costs the true flows cost no more than these. A link's flow either grows by less
+        than a share ε on the way there, or its rise in cost × that growth counts in `excess`.
+        """
+        flow, excess = self.flow, max(self.excess, 0.0) + 1e-14 * self.total_cost
+        share = min(math.sqrt(excess / (dot(self.vdf.external_cost(flow), flow) or 1e-300)), 1.0)
+        return dot(flow, self.vdf.value((1 + share) * flow)) + excess / share if share else math.inf
+
 
 @dataclass(frozen=True, eq=False)
 class Equilibrium(Loaded):

@@ -87,9 +87,10 @@ _add_command(
     [options.JSON, *options.INPUTS],
 )
 for _name, _problem in COMMANDS.items():
-    _add_command(
-        _name, _problem.question, [*_problem.flags, *options.OUTPUTS_AND_LIMITS, *options.INPUTS]
-    )
+    _shared = [
+        f for f in options.OUTPUTS_AND_LIMITS if _problem.takes_solver or "solver" not in f.keyword
+    ]
+    _add_command(_name, _problem.question, [*_problem.flags, *_shared, *options.INPUTS])
 _add_command(
     "export",
     "Print a formulation, or write it as a file for a solver or a reader.",

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from roadwright.api import MODELS
 from roadwright.problems.assign import SCENARIO
-from roadwright.problems.declaration import BLOCK_PRICES, BLOCKS, THETA, Flag
+from roadwright.problems.declaration import BLOCK_PRICES, BLOCKS, THETA, UNSERVED_COST, Flag
 from roadwright.problems.expand import ROADS_ONLY
 from roadwright.wording import either
 
@@ -53,6 +53,7 @@ INPUTS = (
         "--scenarios FILE", "Periods or years with weights, in place of the network's.", kind=Path
     ),
     Flag("--projects FILE", "Projects with their costs, in place of the network's.", kind=Path),
+    Flag("--damage FILE", "What each scenario leaves of some links, for hazards.", kind=Path),
     Flag("--only SCENARIO", "Keep this scenario alone."),
     Flag("--risk NAME", "mean (the weighted sum over the scenarios, the default) or worst."),
 )
@@ -64,6 +65,8 @@ EXPORT = (
     ),
     Flag("--model NAME", f"{either(MODELS)}.", "blocks"),
     Flag("--loss Q", "For stress and fortify: the most lanes lost."),
+    Flag("--closures K", "For closures: the most roads that are closed.", kind=int),
+    UNSERVED_COST,
     Flag("--budget AMOUNT", "For a model of a design: the most to spend."),
     Flag("--cost-weight X", "For expand, with no budget: the investment's weight.", kind=float),
     ROADS_ONLY,

@@ -94,6 +94,7 @@ def _solve_and_show(
 
     scenarios = [scenario_path(name, loaded) for name in flags.get("scenario") or []]
     scored = [layout_path(flags["score"])] if flags.get("score") else []
+    scored += [flags["roads"]] if flags.get("roads") else []
     tables = problem.result._side_tables(flags) + ["sweep"] * is_sweep(flags)
     tables += ["classes"] * bool(loaded.classes) + ["scenarios", "scenario_links"] * bool(
         loaded.scenarios

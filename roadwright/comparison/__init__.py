@@ -31,7 +31,8 @@ PROBLEM = Problem(
         *_passed_on(
             str, "--objective", "--model", "--loss", "--prices", "--formulation", "--engine"
         ),
-        *_passed_on(float, "--cv", "--theta", "--gap"),
+        *_passed_on(float, "--cv", "--theta", "--gap", "--unserved-cost", "--value-of-time"),
+        *_passed_on(str, "--closures"),
         BLOCKS,
     ),
 )

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import Any, Unpack
 
 from roadwright.comparison import STUDIES, workers
-from roadwright.comparison.log import Log
 from roadwright.comparison.result import CompareResult
 from roadwright.comparison.tables import REFERENCE, as_result
 from roadwright.comparison.trial import Trial, criterion_of
@@ -18,6 +17,7 @@ from roadwright.network import Network, check_choice, flag, whole
 from roadwright.problems.claims import checked, no_answer, with_warnings
 from roadwright.problems.criterion import Record
 from roadwright.problems.engines import cores
+from roadwright.problems.log import Kind, Log
 from roadwright.problems.result import NO_ANSWER, Result
 from roadwright.problems.run import Controls, Progress, Run, run_settings
 from roadwright.problems.sweep import listed
@@ -25,6 +25,8 @@ from roadwright.solvers.choice import Solver, SolverOptions
 from roadwright.wording import name_of
 
 Method = str | Callable[..., Any]
+_KEYS = ("method", "seed", "status", "value", "bound", "evaluations", "seconds", "curve", "links")
+_LOG = Kind("compare", frozenset(_KEYS))
 
 
 @with_warnings
@@ -46,6 +48,9 @@ def compare(
     theta: float | None = None,
     symmetric: bool = False,
     loss: float | str | None = None,
+    closures: int | str | None = None,
+    unserved_cost: float | None = None,
+    value_of_time: float | None = None,
     prices: str | Sequence[float] | None = None,
     blocks: int | None = None,
     formulation: str | None = None,
@@ -89,10 +94,13 @@ def compare(
         **{"solver_option": Solver.checked(solver, solver_option, None).options or None},
         **{"time_limit": controls.time_limit, "evaluations": controls.evaluations},
     }
-    given, named = (
-        _study_keywords(study, flags),
-        _named(STUDIES[study].compared if methods is None else methods),
+    more = {"closures": closures, "unserved_cost": unserved_cost, "value_of_time": value_of_time}
+    flags |= {name: value for name, value in more.items() if value is not None}
+    given, problem = _study_keywords(study, flags), STUDIES[study]
+    usual = next(
+        (own for name, own in problem.compared_with.items() if name in given), problem.compared
     )
+    named = _named(usual if methods is None else methods)
     tuned = as_mapping(parameters)
     network = load(network, **inputs)
     tuning = _tuning(study, named, tuned)
@@ -117,7 +125,9 @@ def compare(
         kept = (
             None
             if log is None
-            else Log(Path(log), network, {"study": study, **given, "parameters": tuned or None})
+            else Log(
+                Path(log), network, {"study": study, **given, "parameters": tuned or None}, _LOG
+            )
         )
         run.start_clock()
         records = list(_run_all(trials, kept, scheduler, controls.threads or cores(), run))

@@ -11,8 +11,8 @@ from typing import Any
 
 from roadwright.comparison.trial import Trial, failure, run_trial
 from roadwright.errors import SolverError
-from roadwright.problems.cluster import connect
 from roadwright.problems.criterion import Record
+from roadwright.problems.scoring.cluster import connect
 
 _POLL = 0.02  # seconds
 

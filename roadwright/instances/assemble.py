@@ -213,6 +213,9 @@ def _links(table: Table, nodes: Nodes) -> tuple[Links, list[str]]:
         max_lanes_added=table.amounts("max_lanes_added", 1.0),
         min_lanes_lost=table.amounts("min_lanes_lost", 0.0),
         max_lanes_lost=table.amounts("max_lanes_lost", math.nan),
+        road=tuple(map(clean_id, table.texts("road"))),
+        protect_cost=table.amounts("protect_cost", math.nan),
+        protected=table.flags("protected", default=False).astype(np.float64),
     )
     _check_lanes(table, links)
     remedy = "Give every link of a project a build_cost, which may be 0. The costs add up."

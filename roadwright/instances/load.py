@@ -19,6 +19,7 @@ from roadwright.instances.travel_model.functions import VdfSource, sample_functi
 from roadwright.instances.travel_model.scenarios import chosen_scenarios
 from roadwright.instances.travel_model.tables import KINDS, TravelModel, read_any, read_named
 from roadwright.network import Network, amount
+from roadwright.network.damage import undamaged
 from roadwright.network.routes import check_routes
 from roadwright.network.routing.costs import class_tolls, class_weights, conditions
 from roadwright.network.streets import check_connected, find_streets, laid_out
@@ -42,6 +43,7 @@ MODEL_KEYWORDS = (
     "risk",
     "vdf",
     "projects",
+    "damage",
 )
 
 
@@ -66,6 +68,7 @@ class LoadOptions(TypedDict, total=False):
     risk: str | None
     vdf: VdfSource
     projects: TableSource
+    damage: TableSource
 
 
 def load(
@@ -89,6 +92,7 @@ def load(
     risk: str | None = None,
     vdf: VdfSource = None,
     projects: TableSource = None,
+    damage: TableSource = None,
     links: TableSource = None,
 ) -> Network:
     """Read and check a network, or make a changed copy of one.
@@ -120,6 +124,7 @@ def load(
         vdf: Your own delay function, from V/C to the multiple of free-flow time, for all links;
             or a mapping from the names in the links' column `vdf` to such functions.
         projects: A CSV file, a workbook or a frame of projects, in place of the network's own.
+        damage: The same for what each scenario leaves of the capacity at some places.
         links: A frame or a CSV file of links in place of the network's own, such as an edited
             `to_frame()`. The nodes, trips, weights and units stay.
 
@@ -127,7 +132,7 @@ def load(
         InputError: A file or a keyword is wrong, or some trips have no route.
     """
     scale = amount("demand_scale", demand_scale, positive=True)
-    values = classes, turns, only_listed_turns or None, scenarios, only, risk, vdf, projects
+    values = classes, turns, only_listed_turns or None, scenarios, only, risk, vdf, projects, damage
     keywords = dict(zip(MODEL_KEYWORDS, values, strict=True))
     others = demand, nodes, length_weight, toll_weight, layout, time_unit, length_unit, links
     is_same = scale == 1 and not no_through_zones and all(v is None for v in (*values, *others))
@@ -226,7 +231,7 @@ def _with_layout(network: Network, source: LayoutSource) -> Network:
 
 def _check_routes(network: Network, subject: str = "") -> None:
     try:
-        check_routes(network)
+        check_routes(undamaged(network))
     except InputError as error:
         if closed := network.provenance.closed:
             raise InputError(

@@ -69,6 +69,9 @@ class Links(FrozenArrays):
     max_lanes_added: Floats
     min_lanes_lost: Floats
     max_lanes_lost: Floats
+    road: tuple[str, ...]  # links that share one close together; empty for the usual rule
+    protect_cost: Floats
+    protected: Floats  # 1 where the link takes no damage, and cannot be closed by `stress`
     class_tolls: Mapping[str, Floats]  # by the name of a class, where it has its own
     own_vdfs: Mapping[str, OwnVdf]  # the functions that `vdf` names and that are not built in
 

@@ -1,12 +1,14 @@
 """Which nodes can be reached from which, and the check that every trip has a route."""
 
 from collections.abc import Iterable
+from dataclasses import replace
 
 import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.network.arrays import Flags, Integers
-from roadwright.network.model import Links, Network
+from roadwright.network.damage import is_damaged
+from roadwright.network.model import Demand, Links, Network
 from roadwright.network.routing.junctions import turn_rules
 from roadwright.wording import count, figure, some
 
@@ -62,6 +64,19 @@ def check_routes(network: Network) -> None:
         f"{demand._cite(entry)}: No route from {ids[origin]} to {ids[destination]}{who} "
         f"({figure(demand.trips[entry])} trips){others}: {cause}. {remedy}"
     )
+
+
+def fully_served(network: Network) -> Network:
+    """For the problems that have no price for a trip with no route."""
+    if is_damaged(network) and not (routed := routed_trips(network)).all():
+        trips, scenarios = network._routing.vehicles.only(~routed), network.scenarios
+        assert scenarios is not None
+        raise InputError(
+            f"The damage in {scenarios.name[trips.scenario[0]]} leaves trips with no route. Only "
+            "assign, rank, --closures and the searches of select can price those. Use one of "
+            "them, or choose another scenario with --only."
+        )
+    return network
 
 
 def _cause(network: Network, origin: int, destination: int) -> tuple[str, str] | None:
@@ -122,6 +137,21 @@ def routed_trips(network: Network) -> Flags:
             ways = both_ways(routing.links, through, usable)
             routed[own] = _has_route(demand.origin[own], demand.destination[own], through, *ways)
     return routed[routing.pair]
+
+
+def split_by_route(network: Network) -> tuple[Network, Demand]:
+    """The network with only the trips that have a route, and the others in each scenario."""
+    routed, trips = routed_trips(network), network._routing.vehicles
+    if routed.all():
+        return network, trips.only(~routed)
+    if not routed.any():
+        raise InputError("With those links closed, no trip has a route. Close fewer.")
+    kept = trips.only(routed)
+    if scenarios := network.scenarios:
+        kept = replace(kept, trips=kept.trips / scenarios.demand_scale[kept.scenario])
+    else:
+        kept = replace(kept, scenario=np.full(len(kept), -1))
+    return replace(network, demand=kept), trips.only(~routed)
 
 
 def routed_pairs(network: Network) -> Flags:

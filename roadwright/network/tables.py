@@ -25,6 +25,7 @@ _DEFAULTS = {
     "min_lanes_added": 0,
     "max_lanes_added": 1,
     "min_lanes_lost": 0,
+    "protected": 0,
 }
 _APART = ("id", "tail", "head", "vdf", "project")
 
@@ -67,6 +68,10 @@ def _travel_model(network: "Network") -> Iterator[tuple[str, Cells]]:
         both = zip(changes.scenario, changes.link, strict=True)
         kept = [name in scenarios.name and link in links for name, link in both]
         yield "link_changes", _rows(_columns(changes, link="id"), kept)
+    if scenarios and (damage := scenarios.damage):
+        both = zip(damage.scenario, damage.link, strict=True)
+        kept = [name in scenarios.name and link in links for name, link in both]
+        yield "damage", _rows(_columns(damage, link="id"), kept)
     if network.projects:
         yield "projects", _projects(network.projects, network.links)
     yield (
@@ -88,6 +93,7 @@ def _projects(listed: ProjectList, links: "Links") -> Cells:
         for change in (change for change in listed.changes if change.project == name):
             sizes = {key: getattr(change, key) or None for key in Change._fields[3:]}
             values = {key: value if value != "" else "all" for key, value in change.values.items()}
+            values |= {"protects": True} if values.pop("protected", None) else {}
             own.append({"id": change.link, **sizes, **values})
         rules = {"group": listed.group[k], "requires": ";".join(listed.requires[k])}
         first = {
@@ -148,6 +154,7 @@ def links_table(links: "Links", node_ids: tuple[str, ...]) -> Cells:
     columns = _columns(links)
     columns = {name: columns[name] for name in columns if name not in _APART}
     columns |= {f"toll_{name}": cells(toll) for name, toll in links.class_tolls.items()}
+    columns["protected"] = [bool(flag) for flag in links.protected]
     columns["vdf"] = list(links.vdf)
     columns["project"] = [None if is_open else name or None for name, is_open in projects]
     table |= {name: each for name, each in columns.items() if set(each) != {_DEFAULTS.get(name)}}

@@ -42,8 +42,17 @@ class LinkChanges(FrozenArrays):
 
 
 @dataclass(frozen=True, eq=False)
+class Damage(FrozenArrays):
+    """One entry a link that a hazard harms, unless it is protected."""
+
+    scenario: tuple[str, ...]
+    link: tuple[str, ...]
+    capacity_left: Floats  # a share; 0 closes the link
+
+
+@dataclass(frozen=True, eq=False)
 class Scenarios(FrozenArrays):
-    """One entry a period, a year or a guess at demand."""
+    """One entry a period, a year, a guess at demand or a hazard."""
 
     name: tuple[str, ...]
     weight: Floats
@@ -51,6 +60,7 @@ class Scenarios(FrozenArrays):
     capacity_factor: Floats
     changes: LinkChanges | None = None
     risk: str = "mean"  # or `worst`
+    damage: Damage | None = None
 
     def only(self, place: int) -> "Scenarios":
         own = slice(place, place + 1)

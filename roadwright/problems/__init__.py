@@ -6,5 +6,5 @@ from roadwright.problems.declaration import Problem
 
 PROBLEMS: dict[str, Problem] = {
     name: import_module(f"{__name__}.{name}").PROBLEM
-    for name in ("assign", "reserve", "expand", "select", "layout", "stress", "fortify")
+    for name in ("assign", "reserve", "expand", "select", "layout", "rank", "stress", "fortify")
 }

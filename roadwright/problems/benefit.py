@@ -7,7 +7,7 @@ from roadwright.problems.result import Result
 from roadwright.problems.view import amounts
 from roadwright.wording import figure, rough
 
-_SAME = 1e-9  # of the objective
+_SAME = 2e-8  # of the objective
 
 
 class PlanResult(Result):
@@ -50,7 +50,9 @@ class PlanResult(Result):
             return f"{saves}. A better plan may exist." if benefit else "A better plan may exist."
         rivals = "no plan" + " within the budget" * (self.settings.get("budget") is not None)
         most = f" than {rough(scale * self.benefit_bound, ROUND_CEILING)}"
-        is_best = self.benefit_bound - benefit <= _SAME * abs(self.total_time or 0)
+        is_best = self.benefit_bound - benefit <= _SAME * max(
+            self.total_time or 0, self.objective or 0
+        )
         if not benefit:
             return f"{rivals.capitalize()} saves {'anything' if is_best else f'more{most} {unit}'}."
         return f"{saves}; {rivals} saves more{most * (not is_best)}."

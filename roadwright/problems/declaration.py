@@ -39,10 +39,12 @@ class Problem:
         needs: Raises an `InputError` for a network on which it cannot run.
         formulations: For each model's name, its class in the package's `formulation.py`.
         compared: The methods that `compare` runs by default, if it takes this problem.
+        compared_with: For a keyword, the methods that it runs instead where that is given.
         in_trials: Keywords for those runs, which spare what `compare` does not read.
         criterion: The class in the package's `criterion.py` that scores those runs, if any.
         takes_searches: Whether any function of a user's is a `method`. If not, one that takes just
             a network and a seed solves the whole problem.
+        takes_solver: Whether it has the keywords `solver` and `solver_option`.
     """
 
     name: str
@@ -52,9 +54,11 @@ class Problem:
     needs: Callable[["Network"], object] = lambda network: None
     formulations: Mapping[str, str] = field(default_factory=dict)
     compared: tuple[str, ...] = ()
+    compared_with: Mapping[str, tuple[str, ...]] = field(default_factory=dict)
     in_trials: Mapping[str, Any] = field(default_factory=dict)
     criterion: str | None = None
     takes_searches: bool = False
+    takes_solver: bool = True
 
     def find(self, module: str, name: str) -> Any:
         return resolve_name(f"{self.package}.{module}:{name}")

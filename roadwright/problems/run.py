@@ -83,9 +83,9 @@ class Run:
             raise KeyboardInterrupt
         self.interrupted = True
 
-    def start_clock(self) -> None:
+    def start_clock(self, taken: float = 0.0) -> None:
         """Call it once the kernels are compiled. Until then there is no deadline."""
-        self._started = time.perf_counter()
+        self._started = time.perf_counter() - taken
         LIMIT.set(self._started + self.time_limit)
         DEADLINE.set(self._started + 1.1 * self.time_limit + _GRACE)
 

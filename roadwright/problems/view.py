@@ -15,7 +15,7 @@ from roadwright.wording import count, figure, percent, percent_up, some
 if TYPE_CHECKING:
     from roadwright.problems.result import Result
 
-SWEPT = ("loss", "budget", "cost_weight")  # the settings that take a list
+SWEPT = ("loss", "closures", "budget", "cost_weight")  # the settings that take a list
 
 
 def view(result: "Result") -> View:

@@ -20,6 +20,16 @@ def greatest(title: str, columns: Columns, by: str, most: int = ROWS) -> Excerpt
     )
 
 
+def most_changed(links: Columns) -> Excerpt:
+    change = [
+        abs(now - then) for now, then in zip(links["flow"], links["flow_before"], strict=True)
+    ]
+    rows = sorted(range(len(change)), key=lambda row: -change[row])[:ROWS]
+    names = ("id", "name", "from", "to", "lanes_lost", "flow_before", "flow", "flow_change", "time")
+    columns = {name: links[name] for name in names if name in links}
+    return Excerpt("Links whose flow changes most", only_rows(columns, rows))
+
+
 def only_rows(columns: Columns, rows: Sequence[int]) -> Columns:
     return {name: [cells[row] for row in rows] for name, cells in columns.items()}
 

@@ -14,6 +14,7 @@ GROWTH = Scale(
     ("none", "up to 10%", "to 25%", "to 50%", "more"),
 )
 _LOSS = GROWTH._replace(colours=(GREY, "#d7a6e0", "#b366c9", "#7f2aa0", "#430a5c"))
+_CHANGE = Scale((0, 1), (GREY, ORANGE, BLUE), ("about the same", "more", "less"))
 _VC = Scale(
     (0.5, 0.8, 1.0, 1.5),
     (GREY, "#f2b950", ORANGE, RED, "#5a0f3c"),
@@ -51,3 +52,10 @@ def lane_layers(table: Columns, links: Links) -> list[Layer]:
         for column, title, scale in kinds
         if column in table
     ]
+
+
+def flow_change_layer(links: Columns, drawn: Flags) -> Layer:
+    change = np.subtract(links["flow"], links["flow_before"])
+    size = np.abs(change)
+    way = np.where(size > 0.01 * size.max(), 1.0 + (change < 0), 0.0)
+    return Layer("Change in flow", "Width: the change.", _CHANGE, way, size, drawn)

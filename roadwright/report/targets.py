@@ -21,11 +21,11 @@ _NEVER_DATA = (".html", *IMAGES, ".tex", ".lp", ".mps", ".nl", ".row", ".col")
 _SAVED = re.compile(
     rb'\{"format_version": \d|From\tTo\tVolume\tCost\n|\{"type": "FeatureCollection", .*"flow": '
     rb"|id,from,to,(flow,time|lanes_added\n)|origin,destination,(demand|flow),time|method,(best|seed|at),"
-    rb"|evaluations,objective,|iteration,seconds,|grade,reliability,|ahead,behind,|project,cost,built"
+    rb"|evaluations,objective,|iteration,seconds,|grade,reliability,|ahead,behind,|project,cost,built|from,to,name,"
     rb"|\w+,\w+,delay_ratio,|class,trips,|scenario,(weight,trips|id,from),|origin,destination,time"
-    rb"|from,to,forward,backward,forward_today|((loss|budget|cost_weight),)+status"
+    rb"|from,to,forward,backward,forward_today|((loss|closures|budget|cost_weight),)+status"
 )
-_LOG = b'{"kind": "roadwright compare log"'
+_LOG = re.compile(rb'\{"kind": "roadwright (\w+) log"')
 
 
 def beside(path: Path, table: str) -> Path:
@@ -81,8 +81,8 @@ def _check_format(path: Path, formats: Sequence[str], network: Network) -> None:
 def check_file(path: Path, network: Network, more_inputs: Iterable[Path] = ()) -> None:
     """In the network's own folder, data is replaced only if it is an earlier result."""
     check_place(path, [*network.provenance.files, *more_inputs], folder=not path.suffix)
-    if first_bytes(path).startswith(_LOG):
-        raise InputError(f"{path}: this is a log of compare. Choose another name.")
+    if log := _LOG.match(first_bytes(path)):
+        raise InputError(f"{path}: this is a log of {log[1].decode()}. Choose another name.")
     places = (path.absolute().parent.resolve(), path.resolve().parent)
     if network.provenance.folder not in places or path.suffix.casefold() in ("", *_NEVER_DATA):
         return

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from roadwright.network import Floats, Routing, dot
+from roadwright.network import Flags, Floats, Routing, dot
 from roadwright.network.lanes import volume_to_capacity
 from roadwright.network.tables import cells
 from roadwright.report.tables import Routes, node_ids
@@ -28,6 +28,7 @@ class Loading:
     capacity: Floats
     routes: Routes | None = None
     multiplier: float = 1.0  # on the trips
+    served: Flags | None = None  # whether each pair has a route; by default all have
 
     @cached_property
     def class_flows(self) -> Floats:
@@ -42,6 +43,7 @@ class Loading:
         for place in range(len(classes.name)):
             own = trips.user_class == place
             by_pair = np.bincount(routing.pair[own], trips.trips[own], len(routing.demand))
+            by_pair = by_pair * (True if self.served is None else self.served)
             flows.append(
                 self.routes.flows_of(self.multiplier * by_pair.astype(np.float64), len(self.flow))
             )
@@ -61,6 +63,19 @@ class Loading:
     @property
     def total_time(self) -> float:
         return self._total(self.vehicles, self.time)
+
+    @property
+    def unserved(self) -> Floats:
+        """The vehicles with no route, in each scenario."""
+        trips = self.routing.vehicles
+        lost = (
+            0 * trips.trips
+            if self.served is None
+            else trips.trips * ~self.served[self.routing.pair]
+        )
+        return np.bincount(np.maximum(trips.scenario, 0), lost, len(self.routing.weight)).astype(
+            np.float64
+        )
 
     @property
     def vc(self) -> Floats:
@@ -159,10 +174,12 @@ class Loading:
         return {
             "scenario": list(names),
             "weight": routing.weight.tolist(),
-            "trips": np.bincount(trips.scenario, self.multiplier * trips.trips).tolist(),
+            "trips": np.bincount(
+                trips.scenario, self.multiplier * trips.trips, len(names)
+            ).tolist(),
             "total_time": routing.totals(self.vehicles, self.time).tolist(),
             "total_distance": cells(known * distances),
-            "unserved": [0.0] * len(names),
+            "unserved": self.unserved.tolist(),
         }
 
     def _scenario_links(self, names: tuple[str, ...]) -> Columns:

@@ -12,6 +12,7 @@ from roadwright.assignment.logit.equilibrium import LARGEST_THETA
 from roadwright.assignment.logit.listing import list_paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.network import Floats, Network, Routing, cost_vdf, dot, time_vdf
+from roadwright.network.routes import routed_trips, split_by_route
 from roadwright.network.vdf.bpr import FORMULA
 from roadwright.report.sheets import MOST_ROWS, Formula, Sheet, letters, write_sheets
 from roadwright.report.tables import pair_table, path_table
@@ -27,11 +28,14 @@ Cells = dict[str, list[Any]]
 
 def as_workbook(view: View, network: Network) -> bytes:
     """`network` is that of the view's link table, at the capacities in effect."""
-    routing = network._routing
-    time = routing.spread(link_times(view.tables), routing.time.base)
     theta, links = view.settings.get("theta"), _links(view, network)
     others = {name: table for name, table in view.tables.items() if name != "links"}
     sheets = {"links": Sheet(links, ("flow", *_CURVE))}
+    if not routed_trips(network).any():
+        return _written(view, sheets, others)
+    network = split_by_route(network)[0]
+    routing = network._routing
+    time = routing.spread(link_times(view.tables), routing.time.base)
     router, cost = Router.of(network), time + routing.fixed_cost
     split = None
     if theta is not None:
@@ -48,7 +52,11 @@ def as_workbook(view: View, network: Network) -> bytes:
         and (routes := _routes(routing, split, time, theta or 0, links))
     ):
         sheets["routes"] = Sheet(routes)
-    sheets |= {name: Sheet(table) for name, table in others.items()}
+    return _written(view, sheets, others)
+
+
+def _written(view: View, sheets: dict[str, Sheet], others: dict[str, Columns]) -> bytes:
+    sheets = sheets | {name: Sheet(table) for name, table in others.items()}
     return write_sheets({"summary": _summary(view, sheets), **sheets})
 
 

@@ -13,5 +13,6 @@ EVERY = {
     "select-ue": ("village", {"segments": 8}),
     "layout": ("five-corners", {"budget": "30%", "symmetric": True}),
     "stress": ("two-bridges", {"loss": 0.5}),
+    "closures": ("two-bridges", {"closures": 2}),
     "fortify": ("two-bridges", {"loss": 2.5, "budget": 10}),
 }

@@ -22,10 +22,7 @@ class ListError(InputError):
 
     def __init__(self, faults: list[str], listed: ProjectList, rules: Rules) -> None:
         self.faults, self._listed, self._rules = faults, listed, rules
-        lines = "".join(f"\n  - {fault}" for fault in faults[:_MOST_SHOWN])
-        super().__init__(
-            f"The projects have {count(len(faults), 'fault')}:{lines}" if faults[1:] else faults[0]
-        )
+        super().__init__(_listed("The projects have", faults))
 
     def __reduce__(self) -> tuple[type[InputError], tuple[str]]:
         return InputError, (self.message,)
@@ -71,6 +68,10 @@ class Faults:
         except InputError as error:
             self.add(record, error.message)
 
+    def check(self, subject: str) -> None:
+        if self.found:
+            raise InputError(_listed(subject, self.found))
+
     def check_rules(self, listed: ProjectList, rules: Rules, first: list[int]) -> None:
         """`first` is each project's first record."""
         names, needs = (
@@ -99,3 +100,8 @@ class Faults:
                 f"the commitments take {some(names[both])}, which are alternatives. Commit only "
                 "one of a group.",
             )
+
+
+def _listed(subject: str, faults: list[str]) -> str:
+    lines = "".join(f"\n  - {fault}" for fault in faults[:_MOST_SHOWN])
+    return f"{subject} {count(len(faults), 'fault')}:{lines}" if faults[1:] else faults[0]

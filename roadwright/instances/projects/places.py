@@ -78,6 +78,19 @@ class Places:
             )
         return found[0]
 
+    def row(self, name: str, start: str, via: str, end: str, *, both_ways: bool) -> list[str]:
+        """The links that a table's cells `id`, `from`, `via` and `to` name, with all parallels."""
+        if not name:
+            steps = self.steps(start, via, end, both_ways=False)
+            found = [link for step in steps for link in self.existing(step) or [self.between(step)]]
+        else:
+            steps, found = [self.ends[link := self.link(name)]], [link]
+            if via or ((start or end) and self.steps(start, "", end, both_ways=False) != steps):
+                raise InputError(
+                    f"link {link} leads from {' to '.join(steps[0])}. Give only its id."
+                )
+        return found + [link for step in steps if both_ways for link in self.existing(step[::-1])]
+
     def written(self, text: str) -> list[str]:
         """An id, `A>B>C` for one direction along nodes, or `A-B` for all links between two."""
         if found := self.find_link(text):

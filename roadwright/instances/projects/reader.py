@@ -1,5 +1,6 @@
 """From a table of projects to the network's list of them, with their new links."""
 
+import itertools
 import math
 from collections import defaultdict
 from dataclasses import replace
@@ -67,8 +68,11 @@ class _Reader:
                 )
         self._values = read_values(table, network, self.faults)
         self._flags = {
-            name: self._flag(name) for name in ("both_ways", "new", "closed", "committed")
+            name: self._flag(name)
+            for name in ("both_ways", "new", "closed", "protects", "committed")
         }
+        for values in itertools.compress(self._values, self._flags["protects"]):
+            values["protected"] = 1.0
         self._cells = list(zip(*map(table.texts, PLACE), strict=True))
         self._cost = np.zeros(len(table))
         with self.faults.noted():
@@ -93,7 +97,7 @@ class _Reader:
                     elif network.links.open[network.links.id.index(link)]:
                         raise InputError(
                             f"it names link {link} and changes nothing. Give capacity_added, "
-                            "lanes_added, closed or a new value."
+                            "lanes_added, closed, protects or a new value."
                         )
                     else:
                         taken[link] = change.project

@@ -114,10 +114,10 @@ LINKS = Columns(
         *("id", *DELAY, "length", "toll", "name", "count"),
         *("expand_cost", "expand_power", "expand_max", "build_cost", "project"),
         *("lanes", "lane_cost", "min_lanes_added", "max_lanes_added"),
-        *("min_lanes_lost", "max_lanes_lost"),
+        *("min_lanes_lost", "max_lanes_lost", "road", "protect_cost", "protected"),
         *ACCESS,
     ),
-    text=("id", "from", "to", "vdf", "project", "name", *ACCESS),
+    text=("id", "from", "to", "vdf", "project", "name", "road", "protected", *ACCESS),
     synonyms={**ENDS, **_CURVE, **ACCESS_SYNONYMS, "capacity": "cap link_capacity"},
 )
 STREETS = Columns(
@@ -204,7 +204,20 @@ LINK_CHANGES = Columns(
 VDF = Columns(required=("vdf", "vc", "factor"), optional=(), text=("vdf",))
 PLACE = ("id", "from", "via", "to")
 NEW_VALUES = ("free_flow_time", "capacity", "lanes", *DELAY, "length", "toll", "allowed", "name")
-_OF_PROJECTS = ("both_ways", "new", "closed", "group", "requires", "committed")
+_BOTH_WAYS = {"both_ways": "two_way both_directions bidirectional"}
+DAMAGE = Columns(
+    required=("scenario", "capacity_left"),
+    optional=(*PLACE, "both_ways"),
+    text=("scenario", "capacity_left", *PLACE, "both_ways"),
+    synonyms={**ENDS, **_BOTH_WAYS, "scenario": f"{_SCENARIO} hazard"},
+)
+ROADS = Columns(
+    required=(),
+    optional=(*PLACE, "road"),
+    text=(*PLACE, "road"),
+    synonyms={**ENDS, "road": "name road_name"},
+)
+_OF_PROJECTS = ("both_ways", "new", "closed", "protects", "group", "requires", "committed")
 PROJECTS = Columns(
     required=("project", "cost"),
     optional=(*PLACE, *_OF_PROJECTS, "capacity_added", "lanes_added", "free_speed", *NEW_VALUES),
@@ -214,7 +227,7 @@ PROJECTS = Columns(
         **_CURVE,
         "project": "project_name project_id scheme",
         "cost": "build_cost capital_cost project_cost total_cost cost_usd cost_eur",
-        "both_ways": "two_way both_directions bidirectional",
+        **_BOTH_WAYS,
         "closed": "close",
         "group": "alternatives alternative_group",
         "requires": "prerequisite prerequisites depends_on",

@@ -29,6 +29,10 @@ def with_scenarios(network: Network, table: Table | None, changes: Table | None)
     """The table's scenarios, or else the network's own, or else those that the trips name."""
     demand, known, notes = network.demand, network.scenarios, []
     scenarios = known if table is None else read_scenarios(table)
+    if scenarios and known and known.damage:  # new weights for the same hazards
+        scenarios = replace(scenarios, damage=known.damage)
+        if lost := sorted(set(known.damage.scenario) - set(scenarios.name)):
+            notes.append(f"The damage in {some(lost)} is not used: there is no such scenario now.")
     if scenarios is None and not demand.scenarios:
         if changes is not None:
             raise InputError(f"{changes.name}: there are no scenarios. List them in their table.")

@@ -16,6 +16,7 @@ from roadwright.instances.tables.table import Table
 from roadwright.instances.tables.text import column_name, find
 from roadwright.instances.tables.workbook import WORKBOOK_SUFFIXES, Workbook
 from roadwright.instances.travel_model.classes import with_classes
+from roadwright.instances.travel_model.damage import with_damage
 from roadwright.instances.travel_model.functions import read_curves
 from roadwright.instances.travel_model.scenarios import with_scenarios
 from roadwright.instances.travel_model.turns import Ends, with_turns
@@ -29,6 +30,7 @@ KINDS = {
     "link_changes": columns.LINK_CHANGES,
     "vdf": columns.VDF,
     "projects": columns.PROJECTS,
+    "damage": columns.DAMAGE,
 }
 
 Finder = Callable[[str, Columns], Grid | None]  # of a file, a sheet or an attribute, by its name
@@ -79,6 +81,8 @@ class TravelModel:
         network = with_scenarios(network, tables.get("scenarios"), tables.get("link_changes"))
         if "projects" in tables:  # a turn may be onto one of their links
             network = with_projects(network, _of_classes(tables["projects"], network))
+        if "damage" in tables:
+            network = with_damage(network, tables["damage"])
         return with_turns(network, tables.get("turns"), closed, only_listed=self.only_listed_turns)
 
 

@@ -5,7 +5,7 @@ A model or a bound can then choose among links, whatever the projects change.
 
 import itertools
 from dataclasses import replace
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,7 +13,7 @@ from roadwright.network.arrays import Flags, Integers
 from roadwright.network.model import Network
 from roadwright.network.projects.changes import changed
 from roadwright.network.projects.choices import Projects
-from roadwright.network.travel_model import LinkChanges, Turns
+from roadwright.network.travel_model import Turns
 
 MOST_PROJECTS = 10  # on one link
 
@@ -77,16 +77,22 @@ def _with_copies(network: Network, copies: dict[str, list[str]]) -> Network:
         ]
         columns = list(zip(*rules, strict=True)) or [(), (), ()]
         network = replace(network, turns=Turns(columns[0], columns[1], np.array(columns[2])))
-    if (scenarios := network.scenarios) and (own := scenarios.changes):
-        rows = [(row, name) for row, link in enumerate(own.link) for name in copies.get(link, ())]
-        at = [row for row, _ in rows]
-        changes = LinkChanges(
-            tuple(own.scenario[row] for row in at),
-            tuple(name for _, name in rows),
-            own.capacity_factor[at],
-            own.free_flow_time[at],
-            own.toll[at],
-            tuple(own.allowed[row] for row in at),
+    if scenarios := network.scenarios:
+        changes, damage = (
+            _for_copies(scenarios.changes, copies),
+            _for_copies(scenarios.damage, copies),
         )
-        network = replace(network, scenarios=replace(scenarios, changes=changes))
+        network = replace(network, scenarios=replace(scenarios, changes=changes, damage=damage))
     return network
+
+
+def _for_copies(table: Any, copies: dict[str, list[str]]) -> Any:
+    if table is None:
+        return None
+    at = [row for row, link in enumerate(table.link) for _ in copies.get(link, ())]
+    columns = {
+        name: tuple(own[row] for row in at) if isinstance(own, tuple) else own[at]
+        for name, own in vars(table).items()
+    }
+    named = tuple(name for link in table.link for name in copies.get(link, ()))
+    return replace(table, **columns | {"link": named})

@@ -5,6 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwright.network.arrays import Flags, Floats
+from roadwright.network.damage import capacity_left
 from roadwright.network.model import Network
 from roadwright.network.units import SECONDS
 
@@ -58,7 +59,9 @@ def conditions(network: Network) -> Conditions:
     per_toll, per_length = class_weights(network)
     by_length = np.outer(per_length, np.nan_to_num(links.length))
     cost = np.array([by_length + per_toll[:, None] * class_tolls(network, own) for own in toll])
-    return Conditions(time, factor, cost, np.array([_access(network, own) for own in allowed]))
+    access, left = np.array([_access(network, own) for own in allowed]), capacity_left(network)
+    factor *= np.where(left > 0, left, 1.0)
+    return Conditions(time, factor, cost, access & (left > 0)[:, None])
 
 
 def _access(network: Network, allowed: list[str]) -> Flags:

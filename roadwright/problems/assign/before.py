@@ -1,11 +1,14 @@
 """A result with changes, held against the same assignment without them."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from roadwright.network import dot
+from roadwright.network import Network, dot
+from roadwright.network.damage import is_damaged, undamaged
 from roadwright.network.model import Demand
+from roadwright.network.routes import split_by_route
 from roadwright.problems.assign.result import AssignResult
 from roadwright.problems.unserved import unserved_price
 from roadwright.report.view import Columns
@@ -19,10 +22,27 @@ _COMPARED = {
 }
 
 
-def against(after: AssignResult, before: AssignResult) -> AssignResult:
+def compared(
+    result: AssignResult, lost: Demand | None, solve: Callable[[Network], AssignResult]
+) -> AssignResult:
+    """Damage is held against the intact network, and any other change against the damaged one."""
+    network, settings = result.network, result.settings
+    if result.total_time is None:
+        return result
+    before = intact = solve(undamaged(network))
+    seconds = result.seconds + intact.seconds
+    if is_damaged(network) and any(map(settings.get, ("build", "close", "scenario"))):
+        today, lost_today = split_by_route(network)
+        before = _with_unserved(replace(solve(today), network=network), lost_today, intact)
+        seconds += before.seconds
+    result = result if lost is None else _with_unserved(result, lost, intact)
+    return replace(_against(result, before), seconds=seconds)
+
+
+def _against(after: AssignResult, before: AssignResult) -> AssignResult:
     """Its tables gain each figure as it was before, and the change."""
-    after = replace(after, seconds=after.seconds + before.seconds)
     if before.status not in ("converged", "optimal"):
+        after = replace(after, extra_time=None)
         note = "The network without the changes was not solved to the end, so nothing is compared."
         status = "interrupted" if before.status == "interrupted" else after.status
         return replace(after, status=status, warnings=(*after.warnings, note))
@@ -34,11 +54,16 @@ def against(after: AssignResult, before: AssignResult) -> AssignResult:
         compared = [*_COMPARED[name], *by_class * (name == "links")]
         tables[name] = {**tables[name], **_changes(tables[name], before._tables[name], compared)}
     tables["links"] = {**tables["links"], "vc_before": before._tables["links"]["vc"]}
-    return replace(after, total_time_before=before.total_time, _tables=tables)
+    return replace(
+        after, total_time_before=before.total_time, unserved_before=before.unserved, _tables=tables
+    )
 
 
-def with_unserved(result: AssignResult, lost: Demand, before: AssignResult) -> AssignResult:
-    """The trips with no route are in no total, but their price is in the objective."""
+def _with_unserved(result: AssignResult, lost: Demand, before: AssignResult) -> AssignResult:
+    """The trips with no route are in no total time, but their price is in the objective.
+
+    `before` is the result for today's network, with no damage.
+    """
     tables, routing = dict(result._tables), result.network._routing
     weights, usual = (routing.weights(_totals(each)) for each in (result, before))
     by_scenario = np.bincount(lost.scenario, lost.trips, len(weights)).astype(np.float64)
@@ -49,12 +74,21 @@ def with_unserved(result: AssignResult, lost: Demand, before: AssignResult) -> A
             lost.user_class, lost.trips * weights[lost.scenario], len(classes.name)
         )
         tables["classes"] = {**tables["classes"], "unserved": by_class.tolist()}
-    result = replace(result, unserved=dot(by_scenario, weights), _tables=tables)
+    price = unserved_price(result.settings["unserved_cost"], routing, before.total_time or 0, usual)
+    cars = lost.trips * (classes.pce[lost.user_class] if classes else 1.0)
+    penalties = price * np.bincount(lost.scenario, cars, len(weights)).astype(np.float64)
+    more, ids = dot(penalties, weights), result.network.nodes.id
+    if "scenarios" in tables and before.total_time is not None:
+        extra = _totals(result) + penalties - _totals(before)
+        tables["scenarios"] = {**tables["scenarios"], "extra_time": extra.tolist()}
+    result = replace(
+        result,
+        unserved=dot(by_scenario, weights),
+        extra_time=(result.total_time or 0) + more - (before.total_time or 0),
+        _tables=tables,
+    )
     if not len(lost):
         return result
-    price = unserved_price(result.settings["unserved_cost"], routing, before.total_time or 0, usual)
-    pce = classes.pce[lost.user_class] if classes else 1.0
-    more, ids = price * dot(lost.trips * pce, weights[lost.scenario]), result.network.nodes.id
     note = (
         f"Some trips have no route, such as those from {ids[lost.origin[0]]} to "
         f"{ids[lost.destination[0]]}. They are in no total time. At {figure(price)} each, which "

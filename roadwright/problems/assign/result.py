@@ -7,7 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from roadwright.network import Flags, Network
+from roadwright.network import Network
+from roadwright.network.damage import is_damaged
 from roadwright.problems.assign.changes import with_changes
 from roadwright.problems.assign.counts import count_chart, count_figures
 from roadwright.problems.result import Frame, Result, as_driven
@@ -20,12 +21,12 @@ from roadwright.problems.view import (
     saving_phrase,
     view_of,
 )
-from roadwright.report.excerpts import PAGE_ROWS, ROWS, only_rows, route_excerpts
-from roadwright.report.layers import GROWTH, VC, lane_layers, vc_layer, vc_of
+from roadwright.report.excerpts import PAGE_ROWS, ROWS, most_changed, route_excerpts
+from roadwright.report.layers import GROWTH, VC, flow_change_layer, lane_layers, vc_layer, vc_of
 from roadwright.report.skims import as_omx, find_skims
 from roadwright.report.targets import SUFFIXES
 from roadwright.report.traffic import link_times
-from roadwright.report.view import BLUE, GREY, ORANGE, Excerpt, Layer, Scale, View
+from roadwright.report.view import Excerpt, Layer, View
 from roadwright.wording import count, figure, some
 
 _STATES = {
@@ -34,7 +35,6 @@ _STATES = {
     "sue": "logit equilibrium",
     "blocks": "the flow LP's optimum",
 }
-_CHANGE = Scale((0, 1), (GREY, ORANGE, BLUE), ("about the same", "more", "less"))
 _OBJECTIVES = {"ue": "Beckmann objective", "sue": "Fisk objective"}
 
 
@@ -46,6 +46,8 @@ class AssignResult(Result):
 
     total_time_before: float | None = None
     unserved: float | None = None  # the trips that the changes leave with no route
+    unserved_before: float | None = None
+    extra_time: float | None = None  # over the intact network's, with the price of those trips
     counts: dict[str, Any] | None = None  # how the flows compare with them, where links have any
     pairs = Frame()
     paths = Frame()
@@ -79,6 +81,15 @@ class AssignResult(Result):
         if self.total_time_before is not None:
             figures |= amounts({"Change": (self.total_time or 0) - self.total_time_before}, 6)
         figures |= amounts({"Unserved trips": self.unserved or None}, 6)
+        if self.unserved or is_damaged(self.network):
+            figures |= amounts(
+                {
+                    "Extra time, with their price"
+                    if self.unserved
+                    else "Extra time": self.extra_time
+                },
+                6,
+            )
         passing = changed_rows(links, "selected_flow")
         selected = passing and main_links(
             links, passing, "Links of the selected trips", "selected_flow"
@@ -97,7 +108,7 @@ class AssignResult(Result):
                 self,
                 [
                     *lane_layers(links, existing),
-                    *self._change_layer(drawn),
+                    *([flow_change_layer(links, drawn)] if "flow_change" in links else []),
                     vc_layer(VC, links, drawn),
                     *self._selected_layer(),
                 ],
@@ -107,32 +118,11 @@ class AssignResult(Result):
 
     def _moved(self) -> Excerpt | None:
         links = self._tables["links"]
-        if "flow_change" not in links or not (
-            self.settings.get("build") or self.settings.get("close")
-        ):
-            return None
-        names = (
-            "id",
-            "name",
-            "from",
-            "to",
-            "flow_before",
-            "flow",
-            "flow_change",
-            "time_before",
-            "time",
+        return (
+            most_changed(links)
+            if "flow_change" in links and "unserved_cost" in self.settings
+            else None
         )
-        rows = np.argsort(-np.abs(links["flow_change"]), kind="stable")[:ROWS].tolist()
-        columns = {name: links[name] for name in names if name in links}
-        return Excerpt("Links whose flow changes most", only_rows(columns, rows))
-
-    def _change_layer(self, drawn: Flags) -> list[Layer]:
-        if "flow_change" not in (links := self._tables["links"]):
-            return []
-        change = np.array(links["flow_change"])
-        size = np.abs(change)
-        way = np.where(size > 0.01 * size.max(), 1.0 + (change < 0), 0.0)
-        return [Layer("Change in flow", "Width: the change.", _CHANGE, way, size, drawn)]
 
     def _selected_layer(self) -> list[Layer]:
         if "selected_flow" not in (links := self._tables["links"]):
@@ -166,7 +156,10 @@ class AssignResult(Result):
             [f"closing {count(len(settings['close']), 'link')}"] if settings.get("close") else []
         )
         causes += ["the scenario"] * bool(settings.get("scenario"))
-        cause, effect = " with ".join(causes), saving_phrase(before, self.total_time)
+        cause, effect = (
+            " with ".join(causes) or "the damage",
+            saving_phrase(before, self.total_time),
+        )
         if self.unserved:
             effect = (
                 f"leaves {figure(self.unserved)} trips with no route. Without those, it {effect}"

@@ -10,6 +10,7 @@ from roadwright.errors import InputError
 from roadwright.instances.tables.columns import DELAY
 from roadwright.instances.tables.ids import align, clean_id
 from roadwright.network import Floats, Integers, Network, Routing, cost_vdf
+from roadwright.network.routes import fully_served
 from roadwright.network.routing.compiling import compile_routing
 from roadwright.network.vdf.bpr import parameter_slopes
 from roadwright.problems.engines import make_engine, warm_up
@@ -54,7 +55,7 @@ def sensitivity(
     if parameter == "theta" and (theta is None or links is not None):
         raise InputError("The parameter theta needs a result with the model sue, and no links.")
     network = as_driven(result)
-    ids = network.links.id
+    ids = fully_served(network).links.id
     chosen = _positions(ids, links)
     warm_up(bushes=theta is not None)
     routing = _compiled(network, parameter)

@@ -25,8 +25,9 @@ from roadwright.network import (
     data_warnings,
     dot,
 )
-from roadwright.network.routes import check_routes
-from roadwright.problems.assign.before import against, with_unserved
+from roadwright.network.damage import is_damaged
+from roadwright.network.routes import check_routes, split_by_route
+from roadwright.problems.assign.before import compared
 from roadwright.problems.assign.changes import named_links, named_projects, with_changes
 from roadwright.problems.assign.result import AssignResult
 from roadwright.problems.assign.tables import assigned_figures
@@ -41,7 +42,7 @@ from roadwright.problems.engines import (
 )
 from roadwright.problems.result import Result, Status
 from roadwright.problems.run import Controls, Progress, Run, run_settings
-from roadwright.problems.unserved import checked_unserved_cost, split_by_route
+from roadwright.problems.unserved import checked_unserved_cost
 from roadwright.report.traffic import Loading
 from roadwright.solvers.choice import Solver, SolverOptions
 from roadwright.stop import Stop
@@ -155,17 +156,16 @@ def assign(
         result = solve(changed, settings)
         if lost is None and not changed.changes:
             return result
-        network = replace(
-            network, provenance=changed.network.provenance, warnings=changed.network.warnings
-        )
-        result = replace(result, network=network)
-        if result.total_time is None:
-            return result
-        run.time_limit -= result.seconds
+        read, start = changed.network, None
+        network = replace(network, provenance=read.provenance, warnings=read.warnings)
         brief = {key: value for key, value in settings.items() if key not in _EXTRAS}
-        start = None
-        before = solve(read_scenario(network, None), brief | {"pairs": False, "paths": False})
-        return against(result if lost is None else with_unserved(result, lost, before), before)
+        brief |= {"pairs": False, "paths": False}
+
+        def solve_again(unchanged: Network) -> AssignResult:
+            run.time_limit -= run.seconds
+            return solve(read_scenario(unchanged, None), brief)
+
+        return compared(replace(result, network=network), lost, solve_again)
 
 
 def _named_changes(
@@ -175,9 +175,9 @@ def _named_changes(
     price = checked_unserved_cost(unserved_cost)
     built, notes = ([], []) if build is None else named_projects(network, build)
     closed = [] if close is None else named_links(with_changes(network, {"build": built}), close)
-    if not (built or closed):
+    if not (built or closed or is_damaged(network)):
         if price is not None:
-            raise InputError("--unserved-cost has a meaning only with --build or --close.")
+            raise InputError("--unserved-cost has a meaning only with --build, --close or damage.")
         return network, {}
     changes = {"build": built or None, "close": closed or None, "unserved_cost": price}
     return replace(network, warnings=(*network.warnings, *notes)), changes

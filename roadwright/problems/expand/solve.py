@@ -11,6 +11,7 @@ from roadwright.heuristics.parameters import Parameters
 from roadwright.heuristics.searches import OwnSearch
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network import amount, check_choice
+from roadwright.network.routes import fully_served
 from roadwright.problems.claims import checked, no_answer, with_warnings
 from roadwright.problems.engines import checked_theta, warm_up
 from roadwright.problems.expand.cases import capacity_problems
@@ -94,7 +95,7 @@ def expand(
     asked = Solver.checked(solver, solver_option, controls.threads)
     rating = _rating_curve(objective, cv, curve)
     problems = capacity_problems(
-        load(network, **inputs), budget, cost_weight, rating, bool(roads_only)
+        fully_served(load(network, **inputs)), budget, cost_weight, rating, bool(roads_only)
     )
     settings = {
         "roads_only": bool(roads_only),

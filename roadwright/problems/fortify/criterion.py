@@ -13,6 +13,6 @@ class WorstLoss(Criterion):
         """A method that looks less hard for that loss must not seem the better for it."""
         if result.status == "interrupted":
             return super().record(result, keywords)
-        names = ("loss", "prices", "blocks", "time_limit")
+        names = ("loss", "closures", "model", "unserved_cost", "prices", "blocks", "time_limit")
         worst = stress(result.designed(), **{n: keywords[n] for n in names if n in keywords})
         return {"value": max(result.objective or 0.0, worst.objective or 0.0)}

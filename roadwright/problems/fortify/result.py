@@ -8,11 +8,19 @@ import numpy as np
 from roadwright.network import Network
 from roadwright.network.lanes import find_lanes
 from roadwright.problems.benefit import PlanResult
+from roadwright.problems.closures.view import (
+    ceiling_sentence,
+    closing_phrase,
+    equilibrium_view,
+    measure,
+    road_excerpt,
+    road_labels,
+)
 from roadwright.problems.result import Frame, proven_gap
 from roadwright.problems.stress.result import LossResult, lane_phrase
 from roadwright.problems.view import amounts, bound_figures
 from roadwright.report.view import BLUE, ORANGE, RED, SLATE, Chart, Line, View
-from roadwright.wording import figure
+from roadwright.wording import figure, some
 
 
 class FortifyResult(LossResult, PlanResult):
@@ -25,6 +33,7 @@ class FortifyResult(LossResult, PlanResult):
     investment: float | None = None
     design = Frame()
     history = Frame()
+    protected = Frame()
 
     @property
     def gap(self) -> float | None:
@@ -44,6 +53,9 @@ class FortifyResult(LossResult, PlanResult):
         }
 
     def _designed(self) -> Network:
+        if "protected" in self._tables:
+            flags = np.maximum(self.network.links.protected, self._tables["links"]["protected"])
+            return self.network._as_designed(protected=flags)
         lanes, links = np.array(self._tables["links"]["lanes_added"]), self.network.links
         added = lanes * find_lanes(links).capacity
         return self.network._as_designed(
@@ -61,6 +73,9 @@ class FortifyResult(LossResult, PlanResult):
             figures |= {"Upper bound": figure(self.ceiling, 8, ROUND_CEILING), **gap}
         figures |= amounts({"Worst found today": self.objective_before}) | self._benefit_figures()
         figures |= amounts({"Investment": self.investment}, 6)
+        if table := self._tables.get("protected"):
+            first = [road_excerpt("Protected roads", table)] * bool(table["to"])
+            return equilibrium_view(self, self._protection_headline(), figures, first)
         titles = "V/C under today's worst loss", "V/C under that loss, with the plan"
         return self._loss_view(self._headline(), figures, titles, self._charts())
 
@@ -76,6 +91,15 @@ class FortifyResult(LossResult, PlanResult):
             )
         ]
         return [Chart("Bounds by iteration", "iteration", lines, counted=True)]
+
+    def _protection_headline(self) -> str:
+        names, cost = road_labels(self._tables["protected"]), figure(self.investment or 0)
+        plan = f"Protect {some(names, 5)} at a cost of {cost}." if names else "Protect no road."
+        return (
+            f"{plan} {self._benefit_sentence(' in the worst case')} The worst that was then found, "
+            f"{closing_phrase(self)}, takes {measure(self)} to {figure(self.objective or 0)}. "
+            f"{ceiling_sentence(self, self.ceiling)}"
+        )
 
     def _headline(self) -> str:
         added, loss = sum(self._tables["links"]["lanes_added"]), lane_phrase(self.settings["loss"])

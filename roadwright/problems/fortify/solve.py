@@ -1,16 +1,21 @@
 """Which added lanes best withstand the worst loss?"""
 
 import itertools
+import os
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Unpack
+from typing import Any, Unpack
 
+from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.network import check_choice, data_warnings
+from roadwright.network import Network, check_choice, data_warnings
 from roadwright.network.lanes import find_lanes, lane_budgets, lane_defaults, loss_limits
 from roadwright.network.settings import proof_gap
 from roadwright.problems.claims import no_answer, with_warnings
+from roadwright.problems.closures.scores import Scoring
+from roadwright.problems.closures.study import Request, chosen_model
 from roadwright.problems.engines import warm_up
+from roadwright.problems.fortify.closures import protected_roads
 from roadwright.problems.fortify.result import FortifyResult
 from roadwright.problems.run import Controls, Progress, Run, run_settings
 from roadwright.problems.stress.scope import interdicted
@@ -23,7 +28,9 @@ from roadwright.stop import Stop
 def fortify(
     network: Source,
     *,
-    loss: float | str | Sequence[float],
+    loss: float | str | Sequence[float] | None = None,
+    closures: int | str | Sequence[int] | None = None,
+    model: str | None = None,
     budget: float | str | Sequence[float | str],
     method: str = "exact",
     formulation: str = "hull",
@@ -32,6 +39,9 @@ def fortify(
     solver: str | None = None,
     solver_option: SolverOptions | None = None,
     gap: float = 0.01,
+    unserved_cost: float | None = None,
+    scheduler: str | None = None,
+    log: str | os.PathLike[str] | None = None,
     time_limit: float | None = None,
     evaluations: int | None = None,
     seed: int = 0,
@@ -39,15 +49,19 @@ def fortify(
     progress: Callable[[Progress], None] | None = None,
     **inputs: Unpack[LoadOptions],
 ) -> FortifyResult:
-    """Add whole lanes within a budget, so that the worst loss of lanes costs the least.
+    """Add whole lanes, or protect roads, so that the worst loss costs the least.
 
     Args:
         network: A `Network`, or anything that `load` takes.
         loss: The most lanes that are lost, in all. A list gives a sweep.
+        closures: In place of `loss`, the most roads that are closed. A list gives a sweep.
+        model: `blocks`, in which a planner routes the traffic, or `ue`, in which drivers choose.
+            By default the first for `loss`, and the second for `closures`.
         budget: The most to spend. `"1%"` is 1% of the cost of all the lanes that may be added. A
             list gives a sweep.
         method: `exact`, which proves a lower bound for every design and an upper bound for the
-            one returned; `benders`, which proves the lower bound alone; or `greedy`.
+            one returned; `benders`, which proves the lower bound alone; or `greedy`. For
+            `closures`, those of `stress`.
         formulation: As for `stress`, and so are all the keywords below.
         prices: The blocks' prices, as multiples of free-flow time.
         blocks: In place of `prices`, how many blocks to fit.
@@ -55,6 +69,10 @@ def fortify(
             HiGHS, which alone starts each from the last.
         solver_option: Its own options by name, such as `{"presolve": "off"}`.
         gap: The gap to prove between the two bounds.
+        unserved_cost: The time that a trip with no route counts as. By default ten times today's
+            mean trip time.
+        scheduler: The address of a Dask scheduler, whose workers score the closures.
+        log: A file that keeps each scored closure, so that the same call resumes.
         time_limit: Seconds after which the best design so far is returned.
         evaluations: The most linear and mixed-integer programs to solve.
         seed: Not used.
@@ -62,19 +80,34 @@ def fortify(
         progress: Called often with a `Progress`, whose `bound` is the lower bound.
         **inputs: The keywords of `load`.
     """
+    check_choice("formulation", formulation, ("hull", "big-m"))
+    controls = Controls.checked(time_limit, evaluations, seed, threads)
+    asked = Solver.checked(solver, solver_option, controls.threads)
+    scoring, gap = Scoring.checked(unserved_cost, scheduler, log), proof_gap(gap)
+    model = chosen_model(loss, closures, model, scoring)
+    request = Request(model, method, prices, blocks, asked, gap, scoring, controls, progress)
+    network = load(network, **inputs)
+    if closures is not None:
+        return protected_roads(network, closures, budget, request)
+    if model == "ue":
+        raise InputError(
+            "Lanes are added against --model blocks alone. To test that design with drivers, save "
+            "it with --out, and run stress --model ue on it."
+        )
+    return _added_lanes(network, loss, budget, formulation, request)
+
+
+def _added_lanes(
+    network: Network, loss: Any, budget: Any, formulation: str, request: Request
+) -> FortifyResult:
     # These bring in Pyomo, which is slow to import.
-    from roadwright.models.interdiction import FORMULATIONS
     from roadwright.problems.assign.flow_lp import FlowProgram
     from roadwright.problems.assign.pricing import price_blocks
     from roadwright.problems.fortify.methods import FortificationRun
     from roadwright.solvers.linear import check_solver
 
+    _, method, prices, blocks, asked, gap, _, controls, progress = request
     check_choice("method", method, ("exact", "benders", "greedy"))
-    check_choice("formulation", formulation, FORMULATIONS)
-    gap = proof_gap(gap)
-    controls = Controls.checked(time_limit, evaluations, seed, threads)
-    asked = Solver.checked(solver, solver_option, controls.threads)
-    network = load(network, **inputs)
     routing = interdicted(network)
     lanes, pricing = find_lanes(routing.links), price_blocks(routing, prices, blocks)
     cases = list(

@@ -13,6 +13,7 @@ from roadwright.heuristics.searches import OwnSearch
 from roadwright.instances.layout_file import LayoutSource, read_layout
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network import Floats, Integers, Network, Streets
+from roadwright.network.routes import fully_served
 from roadwright.network.settings import budget_amount
 from roadwright.network.streets import (
     check_connected,
@@ -80,7 +81,7 @@ def layout(
     """
     controls = Controls.checked(time_limit, evaluations, seed, threads)
     asked = Solver.checked(solver, solver_option, controls.threads)
-    network, streets = with_streets(load(network, **inputs), symmetric=symmetric)
+    network, streets = with_streets(fully_served(load(network, **inputs)), symmetric=symmetric)
     search = choose_search(method, parameters, len(np.unique(streets.arcs.tail)))
     budgets = [budget_amount(given, full_cost(streets)) for given in listed("budget", budget)]
     own = None

@@ -22,6 +22,7 @@ from roadwright.network import (
     dot,
 )
 from roadwright.network.doubts import folded_capacity_warning
+from roadwright.network.routes import fully_served
 from roadwright.problems.claims import checked, with_warnings
 from roadwright.problems.engines import (
     SEARCH_GAP,
@@ -89,7 +90,7 @@ def reserve(
     gap = amount("gap", gap, positive=True)
     controls = Controls.checked(time_limit, evaluations, seed, threads)
     asked = Solver.checked(solver, solver_option, controls.threads)
-    network = load(network, **inputs)
+    network = fully_served(load(network, **inputs))
     if method == "pyomo" and engine not in ("native", "pyomo"):
         raise InputError("--method pyomo is one program, and takes no --engine. Leave it out.")
     check_preload(routing := network._routing)

@@ -9,8 +9,8 @@ import numpy as np
 from roadwright.network import Flags, Floats
 from roadwright.network.projects.choices import Projects
 from roadwright.network.tables import cells
+from roadwright.problems.scoring.scorer import Solved, Start
 from roadwright.problems.select.evaluator import Evaluator
-from roadwright.problems.select.scorer import Solved, Start
 from roadwright.problems.select.scores import Scores
 from roadwright.report.view import Columns
 
@@ -78,15 +78,14 @@ def benefits(
 ) -> Benefits:
     for _ in scores.of([choice for pair in pairs for choice in pair], start, stopped):
         pass
-    rows, prices = [], scores.scorer.prices
+    rows = []
     for without, with_it in pairs:
         before, after = scores.known(without), scores.known(with_it)
         if before is None or after is None:
             rows.append([math.nan] * 3)
             continue
-        lost = scores.penalty(after) - scores.penalty(before)
-        money = before.money - after.money - lost * (prices.least if prices else 0.0)
-        rows.append([before.time - after.time - lost, money, after.unserved - before.unserved])
+        saved = before.total - after.total, before.money - after.money
+        rows.append([*saved, after.unserved - before.unserved])
     return Benefits(*np.reshape(rows, (-1, 3)).T)
 
 

@@ -14,8 +14,8 @@ from roadwright.network.routes import routed_trips
 from roadwright.network.settings import with_slack
 from roadwright.network.vdf import PROHIBITIVE
 from roadwright.problems.engines import counted_solve, make_engine
+from roadwright.problems.scoring.scorer import Score, Solved, Start
 from roadwright.problems.select.lagrangian import Estimate, LagrangianDual, Partial
-from roadwright.problems.select.scorer import Score, Solved, Start
 from roadwright.problems.select.scores import Scores
 from roadwright.solvers.choice import DEFAULT, Solver
 from roadwright.stop import SolveCounter, Stop
@@ -51,7 +51,7 @@ class Evaluator:
         self.cost_weight = 1 / prices.least if for_npv and prices else 0.0
         self._router = scores.today.start.router.copy(scores.threads)
         self.dual = LagrangianDual(self.scorer, self._router, self.budget, self.cost_weight)
-        self.best, self._latest = self.projects.rules.least, scores.committed.start.paths
+        self.best, self._latest = self.projects.rules.least, scores.today.start.paths
         self.today = self.value_of(self.best & False, scores.today.score)
         self.least, self.bound = self.value_of(self.best, scores.committed.score), 0.0
         self._values = {self.best.tobytes(): self.least}
@@ -62,16 +62,16 @@ class Evaluator:
 
     @property
     def paths(self) -> Paths:
-        """Those of the last choice that served all trips."""
+        """Those of the last choice that served the same trips as today."""
         assert self._latest is not None
         return self._latest
 
     def value_of(self, choice: Flags, score: Score) -> float:
         """A choice that cuts trips off is worse than the commitments alone, whatever it saves."""
-        if score.unserved:
-            return self._values[self.projects.rules.least.tobytes()] + self.scores.penalty(score)
+        if score.cuts_off:
+            return self._values[self.projects.rules.least.tobytes()] + score.penalty
         if not self.cost_weight:
-            return score.time
+            return score.total
         return self.cost_weight * (score.money + self.projects.investment(choice))
 
     def as_objective(self, value: float) -> float:
@@ -113,7 +113,7 @@ class Evaluator:
         begun = Start(self._router, start or self.paths)
         solved = self.scorer.solve(choice, begun, self._gap, self._stopped, self.scores.threads)
         self.counter.check()
-        if not solved.score.unserved:
+        if np.array_equal(solved.start.router.pairs.trips, self._router.pairs.trips):
             self._router, self._latest = solved.start
         return solved
 
@@ -124,7 +124,7 @@ class Evaluator:
             is_time = (
                 supply.routing.weight.tolist() == [1.0] and not supply.routing.fixed_cost.any()
             )
-            if is_time and supply.time.is_bpr and not self.scorer.may_cut_off(choice, supply):
+            if is_time and supply.time.is_bpr and not supply.may_cut_off:
                 self.counter.count()
                 for gap in _ROUGH:
                     rough = NativeEngine(self._router, supply.cost).solve(
@@ -199,10 +199,7 @@ class Evaluator:
 
     def _by_engine(self, choice: Flags) -> Score:
         (name, solver, _), supply = self._flows, self.scorer.supply(choice)
-        if (
-            self.scorer.may_cut_off(choice, supply)
-            and not routed_trips(self.projects.applied(choice)).all()
-        ):
+        if supply.may_cut_off and not routed_trips(self.projects.applied(choice)).all():
             return self.solve(choice).score
         if (
             name == "pyomo"
@@ -217,7 +214,7 @@ class Evaluator:
             supply = supply._replace(routing=routing, time=routing.time)
         traffic = counted_solve(engine, self._gap, capacity, None, self.counter)
         assert isinstance(traffic, Equilibrium)
-        return self.scorer.measured(supply, traffic, supply.routing.demand.trips)[0]
+        return self.scorer.measured(supply, traffic, None)[0]
 
     @cached_property
     def _on_pyomo(self) -> Any:

@@ -18,12 +18,13 @@ from roadwright.problems.formulation.base import Formulation
 from roadwright.problems.formulation.request import Request
 from roadwright.problems.formulation.sizes import checked_segments
 from roadwright.problems.result import Result
+from roadwright.problems.scoring.scorer import TIGHT
 from roadwright.problems.select import bilevel, milp
 from roadwright.problems.select.evaluator import Evaluator, FlowSource
 from roadwright.problems.select.money import checked_budget
 from roadwright.problems.select.result import SelectResult
-from roadwright.problems.select.scorer import Scorer
-from roadwright.problems.select.scores import TIGHT, Scores
+from roadwright.problems.select.scorer import PlanScorer
+from roadwright.problems.select.scores import Scores
 from roadwright.problems.select.tables import choice_figures
 from roadwright.solvers.solving import Tuning
 from roadwright.stop import SolveCounter
@@ -41,7 +42,7 @@ class _Projects(Formulation):
         self._budget = checked_budget(projects, budget)
         self.settings["budget"] = None if budget is None else self._budget
         warm_up()
-        scores = Scores(Scorer(projects, None), cores(), TIGHT)
+        scores = Scores(PlanScorer(projects, None), cores(), TIGHT)
         counter = SolveCounter(lambda: None, None)
         self._known = Evaluator(scores, self._budget, counter, FlowSource(gap=TIGHT))
         return milp.good_choice(self._known, self._graph).flow

@@ -25,7 +25,7 @@ from roadwright.network.projects.changes import is_charge
 from roadwright.network.projects.choices import Projects
 from roadwright.network.projects.states import MOST_PROJECTS, find_states
 from roadwright.network.vdf import PROHIBITIVE
-from roadwright.problems.select.scorer import Scorer
+from roadwright.problems.select.scorer import PlanScorer
 from roadwright.stop import overdue
 
 _ROUNDING = 1e-12
@@ -51,7 +51,9 @@ class Estimate(NamedTuple):
 class LagrangianDual:
     """Of total time + `cost_weight` × investment."""
 
-    def __init__(self, scorer: Scorer, router: Router, budget: float, cost_weight: float) -> None:
+    def __init__(
+        self, scorer: PlanScorer, router: Router, budget: float, cost_weight: float
+    ) -> None:
         self._scorer, self._router, self._budget, self._weight = scorer, router, budget, cost_weight
         self._projects, self._routing = projects, routing = scorer.projects, scorer.routing
         self._scenario, links = np.maximum(routing.demand.scenario, 0), projects.network.links

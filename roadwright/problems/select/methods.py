@@ -13,13 +13,14 @@ from roadwright.heuristics.searches import OwnSearch, make_search, run_search
 from roadwright.heuristics.searches.space import Space
 from roadwright.heuristics.subsets import SUBSET_SEARCHES, Knapsack
 from roadwright.network import Floats, check_choice
+from roadwright.network.routes import fully_served
 from roadwright.network.settings import with_slack
 from roadwright.problems.engines import SEARCH_GAP, make_engine
 from roadwright.problems.run import Controls
+from roadwright.problems.scoring.scorer import TIGHT
 from roadwright.problems.select.branch_and_bound import choose
 from roadwright.problems.select.evaluator import Evaluator, FlowSource
-from roadwright.problems.select.scorer import Scorer
-from roadwright.problems.select.scores import TIGHT
+from roadwright.problems.select.scorer import PlanScorer
 from roadwright.problems.select.search import local_search
 from roadwright.solvers.choice import Solver
 from roadwright.wording import name_of
@@ -40,7 +41,7 @@ class Method(NamedTuple):
 def choose_method(
     method: str | OwnSearch,
     parameters: Parameters | None,
-    scorer: Scorer,
+    scorer: PlanScorer,
     budget: float,
     engine: str,
     solver: Solver,
@@ -71,6 +72,7 @@ def choose_method(
     from roadwright.solvers.linear import check_solver
 
     check_solver(solver)
+    fully_served(network)
     if method == "milp":
         return Method(
             settings, flows, lambda evaluator: milp.system_optimal(evaluator, solver, gap)
@@ -81,7 +83,7 @@ def choose_method(
     return Method(settings, flows, lambda evaluator: program.run(evaluator, solver, gap))
 
 
-def _by_size(scorer: Scorer, budget: float) -> str:
+def _by_size(scorer: PlanScorer, budget: float) -> str:
     """`exact` where it is sure to end soon, `search` where it has no chance, and else both."""
     projects, most = scorer.projects, min(_SURE_WORK // scorer.work, _MOST_NODES)
     if projects.network.projects is None and len(projects) <= _FEW_CANDIDATES:
@@ -91,7 +93,7 @@ def _by_size(scorer: Scorer, budget: float) -> str:
     return "auto" if _TRIED_WORK // scorer.work >= _FEWEST_NODES else "search"
 
 
-def _native(method: str, scorer: Scorer, gap: float) -> Method:
+def _native(method: str, scorer: PlanScorer, gap: float) -> Method:
     def run(evaluator: Evaluator) -> None:
         if method != "exact":
             local_search(evaluator)

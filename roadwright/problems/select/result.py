@@ -60,6 +60,8 @@ class SelectResult(PlanResult):
     ranking_benefit: float | None = None
     ranking_npv: float | None = None
     noise: float | None = None
+    unserved: float | None = None  # the trips that damage leaves with no route
+    unserved_before: float | None = None
     projects = Frame()
     history = Frame()
 
@@ -120,6 +122,9 @@ class SelectResult(PlanResult):
         figures |= amounts(
             {"Total time": self.total_time, "Total time today": self.total_time_before}
         )
+        figures |= amounts(
+            {"Unserved trips": self.unserved, "Unserved today": self.unserved_before}, 6
+        )
         money = {"Investment": self.investment, "NPV": self.npv, "NPV by ranking": self.ranking_npv}
         figures |= {label: self._money(figure(v)) for label, v in money.items() if v is not None}
         return figures | amounts({"Benefit-cost ratio": self.bcr}, 3)
@@ -162,6 +167,8 @@ class SelectResult(PlanResult):
                 f"Build {built:,} of {of} at a cost of {self._money(figure(self.investment or 0))}"
                 f", which {saving_phrase(self.total_time_before, self.total_time)}."
             )
+        if served := (self.unserved_before or 0) - (self.unserved or 0):
+            plan += f" It also gives a route to {figure(served)} trips that damage cuts off."
         if self._maximises(self.settings):
             return self._npv_headline(plan if built else "Build nothing.") + self._against_ranking()
         if self.benefit is not None:

@@ -12,9 +12,9 @@ import numpy as np
 
 from roadwright.network import Flags, Floats
 from roadwright.network.projects.choices import Projects
+from roadwright.problems.scoring.scorer import Start
 from roadwright.problems.select import appraisal
 from roadwright.problems.select.evaluator import Evaluator
-from roadwright.problems.select.scorer import Start
 from roadwright.solvers.highs import Highs, Row
 from roadwright.stop import Stop, seconds_to_limit
 

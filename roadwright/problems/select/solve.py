@@ -12,13 +12,13 @@ from roadwright.instances.projects.faults import also_checking
 from roadwright.network import amount, check_choice
 from roadwright.network.projects.choices import find_projects
 from roadwright.problems.claims import checked, no_answer, with_warnings
-from roadwright.problems.cluster import connect
 from roadwright.problems.engines import cores, warm_up
 from roadwright.problems.run import Controls, Progress, Run, run_settings
+from roadwright.problems.scoring.cluster import connect
 from roadwright.problems.select.methods import choose_method
 from roadwright.problems.select.money import checked_budget, find_prices, money_settings
 from roadwright.problems.select.result import SelectResult
-from roadwright.problems.select.scorer import Scorer
+from roadwright.problems.select.scorer import PlanScorer
 from roadwright.problems.select.scores import Scores
 from roadwright.problems.select.study import Study
 from roadwright.problems.select.tables import with_entries
@@ -98,7 +98,10 @@ def select(
     with also_checking(given[0]):
         network = load(network, **inputs)
     projects, (prices, notes) = find_projects(network), find_prices(network, money, objective)
-    budgets, scorer = [checked_budget(projects, each) for each in given], Scorer(projects, prices)
+    budgets, scorer = (
+        [checked_budget(projects, each) for each in given],
+        PlanScorer(projects, prices),
+    )
     chosen = choose_method(method, parameters, scorer, max(budgets), engine, asked, gap, controls)
     settings = {
         **chosen.settings,

@@ -54,8 +54,8 @@ class Study:
         figures: dict[str, Any] = choice_figures(scores, choice, solved) | {"objective": objective}
         tables, notes = figures["_tables"], [*notes, *evaluator.notes]
         if evaluator.cost_weight:
-            least = min(evaluator.least_time(), solved.score.time)
-            figures["benefit_bound"] = scores.today.score.time - least
+            least = min(evaluator.least_time(), solved.score.total)
+            figures["benefit_bound"] = scores.today.score.total - least
         if not settings["no_appraisal"]:
             columns, ranking = appraise(evaluator, choice, solved, self._appraisal_stopped)
             tables["projects"] |= columns

@@ -7,8 +7,8 @@ import numpy as np
 
 from roadwright.network import Flags, Floats
 from roadwright.network.projects.choices import Projects
+from roadwright.problems.scoring.scorer import Solved
 from roadwright.problems.select.result import SelectResult
-from roadwright.problems.select.scorer import Solved
 from roadwright.problems.select.scores import Scores
 
 
@@ -20,15 +20,17 @@ def choice_figures(scores: Scores, choice: Flags, solved: Solved) -> dict[str, A
         "cost": projects.cost.tolist(),
         "built": choice.tolist(),
     }
-    objective, investment = score.time + scores.penalty(score), projects.investment(choice)
+    objective, investment = score.total, projects.investment(choice)
     figures = {
         "objective": objective,
-        "benefit": today.score.time - objective,
+        "benefit": today.score.total - objective,
         "noise": scores.noise,
         "relative_gap": solved.traffic.relative_gap,
         "investment": investment,
         "total_time_before": today.loading.total_time,
     }
+    if today.score.unserved:
+        figures |= {"unserved": score.unserved, "unserved_before": today.score.unserved}
     if scores.scorer.prices is not None:
         saved = today.score.money - score.money
         figures |= {"npv": saved - investment} | ({"bcr": saved / investment} if investment else {})

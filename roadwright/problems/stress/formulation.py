@@ -5,17 +5,23 @@ from typing import Any
 import numpy as np
 
 from roadwright.errors import InputError
+from roadwright.models.closures import closure_model
 from roadwright.models.interdiction import FORMULATIONS
 from roadwright.models.interdiction_milp import worst_loss_model
-from roadwright.network import check_choice
+from roadwright.network import check_choice, whole
 from roadwright.network.indexing import link_values
 from roadwright.network.lanes import find_lanes, lane_defaults, loss_limits
+from roadwright.network.roads import find_roads
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.assign.pricing import price_blocks
+from roadwright.problems.closures import milp
+from roadwright.problems.closures.scores import Closures, Scoring
+from roadwright.problems.closures.tables import closure_figures
 from roadwright.problems.engines import warm_up
 from roadwright.problems.formulation.base import Formulation
 from roadwright.problems.formulation.request import Request
 from roadwright.problems.result import Result
+from roadwright.problems.run import Controls, Run
 from roadwright.problems.stress.problem import Attacker, Interdiction
 from roadwright.problems.stress.result import StressResult
 from roadwright.problems.stress.scope import interdicted
@@ -78,3 +84,52 @@ class InterdictionMilp(LaneFormulation):
         figures, unscored = under_worst_loss(worst, intact.flows)
         figures |= {"bound": bound, "objective_before": intact.cost}
         return self.result(request, *unscored, **figures)
+
+
+class ClosureMilp(Formulation):
+    kind = StressResult
+    takes = ("closures", "prices", "blocks", "unserved_cost")
+    design = frozenset({"closed"})
+    tuning = milp.TUNING
+
+    def prepare(
+        self,
+        closures: Any = None,
+        prices: Any = None,
+        blocks: int | None = None,
+        unserved_cost: Any = None,
+    ) -> None:
+        if closures is None:
+            raise InputError("--model closures needs --closures: the most roads that are closed.")
+        self._routing = routing = interdicted(self.network)
+        FlowProgram.check_size(routing)
+        self._blocks, pricing = price_blocks(routing, prices, blocks)
+        scoring, controls = (
+            Scoring.checked(unserved_cost, None, None),
+            Controls(None, None, 0, None),
+        )
+        self.settings |= {
+            "closures": whole("closures", closures),
+            **pricing,
+            "unserved_cost": scoring.unserved_cost,
+        }
+        warm_up()
+        self._closures = Closures(
+            find_roads(self.network), 0.0, scoring, controls, Run(None, None), None
+        )
+        self.typical = milp.typical_sizes(routing, self._blocks)
+
+    def build(self) -> Any:
+        roads, price = self._closures.roads, self._closures.scorer.price
+        return closure_model(self._routing, roads, self._blocks, self.settings["closures"], price)
+
+    def score(self, request: Request, bound: float | None) -> Result:
+        """The closure is scored again by the flow LP, and at equilibrium."""
+        closure, roads = milp.closed_in(request.model), len(self._closures.roads)
+        attack = milp.BlockAttack(self._closures, self._routing, self._blocks, roads, DEFAULT, 0.0)
+        figures = {
+            "objective": attack.value(closure),
+            "objective_before": attack.value(()),
+            "bound": bound,
+        }
+        return self.result(request, **figures, **closure_figures(self._closures, closure))

@@ -4,7 +4,18 @@ from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING
 from typing import Any, ClassVar
 
-from roadwright.problems.result import Result
+import numpy as np
+
+from roadwright.network import Network
+from roadwright.network.lanes import find_lanes
+from roadwright.network.projects.choices import closing
+from roadwright.problems.closures.view import (
+    ceiling_sentence,
+    closing_phrase,
+    equilibrium_view,
+    measure,
+)
+from roadwright.problems.result import Frame, Result
 from roadwright.problems.view import (
     all_links,
     amounts,
@@ -20,12 +31,29 @@ from roadwright.wording import count, figure
 
 
 class LossResult(Result):
-    """Its links are those under the worst loss of lanes that was found."""
+    """Its links are those under the worst loss that was found."""
 
     _nullable: ClassVar[tuple[str, ...]] = ("equilibrium_time",)
 
     objective_before: float | None = None
     equilibrium_time: float | None = None  # under that loss, with drivers at equilibrium
+    # The rest is for closures, and for the model `ue`.
+    total_time_before: float | None = None
+    unserved: float | None = None  # the trips that it leaves with no route
+    unserved_cost: float | None = None  # what each of them adds to the objective
+    closed = Frame()
+
+    @classmethod
+    def _side_tables(cls, keywords: Mapping[str, Any]) -> list[str]:
+        return super()._side_tables(keywords) + ["closed"] * bool(keywords.get("closures"))
+
+    def _driven(self) -> Network:
+        if self.total_time_before is None:
+            return super()._driven()
+        links, today = self._tables["links"], self.network.links
+        lost = np.array(links.get("lanes_lost", 0.0)) >= (1 - 1e-9) * find_lanes(today).count
+        network = self.network._at_capacity(np.array(links["capacity"]))
+        return closing(network, lost | np.array(links.get("closed", False)))
 
     def _loss_view(
         self,
@@ -77,9 +105,20 @@ class StressResult(LossResult):
         figures = bound_figures(self, "Upper bound") | amounts(
             {"With no loss": self.objective_before}
         )
+        if self.total_time_before is not None:
+            return equilibrium_view(self, self._equilibrium_headline(), figures)
         return self._loss_view(
             self._headline(), figures, ("V/C with no loss", "V/C under that loss")
         )
+
+    def _equilibrium_headline(self) -> str:
+        before, after = figure(self.objective_before or 0), figure(self.objective or 0)
+        rise = f"takes {measure(self)} from {before} to {after}."
+        if "closed" in self._tables:
+            return f"C{closing_phrase(self)[1:]} {rise} {ceiling_sentence(self, self.bound)}"
+        lost = [lanes for lanes in self._tables["links"]["lanes_lost"] if lanes > 0]
+        losing = f"Losing {lane_phrase(sum(lost))} on {count(len(lost), 'link')}"
+        return f"{losing} {rise} A worse loss may exist."
 
     def _headline(self) -> str:
         lost = [lanes for lanes in self._tables["links"]["lanes_lost"] if lanes > 0]

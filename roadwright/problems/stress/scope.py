@@ -2,11 +2,12 @@
 
 from roadwright.errors import InputError
 from roadwright.network import Network, Routing
+from roadwright.network.routes import fully_served
 
 
 def interdicted(network: Network) -> Routing:
     """The routing graph, if the interdiction model can hold it."""
-    routing = network._routing
+    routing = fully_served(network)._routing
     routing.check_one_scenario("The worst loss of lanes")
     if routing.groups[1:] or not routing.access.all():
         raise InputError(

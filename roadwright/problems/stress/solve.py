@@ -1,17 +1,22 @@
 """Which loss of lanes hurts most?"""
 
+import os
 from collections.abc import Callable, Sequence
 from functools import cache
-from typing import Unpack
+from typing import Any, Unpack
 
 from roadwright.instances.load import LoadOptions, Source, load
-from roadwright.network import check_choice, data_warnings
+from roadwright.network import Network, check_choice, data_warnings
 from roadwright.network.lanes import find_lanes, lane_defaults, loss_limits
 from roadwright.network.settings import proof_gap
 from roadwright.problems.claims import checked, no_answer, with_warnings
+from roadwright.problems.closures.scores import Scoring
+from roadwright.problems.closures.study import Request, chosen_model
 from roadwright.problems.engines import warm_up
 from roadwright.problems.result import Status, relative_distance
 from roadwright.problems.run import Controls, Progress, Run, run_settings
+from roadwright.problems.stress.closures import worst_closures
+from roadwright.problems.stress.equilibrium import worst_lanes
 from roadwright.problems.stress.result import StressResult
 from roadwright.problems.stress.scope import interdicted
 from roadwright.problems.sweep import listed, sweep
@@ -23,7 +28,9 @@ from roadwright.stop import SolveCounter, Stop
 def stress(
     network: Source,
     *,
-    loss: float | str | Sequence[float],
+    loss: float | str | Sequence[float] | None = None,
+    closures: int | str | Sequence[int] | None = None,
+    model: str | None = None,
     method: str = "exact",
     formulation: str = "hull",
     prices: str | Sequence[float] | None = None,
@@ -31,6 +38,9 @@ def stress(
     solver: str | None = None,
     solver_option: SolverOptions | None = None,
     gap: float = 0.01,
+    unserved_cost: float | None = None,
+    scheduler: str | None = None,
+    log: str | os.PathLike[str] | None = None,
     time_limit: float | None = None,
     evaluations: int | None = None,
     seed: int = 0,
@@ -38,13 +48,17 @@ def stress(
     progress: Callable[[Progress], None] | None = None,
     **inputs: Unpack[LoadOptions],
 ) -> StressResult:
-    """Find the loss of lanes that raises the flow LP's cost most.
+    """Find the loss of lanes, or the closure of roads, that hurts most.
 
     Args:
         network: A `Network`, or anything that `load` takes.
         loss: The most lanes that are lost, in all. A list gives a sweep.
+        closures: In place of `loss`, the most roads that are closed. A list gives a sweep.
+        model: `blocks`, in which a planner routes the traffic, or `ue`, in which drivers choose.
+            By default the first for `loss`, and the second for `closures`.
         method: `exact`, which also proves an upper bound for all losses, or the heuristics
-            `swap`, `vc` and `congestion`.
+            `swap`, `vc` and `congestion`. For `closures`: `exact`, which searches where there are
+            too many sets to score, `enumerate`, `search` or `greedy`.
         formulation: For `exact`: `hull`, or the textbook's weaker `big-m`.
         prices: The blocks' prices, as multiples of free-flow time. By default 1, 5 and 32.8.
         blocks: In place of `prices`, fit this many blocks to each link's VDF.
@@ -52,6 +66,10 @@ def stress(
             HiGHS, which alone starts each from the last.
         solver_option: Its own options by name, such as `{"presolve": "off"}`.
         gap: The gap to prove.
+        unserved_cost: The time that a trip with no route counts as. By default ten times today's
+            mean trip time.
+        scheduler: The address of a Dask scheduler, whose workers score the closures.
+        log: A file that keeps each scored closure, so that the same call resumes.
         time_limit: Seconds after which the worst loss so far is returned.
         evaluations: The most linear programs to solve.
         seed: Taken by every study. This one draws no random numbers.
@@ -59,8 +77,24 @@ def stress(
         progress: Called often with a `Progress`.
         **inputs: The keywords of `load`.
     """
+    check_choice("formulation", formulation, ("hull", "big-m"))
+    controls = Controls.checked(time_limit, evaluations, seed, threads)
+    asked = Solver.checked(solver, solver_option, controls.threads)
+    scoring, gap = Scoring.checked(unserved_cost, scheduler, log), proof_gap(gap)
+    model = chosen_model(loss, closures, model, scoring)
+    request = Request(model, method, prices, blocks, asked, gap, scoring, controls, progress)
+    network = load(network, **inputs)
+    if closures is not None:
+        return worst_closures(network, closures, request)
+    if model == "ue":
+        return worst_lanes(
+            network, loss, request, lambda given: _by_flow_lp(network, loss, formulation, given)
+        )
+    return _by_flow_lp(network, loss, formulation, request)
+
+
+def _by_flow_lp(network: Network, loss: Any, formulation: str, request: Request) -> StressResult:
     # These bring in Pyomo, which is slow to import.
-    from roadwright.models.interdiction import FORMULATIONS
     from roadwright.problems.assign.flow_lp import FlowProgram
     from roadwright.problems.assign.pricing import price_blocks
     from roadwright.problems.stress import heuristics as losses
@@ -75,12 +109,9 @@ def stress(
         "vc": losses.by_volume,
         "congestion": losses.by_congestion,
     }
+    _, method, prices, blocks, asked, gap, _, controls, progress = request
     check_choice("method", method, searches)
-    check_choice("formulation", formulation, FORMULATIONS)
-    gap, is_exact = proof_gap(gap), method == "exact"
-    controls = Controls.checked(time_limit, evaluations, seed, threads)
-    asked = Solver.checked(solver, solver_option, controls.threads)
-    network = load(network, **inputs)
+    is_exact = method == "exact"
     routing = interdicted(network)
     lanes, pricing = find_lanes(routing.links), price_blocks(routing, prices, blocks)
     limits = loss_limits(listed("loss", loss), lanes)

@@ -27,11 +27,11 @@ _LINK = Columns(
         *("vdf_fftt1", "vdf_fftt", "vdf_cap1", "vdf_alpha1", "vdf_alpha", "vdf_beta1", "vdf_beta"),
         *("vdf_toll", "vdf_length_mi", "vdf_free_speed_mph", "vdf_plf"),
         *("vdf", "conical_alpha", "conic_b", "akcelik_alpha", "akcelik_tau", "preload"),
-        *("name", "count"),
+        *("name", "count", "road", "protect_cost", "protected"),
         *("expand_cost", "expand_power", "expand_max", "build_cost", "project", "lane_cost"),
         *("min_lanes_added", "max_lanes_added", "min_lanes_lost", "max_lanes_lost"),
     ),
-    text=("id", "from", "to", "directed", "project", "vdf", "name", *ACCESS),
+    text=("id", "from", "to", "directed", "project", "vdf", "name", "road", "protected", *ACCESS),
     synonyms={
         **ENDS,
         **ACCESS_SYNONYMS,

@@ -1,10 +1,10 @@
-"""The log of a comparison: a line of JSON for its settings, and then one for each finished run."""
+"""A log that a run resumes from: a line of JSON for its settings, and one for each part done."""
 
 import hashlib
 import json
 import os
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 from roadwright.errors import InputError
 from roadwright.network import Network, flag
@@ -12,32 +12,29 @@ from roadwright.network.tables import stored_tables
 from roadwright.problems.criterion import Record
 
 FORMAT_VERSION = 1
-_KIND = "roadwright compare log"
-_RECORD_KEYS = {
-    "method",
-    "seed",
-    "status",
-    "value",
-    "bound",
-    "evaluations",
-    "seconds",
-    "curve",
-    "links",
-}
+
+
+class Kind(NamedTuple):
+    name: str
+    keys: frozenset[str]  # of each record
 
 
 class Log:
     """`settings` are those that decide a run's result, apart from its method and seed."""
 
-    def __init__(self, path: Path, network: Network, settings: dict[str, Any]) -> None:
-        self._path = path
+    def __init__(self, path: Path, network: Network, settings: dict[str, Any], kind: Kind) -> None:
+        self._path, self._kind = path, kind
         weights = [network.length_weight, network.toll_weight]
         tables = stored_tables(network)
         for name in ("links", "arcs"):  # names and counts change no run
             for column in ("name", "count"):
                 tables.get(name, {}).pop(column, None)
         data = hashlib.sha256(json.dumps([tables, weights]).encode()).hexdigest()
-        header = {"kind": _KIND, "format_version": FORMAT_VERSION, "data": data}
+        header = {
+            "kind": f"roadwright {kind.name} log",
+            "format_version": FORMAT_VERSION,
+            "data": data,
+        }
         header["settings"] = json.loads(json.dumps(settings, default=str))
         try:
             content = path.read_bytes() if path.exists() else b""
@@ -50,19 +47,23 @@ class Log:
         if not content:
             self.add(header)
 
-    def add(self, record: Record) -> None:
+    def add(self, record: Record, *, sync: bool = True) -> None:
+        """Without `sync`, the record outlasts a killed process but not a crash of the machine."""
         try:
             with self._path.open("ab") as file:
                 file.write(json.dumps(record).encode() + b"\n")
                 file.flush()
-                os.fsync(file.fileno())
+                if sync:
+                    os.fsync(file.fileno())
         except OSError as error:
             raise self._unusable(error) from None
 
     def _read(self, lines: list[bytes], wanted: dict[str, Any]) -> list[Record]:
         header, *records = map(_parsed, lines)
-        if header.get("kind") != _KIND or not isinstance(header.get("format_version"), int):
-            raise self._refused("this is not a log of compare")
+        if header.get("kind") != wanted["kind"] or not isinstance(
+            header.get("format_version"), int
+        ):
+            raise self._refused(f"this is not a log of {self._kind.name}")
         if header["format_version"] > FORMAT_VERSION:
             raise self._refused(
                 f"its format, {header['format_version']}, is that of a later release"
@@ -75,7 +76,7 @@ class Log:
                 change = f"{flag(name)} was {then.get(name)}, and is {now.get(name)}"
                 raise self._refused(f"it is a log of other settings ({change})")
         for line, record in enumerate(records, start=2):
-            if not set(record) >= _RECORD_KEYS:
+            if not set(record) >= self._kind.keys:
                 raise InputError(f"{self._path}, line {line}: it is damaged. Delete that line.")
         return records
 

@@ -1,0 +1,1 @@
+"""Many equilibria of one network, each with some links changed or closed."""
