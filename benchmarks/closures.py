@@ -17,12 +17,15 @@ def _run(*words: object) -> tuple[float, dict]:
 
 
 def critical_roads(data: Path) -> Iterator[Row]:
-    for name, most, worst in (("Anaheim", 5, 310554.3), ("Chicago-Sketch", 90, 101285)):
+    for name, most, ends, known in (
+        ("Anaheim", 5, {"90", "91"}, 310554.3),
+        ("Chicago-Sketch", 90, {"404", "675"}, 101285),
+    ):
         seconds, found = _run("rank", data / "tntp" / name)
-        extra = next(road["extra_time"] for road in found["roads"] if not road["unserved"])
-        text = f"{seconds:.1f} s; the worst road that cuts no trips off adds {extra:,.0f}"
-        met = seconds < most and abs(extra / worst - 1) < 1e-3
-        yield Row(f"`rank {name}`", text, f"{most} s; {worst:,.0f}", met)
+        extra = next(r["extra_time"] for r in found["roads"] if {r["from"], r["to"]} == ends)
+        text = f"{seconds:.1f} s; closing {'-'.join(sorted(ends))} adds {extra:,.0f}"
+        met = seconds < most and abs(extra / known - 1) < 1e-3
+        yield Row(f"`rank {name}`", text, f"{most} s; {known:,.0f}", met)
 
 
 def worst_closures(data: Path) -> Iterator[Row]:

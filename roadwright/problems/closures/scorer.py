@@ -7,12 +7,13 @@ import numpy as np
 from roadwright.assignment.engine import Watch
 from roadwright.assignment.path_based.engine import NativeEngine
 from roadwright.assignment.path_based.paths import link_flows
-from roadwright.network import Floats, Integers, Network, dot
+from roadwright.network import Flags, Floats, Integers, Network, dot
 from roadwright.network.damage import capacity_left, passable
 from roadwright.network.vdf import PROHIBITIVE
 from roadwright.problems.scoring.scorer import Scorer, Start, Supply
 
 _ROUGH = (3e-2, 1e-3, 1e-5)  # the gaps at which a closure may be ruled out
+_LARGE, _DETOUR = 200_000, 8  # origins × links, and the most links of a short way round
 
 
 class Loss(NamedTuple):
@@ -36,6 +37,11 @@ class LossScorer(Scorer[Loss]):
         self._flooded = routing.spread(capacity_left(network) == 0)
         # Only then is the drivers' total cost an upper bound on the total time.
         self._can_rule_out = routing.weight.tolist() == [1.0] and routing.fixed_cost.min() >= 0
+        self._leaving: list[list[tuple[int, int]]] | None = None
+        if routing.is_plain and self.work > _LARGE:
+            links, self._leaving = routing.links, [[] for _ in routing.nodes.id]
+            for link in np.flatnonzero(links.open).tolist():
+                self._leaving[links.tail[link]].append((link, int(links.head[link])))
 
     def supply(self, choice: Loss) -> Supply:
         routing, left = self.routing, np.ones(len(self.network.links))
@@ -44,7 +50,25 @@ class LossScorer(Scorer[Loss]):
         closed = (left == 0) | self._flooded
         if np.any(choice.left):
             time = time.at(time.capacity * np.where(closed, 1.0, left))
-        return Supply(routing, time, closed, bool(closed.any()))
+        return Supply(routing, time, closed, self._may_cut_off(closed))
+
+    def _may_cut_off(self, closed: Flags) -> bool:
+        """Not if each closed link has a short way round, which spares a search from every zone."""
+        if self._leaving is None or self._flooded.any():
+            return bool(closed.any())
+        links, through = self.routing.links, self.routing.nodes.through
+        for link in np.flatnonzero(closed):
+            near = {int(links.tail[link])}
+            for _ in range(_DETOUR):
+                near = {
+                    head for node in near for own, head in self._leaving[node] if not closed[own]
+                }
+                if links.head[link] in near:
+                    break
+                near = {node for node in near if through[node]}
+            else:
+                return True
+        return False
 
     def rating(self, loss: Loss, start: Start, watch: Watch) -> Rating:
         supply = self.supply(loss)

@@ -96,6 +96,12 @@ def test_each_road_has_the_extra_time_of_its_closure(name):
     assert result.roads["extra_time"].is_monotonic_decreasing
 
 
+def test_a_large_network_looks_for_a_way_round_before_it_searches(monkeypatch):
+    expected = rw.rank(rw.load(**MODELS["bridge"])).roads
+    monkeypatch.setattr("roadwright.problems.closures.scorer._LARGE", 0)
+    assert rw.rank(rw.load(**MODELS["bridge"])).roads.equals(expected)
+
+
 def test_a_single_bridge_cuts_trips_off_at_ten_times_the_mean_trip():
     result = rw.rank(rw.load(**MODELS["bridge"]))
     assert result.roads.loc[0, ["from", "to", "unserved"]].tolist() == ["c", "d", 150]
