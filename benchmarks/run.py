@@ -12,6 +12,7 @@ from design import designs, layouts, proofs, resilience, searches, selections, w
 from limits import time_limits
 from measuring import chosen_parts
 from modelling import models, pyomo_engine
+from pages import aequilibrae_project, large_page, lima_study
 from projects import project_lists
 from speed import against_pytraf, designing, fortifying, large
 from traffic import logit, memory, reading, reserves, start_up
@@ -26,6 +27,7 @@ def main() -> int:
     every += (fortifying, reading, logit, reserves, selections, project_lists, layouts, time_limits)
     every += (models, pyomo_engine, against_release, travel_models, against_pytraf)
     every += (against_aequilibrae, critical_roads, worst_closures, closures_in_a_city)
+    every += (lima_study, large_page, aequilibrae_project)
     parts = {part.__name__: part for part in every}
     data, chosen = chosen_parts(__doc__, [*parts, "speed"])
     chosen = [name for given in chosen for name in (SPEED if given == "speed" else [given])]

@@ -10,7 +10,7 @@ _OTHERS = (
     "|methods|nodes|out|parameters|prices|runs|scenario|scheduler|score|seed|segments"
     "|solver-option|solver|starts|table|theta|threads|time-limit|toll-weight"
     "|classes|turns|scenarios|only|risk|select-link|projects|build|close|unserved-cost"
-    "|damage|closures|capacity-left|roads|value-of-time|annual-factor|years|discount-rate|currency"
+    "|crs|damage|closures|capacity-left|roads|value-of-time|annual-factor|years|discount-rate|currency"
 )
 _PROSE = "is|has|and|or|when|was|comes"
 _FLAG = re.compile(

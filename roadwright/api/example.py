@@ -12,7 +12,7 @@ from roadwright.network.tables import Cells
 from roadwright.report.files import Content, write_whole
 from roadwright.report.targets import check_place
 
-EXAMPLES = ("village", "town", "county")
+EXAMPLES = ("village", "town", "county", "market-town")
 
 
 def init(folder: str | os.PathLike[str], *, format: str = "csv", example: str = "village") -> Path:
@@ -21,7 +21,8 @@ def init(folder: str | os.PathLike[str], *, format: str = "csv", example: str = 
     Args:
         folder: Or the name of a new `.xlsx` file.
         format: `csv` for links.csv, demand.csv and nodes.csv, or `xlsx` for network.xlsx.
-        example: `village`; `town`, with classes, turns and periods; or `county`, with projects.
+        example: `village`; `town`, with classes, turns and periods; `county`, with projects;
+            or the larger `market-town`, with street names, counts and projects.
     """
     check_choice("format", format, ("csv", "xlsx"))
     check_choice("example", example, EXAMPLES)

@@ -71,7 +71,7 @@ def _add_command(
 _FORMAT = Flag("--format NAME", "csv, or xlsx for a workbook.", "csv")
 _EXAMPLE = Flag(
     "--example NAME",
-    "village; town, with classes, turns and periods; or county, with projects.",
+    "village; town, with classes, turns and periods; county or market-town, with projects.",
     "village",
 )
 _add_command(

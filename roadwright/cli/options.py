@@ -9,17 +9,17 @@ from roadwright.problems.expand import ROADS_ONLY
 from roadwright.wording import either
 
 NETWORK = (
-    "A CSV, GMNS or TNTP folder, a workbook, tntp:NAME to download one, or a built-in: braess, "
-    "corridor, county, five-corners, harker-friesz, nguyen-dupuis, six-streets, state, town, "
-    "two-bridges, two-route, village."
+    "A CSV, GMNS, TNTP or AequilibraE folder, a workbook, a GIS file, tntp:NAME to download one, "
+    "or a built-in: braess, corridor, county, five-corners, harker-friesz, market-town, "
+    "nguyen-dupuis, six-streets, state, town, two-bridges, two-route, village."
 )
 JSON = Flag("--json", "Print the result as one JSON object.", False)
 OUTPUTS_AND_LIMITS = (
     JSON,
     Flag(
         "--out FILE",
-        "Save as .html, .json, .csv, .xlsx, .geojson, .tntp, .png, .svg or .pdf; skims "
-        "as .omx; with no suffix, the designed network as a folder. May be repeated.",
+        "Save as .html, .json, .csv, .xlsx, .geojson, .gpkg, .tntp, .png, .svg or .pdf; "
+        "skims as .omx; with no suffix, the designed network as a folder. May be repeated.",
         kind=list[Path],
     ),
     Flag("--solver NAME", "Any that Pyomo knows, such as scip, in place of HiGHS or Ipopt."),
@@ -34,6 +34,7 @@ OUTPUTS_AND_LIMITS = (
 INPUTS = (
     Flag("--demand FILE", "Trips (CSV, TNTP, .xlsx or .omx) in place of the network's.", kind=Path),
     Flag("--nodes FILE", "Coordinates and centroids, in place of the network's.", kind=Path),
+    Flag("--crs NAME", "The coordinates' reference system, such as EPSG:3735."),
     Flag("--demand-scale X", "Multiply all trips by this.", 1.0),
     Flag("--length-weight X", "The time that a unit of length is worth.", kind=float),
     Flag("--toll-weight X", "The time that a unit of toll is worth.", kind=float),

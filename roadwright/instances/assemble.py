@@ -15,6 +15,7 @@ from roadwright.instances.tables.table import Table
 from roadwright.instances.travel_model.functions import read_delay
 from roadwright.network import Floats, Integers, Links, Network, Nodes
 from roadwright.network.doubts import misspelt_nodes
+from roadwright.network.geometry import crs_name
 from roadwright.network.lanes import lane_count, loss_limit
 from roadwright.network.model import Provenance
 from roadwright.network.units import Units
@@ -157,7 +158,8 @@ def _nodes(ids: tuple[str, ...], table: Table | None) -> Nodes:
         x[: len(table)] = table.numbers("x", math.nan)
         y[: len(table)] = table.numbers("y", math.nan)
         through[: len(table)] = table.flags("through")
-    return Nodes(ids, x, y, through, tuple(zone))
+    crs = "" if table is None else next(filter(None, table.texts("crs")), "")
+    return Nodes(ids, x, y, through, tuple(zone), crs_name(crs))
 
 
 def _idle_centroids(table: Table, nodes: Nodes, linked: set[str]) -> list[str]:
@@ -213,6 +215,7 @@ def _links(table: Table, nodes: Nodes) -> tuple[Links, list[str]]:
         max_lanes_added=table.amounts("max_lanes_added", 1.0),
         min_lanes_lost=table.amounts("min_lanes_lost", 0.0),
         max_lanes_lost=table.amounts("max_lanes_lost", math.nan),
+        geometry=tuple(table.texts("geometry")),
         road=tuple(map(clean_id, table.texts("road"))),
         protect_cost=table.amounts("protect_cost", math.nan),
         protected=table.flags("protected", default=False).astype(np.float64),

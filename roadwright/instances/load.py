@@ -1,7 +1,7 @@
 """From whatever names a network to a checked `Network`."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 
@@ -20,6 +20,7 @@ from roadwright.instances.travel_model.scenarios import chosen_scenarios
 from roadwright.instances.travel_model.tables import KINDS, TravelModel, read_any, read_named
 from roadwright.network import Network, amount
 from roadwright.network.damage import undamaged
+from roadwright.network.geometry import crs_name
 from roadwright.network.routes import check_routes
 from roadwright.network.routing.costs import class_tolls, class_weights, conditions
 from roadwright.network.streets import check_connected, find_streets, laid_out
@@ -44,6 +45,7 @@ MODEL_KEYWORDS = (
     "vdf",
     "projects",
     "damage",
+    "crs",
 )
 
 
@@ -69,6 +71,7 @@ class LoadOptions(TypedDict, total=False):
     vdf: VdfSource
     projects: TableSource
     damage: TableSource
+    crs: str | int | None
 
 
 def load(
@@ -93,6 +96,7 @@ def load(
     vdf: VdfSource = None,
     projects: TableSource = None,
     damage: TableSource = None,
+    crs: str | int | None = None,
     links: TableSource = None,
 ) -> Network:
     """Read and check a network, or make a changed copy of one.
@@ -125,6 +129,7 @@ def load(
             or a mapping from the names in the links' column `vdf` to such functions.
         projects: A CSV file, a workbook or a frame of projects, in place of the network's own.
         damage: The same for what each scenario leaves of the capacity at some places.
+        crs: The coordinate reference system, such as `"EPSG:3735"`, in place of the input's.
         links: A frame or a CSV file of links in place of the network's own, such as an edited
             `to_frame()`. The nodes, trips, weights and units stay.
 
@@ -132,7 +137,18 @@ def load(
         InputError: A file or a keyword is wrong, or some trips have no route.
     """
     scale = amount("demand_scale", demand_scale, positive=True)
-    values = classes, turns, only_listed_turns or None, scenarios, only, risk, vdf, projects, damage
+    values = (
+        classes,
+        turns,
+        only_listed_turns or None,
+        scenarios,
+        only,
+        risk,
+        vdf,
+        projects,
+        damage,
+        crs,
+    )
     keywords = dict(zip(MODEL_KEYWORDS, values, strict=True))
     others = demand, nodes, length_weight, toll_weight, layout, time_unit, length_unit, links
     is_same = scale == 1 and not no_through_zones and all(v is None for v in (*values, *others))
@@ -159,7 +175,9 @@ def load(
         through &= [not (zone and network.demand.by_zone) for zone in network.nodes.zone]
     network = replace(
         network,
-        nodes=replace(network.nodes, through=through),
+        nodes=replace(
+            network.nodes, through=through, crs=network.nodes.crs if crs is None else crs_name(crs)
+        ),
         demand=replace(network.demand, trips=network.demand.trips * scale),
         provenance=provenance,
         length_weight=_weight("length_weight", length_weight, network.length_weight),
@@ -187,7 +205,11 @@ def given_model(keywords: Mapping[str, Any]) -> TravelModel:
 
 def _labels(keywords: Mapping[str, Any]) -> dict[str, Any]:
     given = {name: value for name, value in keywords.items() if value is not None}
-    plain = {"only": str, "only_listed_turns": bool}
+    plain: dict[str, Callable[[Any], object]] = {
+        "only": str,
+        "crs": crs_name,
+        "only_listed_turns": bool,
+    }
     return {name: plain.get(name, label)(value) for name, value in given.items()}
 
 

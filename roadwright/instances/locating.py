@@ -5,6 +5,7 @@ import re
 from pathlib import Path
 
 from roadwright.errors import InputError
+from roadwright.instances.formats.layers import PROJECT
 from roadwright.instances.formats.tntp import download
 from roadwright.instances.formats.tntp.reader import NET_ENDING
 from roadwright.instances.tables.columns import LINKS
@@ -61,6 +62,8 @@ def _main_file(folder: Path) -> Path:
         [file for file in files if file.name.casefold().endswith(("_net.tntp", "_net.txt"))],
         [file for file in files if NET_ENDING.search(file.name)],
         [file for file in files if file.suffix.casefold() in WORKBOOK_SUFFIXES],
+        [file for file in files if file.name == PROJECT],
+        [file for file in files if file.suffix.casefold() in (".gpkg", ".shp")],
     ):
         if len(found) > 1:
             raise InputError(f"{folder}: name one of {some(file.name for file in found)}.")

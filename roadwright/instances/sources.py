@@ -10,6 +10,7 @@ from roadwright.errors import InputError
 from roadwright.instances.access import open_links
 from roadwright.instances.assemble import assemble
 from roadwright.instances.demand import names_in
+from roadwright.instances.formats import layers
 from roadwright.instances.formats.gmns import links as gmns
 from roadwright.instances.formats.gmns.periods import read_link_changes
 from roadwright.instances.formats.gmns.settings import read_settings
@@ -103,6 +104,8 @@ def read_tables(source: Any, given: Given) -> Tables:
         tables = _from_python(source, given)
     elif (path := locate(source)).suffix.casefold() in WORKBOOK_SUFFIXES:
         tables = _from_workbook(Workbook(path), given)
+    elif path.suffix.casefold() in layers.SUFFIXES:
+        tables = _from_layers(path, given)
     elif path.name.casefold() == "link.csv":
         tables, nodes = _from_gmns(path, given), None
     elif path.suffix.casefold() in (".csv", ".tsv"):
@@ -215,6 +218,32 @@ def _from_gmns(path: Path, given: Given) -> Tables:
     links = links.noting(*settings.warnings, *settings.unknown_units.values())
     tables = Tables(folder.resolve().name, links, demand, nodes, _assemble_gmns, model=model)
     return _in_folder(tables, folder, [*settings.files, *([file.resolve()] if file else [])], given)
+
+
+def _from_layers(path: Path, given: Given) -> Tables:
+    """An AequilibraE project keeps its trips in a folder of matrices."""
+    folder, model = path.parent, given.model.completed(in_folder(path.parent))
+    is_project = path.name == layers.PROJECT
+    if is_project and given.demand is None and not any(folder.glob("demand*")):
+        matrices = sorted((folder / "matrices").glob("*.omx"))
+        if len(own := [file for file in matrices if file.stem == "demand"] or matrices) != 1:
+            raise InputError(
+                f"{folder}: it is not clear which matrix has the trips. Name an OMX or CSV file "
+                "with --demand."
+            )
+        given = given._replace(demand=own[0])
+    demand = _folder_trips(folder, given, model)
+    classes = class_names(model, demand)
+    links, nodes = layers.read_layers(path, given.units, classes)
+    name = folder.resolve().name if is_project else path.stem
+    return Tables(
+        name,
+        open_links(links, classes=classes),
+        demand,
+        nodes,
+        model=model,
+        folder=folder.resolve(),
+    )
 
 
 def _from_tntp(path: Path, given: Given) -> Tables:

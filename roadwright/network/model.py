@@ -32,6 +32,7 @@ class Nodes(FrozenArrays):
     y: Floats
     through: Flags  # false for a centroid: trips start and end there, but none passes
     zone: tuple[str, ...]  # the name by which the demand knows it, if not by its id
+    crs: str = ""  # the coordinate reference system of x and y, where it is known
 
     def __len__(self) -> int:
         return len(self.id)
@@ -69,6 +70,7 @@ class Links(FrozenArrays):
     max_lanes_added: Floats
     min_lanes_lost: Floats
     max_lanes_lost: Floats
+    geometry: tuple[str, ...]  # its shape as WKT; empty for a straight line
     road: tuple[str, ...]  # links that share one close together; empty for the usual rule
     protect_cost: Floats
     protected: Floats  # 1 where the link takes no damage, and cannot be closed by `stress`

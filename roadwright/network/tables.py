@@ -33,6 +33,7 @@ _APART = ("id", "tail", "head", "vdf", "project")
 def network_tables(network: "Network") -> dict[str, Cells]:
     nodes, demand = network.nodes, network.demand
     places = {"id": list(nodes.id), "x": cells(nodes.x), "y": cells(nodes.y)}
+    places |= {"crs": [nodes.crs] + [None] * (len(nodes) - 1)} if nodes.crs else {}
     trips: Cells = {
         "origin": [nodes.id[node] for node in demand.origin.tolist()],
         "destination": [nodes.id[node] for node in demand.destination.tolist()],

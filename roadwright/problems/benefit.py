@@ -1,11 +1,12 @@
 """What a plan gains, and the most that any plan could: the bound in a planner's terms."""
 
+from collections.abc import Iterable
 from decimal import ROUND_CEILING
 
 from roadwright.network.units import SECONDS
 from roadwright.problems.result import Result
-from roadwright.problems.view import amounts
-from roadwright.wording import figure, rough
+from roadwright.problems.view import amounts, time_text
+from roadwright.wording import figure, rough, some
 
 _SAME = 2e-8  # of the objective
 
@@ -30,6 +31,26 @@ class PlanResult(Result):
         if self.benefit is None or self.objective is None or self.bound is None:
             return None
         return self.benefit + abs(self.objective - self.bound)
+
+    def _money(self, amount: str) -> str:
+        sign = self.settings.get("currency") or ""
+        if sign[-1:].isalpha():
+            return f"{amount} {sign}"
+        return "-" * amount.startswith("-") + sign + amount.removeprefix("-")
+
+    def _decision(
+        self, verb: str, names: Iterable[str], investment: float | None
+    ) -> dict[str, str]:
+        figures = {verb: some(names, 6) or "nothing", "Cost": self._money(rough(investment or 0))}
+        if self.benefit is not None and self.settings.get("objective") != "reliability":
+            figures["Time saved"] = time_text(self, self.benefit)
+            if self.benefit_bound is not None:
+                is_best = self.benefit_bound - self.benefit <= _SAME * max(
+                    self.total_time or 0, self.objective or 0
+                )
+                most = time_text(self, self.benefit_bound, ROUND_CEILING)
+                figures["Any plan saves at most"] = "the same, as is proved" if is_best else most
+        return figures
 
     def _benefit_figures(self) -> dict[str, str]:
         figures = amounts({"Benefit": self.benefit}, 6)

@@ -26,8 +26,8 @@ class Log:
         self._path, self._kind = path, kind
         weights = [network.length_weight, network.toll_weight]
         tables = stored_tables(network)
-        for name in ("links", "arcs"):  # names and counts change no run
-            for column in ("name", "count"):
+        for name in ("links", "arcs", "nodes"):  # names, counts and shapes change no run
+            for column in ("name", "count", "geometry", "crs"):
                 tables.get(name, {}).pop(column, None)
         data = hashlib.sha256(json.dumps([tables, weights]).encode()).hexdigest()
         header = {

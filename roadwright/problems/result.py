@@ -121,7 +121,7 @@ class Result:
         """Write the result, whole or not at all, in the format that the suffix names.
 
         That is `.tex` for `compare`, or
-        `.html`, `.json`, `.csv`, `.xlsx`, `.geojson`, `.tntp`, `.png`, `.svg` or `.pdf`.
+        `.html`, `.json`, `.csv`, `.xlsx`, `.geojson`, `.gpkg`, `.tntp`, `.png`, `.svg` or `.pdf`.
         `assign` also writes its skims as `.omx`.
         With no suffix, the `designed` network is written as a CSV folder.
         """

@@ -8,8 +8,9 @@ from typing import TYPE_CHECKING, Any
 
 from roadwright.network.tables import labelled_tables, records, stored_tables
 from roadwright.problems.view import view
-from roadwright.report.exchange import as_csv, as_geojson, as_tabular, as_tntp_flows
+from roadwright.report.exchange import as_csv, as_tabular, as_tntp_flows
 from roadwright.report.files import Content, write_whole
+from roadwright.report.gis import as_geojson, as_geopackage
 from roadwright.report.targets import IMAGES, beside, check_targets
 from roadwright.report.view import View
 
@@ -51,6 +52,8 @@ def _contents(result: "Result", shown: View, path: Path) -> Iterator[tuple[Path,
 
         notes = {"summary": Sheet({"Note": list(result.warnings)}, widths=(100,))}
         yield path, write_sheets(notes) if result.total_time is None else result._workbook()
+    elif suffix == ".gpkg":
+        yield path, as_geopackage(shown)
     elif suffix == ".omx":
         yield path, result._skims(path)
     elif suffix == ".csv":  # which holds one table, so any others go into files beside it

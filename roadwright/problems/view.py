@@ -3,14 +3,17 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
-from decimal import ROUND_CEILING, ROUND_FLOOR
+from decimal import ROUND_CEILING, ROUND_FLOOR, ROUND_HALF_EVEN
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from roadwright.network.units import SECONDS
-from roadwright.report.excerpts import greatest, only_rows, without
-from roadwright.report.layers import VC, vc_of
+from roadwright.problems.repeating import command_line
+from roadwright.report.excerpts import PAGE_ROWS, greatest, only_rows, without
+from roadwright.report.layers import VC, flow_change_layer, vc_of
 from roadwright.report.view import BLUE, ORANGE, Chart, Columns, Excerpt, Layer, Line, Maps, View
-from roadwright.wording import count, figure, percent, percent_up, some
+from roadwright.wording import count, figure, percent, percent_up, rough, some
 
 if TYPE_CHECKING:
     from roadwright.problems.result import Result
@@ -56,6 +59,8 @@ def view_of(
     charts: Sequence[Chart] = (),
     maps: Maps | None = None,
     effort: str = "solve",
+    decision: Mapping[str, str] | None = None,
+    plan: Excerpt | None = None,
 ) -> View:
     """A problem's own parts, with the status, the sweep and whatever else all results have."""
     settings, swept = result.settings, _sweep_table(result)
@@ -85,12 +90,32 @@ def view_of(
         warnings=result.warnings,
         headline=headline,
         figures=shown,
-        excerpts=[*first, *excerpts] if excerpts else [],
+        excerpts=[*first, *excerpts] if excerpts or plan else [],
         details=[*first, *details] if details else [],
         tables={**result._tables, **({"sweep": swept} if swept else {})},
         charts=[*_sweep_chart(result), *charts],
         maps=maps,
+        decision=_totals(result) if decision is None else decision,
+        plan=plan if plan and any(plan.columns.values()) else None,
+        command_line=command_line(result),
     )
+
+
+def time_text(result: "Result", total: float, rounding: str = ROUND_HALF_EVEN) -> str:
+    """A total time to three digits, in vehicle-hours where the unit of time is known."""
+    if (unit := result.network.units.time) is None:
+        return f"{rough(total, rounding)} vehicles × time"
+    return f"{rough(total * SECONDS[unit] / 3600, rounding)} vehicle-hours"
+
+
+def _totals(result: "Result") -> dict[str, str]:
+    totals = {
+        "Total travel time": result.total_time,
+        "Before": getattr(result, "total_time_before", None),
+    }
+    if "prices" in result.settings:  # those are no times that drivers would meet
+        return {}
+    return {label: time_text(result, total) for label, total in totals.items() if total is not None}
 
 
 def _travel_figures(result: "Result") -> dict[str, str]:
@@ -150,14 +175,31 @@ def main_links(
 
 
 def all_links(links: Columns, first: Sequence[int] = (), caption: str = "Links") -> Excerpt:
-    rows = list(dict.fromkeys([*first, *range(len(links["id"]))]))
+    """A long table has the busiest links next, since the page shows only its first rows."""
+    rest = (
+        range(size)
+        if (size := len(links["id"])) <= PAGE_ROWS
+        else np.argsort(links["flow"])[::-1].tolist()
+    )
+    rows = list(dict.fromkeys([*first, *rest]))
     return Excerpt(caption, only_rows(with_vc(links), rows))
 
 
-def link_maps(result: "Result", layers: Sequence[Layer], *told: str) -> Maps:
-    """`told` are the columns to show for a link, beside its flow, capacity and time."""
+def link_maps(result: "Result", layers: Sequence[Layer], *told: str, compared: bool = True) -> Maps:
+    """`told` are the columns to show for a link, beside its flow, capacity and time.
+
+    The flows before and after are `compared` only if they are under the same disruption.
+    """
     links, names = result._tables["links"], ("flow", "flow_before", "capacity", *told, "time")
-    return Maps(result.network.links, layers, {n: links[n] for n in names if n in links})
+    if (
+        "flow_before" in links
+        and all(layer.title != "Change in flow" for layer in layers)
+        and compared
+    ):
+        drawn = np.any([layer.drawn for layer in layers], axis=0)
+        layers = [*layers, flow_change_layer(links, drawn)]
+    names = tuple(name for name in names if compared or name != "flow_before")
+    return Maps(result.network.links, layers, {n: links[n] for n in (*names, "vc") if n in links})
 
 
 def search_chart(result: "Result") -> list[Chart]:
@@ -176,7 +218,9 @@ def search_chart(result: "Result") -> list[Chart]:
         least = min(sign * result.bound, 2 * min(values) - max(values))
         bounds = [(x, y) for x, y in bounds if y is not None and sign * y >= least]
     lines = [Line("objective", ORANGE, best), Line("bound", BLUE, bounds)]
-    return [Chart("Course of the search", "solves", lines, dotted=False, counted=True)]
+    return [
+        Chart("Course of the search", "solves", lines, dotted=False, counted=True, of_method=True)
+    ]
 
 
 def _sweep_table(result: "Result") -> dict[str, list[Any]]:

@@ -1,12 +1,9 @@
-"""Tables in other programs' formats: CSV, GeoJSON, TNTP's flow file and a LaTeX tabular."""
+"""Tables in other programs' formats: CSV, TNTP's flow file and a LaTeX tabular."""
 
 import csv
 import io
-import json
 import re
 from typing import Any
-
-import numpy as np
 
 from roadwright.instances.tables.ids import shielded
 from roadwright.network.tables import records
@@ -18,24 +15,6 @@ _LATEX = {
     **{"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"},
     **{"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "\n": " "},
 }
-
-
-def as_geojson(view: View) -> str:
-    """A line for each link, in the network's own coordinates."""
-    nodes = view.network.nodes
-    place = dict(zip(nodes.id, np.column_stack([nodes.x, nodes.y]).tolist(), strict=True))
-    features = [
-        {
-            "type": "Feature",
-            "geometry": {
-                "type": "LineString",
-                "coordinates": [place[row["from"]], place[row["to"]]],
-            },
-            "properties": row,
-        }
-        for row in records(view.tables["links"])
-    ]
-    return json.dumps({"type": "FeatureCollection", "features": features}, allow_nan=False) + "\n"
 
 
 def as_tntp_flows(view: View) -> str:

@@ -7,15 +7,18 @@ from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
+
 from roadwright.errors import InputError
 from roadwright.instances.formats.omx import load_h5py
 from roadwright.instances.locating import is_input_name
 from roadwright.instances.tables.text import first_bytes
 from roadwright.network import Network
-from roadwright.report.drawing.positions import has_coordinates
+from roadwright.network.geometry import gis_module, in_degrees
+from roadwright.report.drawing.positions import has_coordinates, linked_nodes
 
 IMAGES = (".png", ".svg", ".pdf")
-SUFFIXES = (".html", ".json", ".csv", ".xlsx", ".geojson", ".tntp", *IMAGES)
+SUFFIXES = (".html", ".json", ".csv", ".xlsx", ".geojson", ".gpkg", ".tntp", *IMAGES)
 _NEVER_DATA = (".html", *IMAGES, ".tex", ".lp", ".mps", ".nl", ".row", ".col")
 # How each kind of file that a result is saved as begins.
 _SAVED = re.compile(
@@ -74,8 +77,17 @@ def _check_format(path: Path, formats: Sequence[str], network: Network) -> None:
         raise InputError(f"{path}: {cause}. End the name with one of {known}{folder}.")
     if suffix == ".omx":
         load_h5py(path)
-    if suffix == ".geojson" and not has_coordinates(network):
-        raise InputError(f"{path}: GeoJSON needs x and y for every node. Give them in nodes.csv.")
+    if suffix in (".geojson", ".gpkg"):
+        if not has_coordinates(network):
+            kind = "GeoJSON" if suffix == ".geojson" else "A GeoPackage"
+            raise InputError(
+                f"{path}: {kind} needs x and y for every node. Give them in nodes.csv."
+            )
+        if suffix == ".gpkg":
+            gis_module("pyogrio", f"{path}: a GeoPackage")
+        in_degrees(
+            network, np.column_stack([network.nodes.x, network.nodes.y])[linked_nodes(network)]
+        )
 
 
 def check_file(path: Path, network: Network, more_inputs: Iterable[Path] = ()) -> None:

@@ -1,6 +1,6 @@
 """A view as plain text."""
 
-from roadwright.report.excerpts import cell_text
+from roadwright.report.excerpts import brief, cell_text
 from roadwright.report.view import Excerpt, View
 from roadwright.wording import printable
 
@@ -8,6 +8,9 @@ from roadwright.wording import printable
 def as_text(view: View) -> str:
     width = max(map(len, view.figures))
     lines = [f"{view.network.name}: {view.headline}", ""]
+    if view.plan:
+        plan = brief(view.plan)
+        lines += [plan.caption, *_table(plan), ""]
     lines += [f"  {label:<{width}}  {value}" for label, value in view.figures.items()]
     for excerpt in view.excerpts:
         lines += ["", excerpt.caption, *_table(excerpt)]

@@ -1,7 +1,7 @@
 """What is shown of a result, as plain data. Every format is drawn from this alone."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
 from roadwright.network import Flags, Floats, Links, Network
@@ -14,6 +14,9 @@ RED, ORANGE, BLUE, SLATE, GREY = "#c22f2f", "#ea7d2b", "#1c5aa6", "#566173", "#c
 class Excerpt(NamedTuple):
     caption: str
     columns: Columns
+    links: Sequence[Sequence[int]] | None = (
+        None  # each row's place on the map, if not by its id or ends
+    )
 
 
 class Scale(NamedTuple):
@@ -56,6 +59,7 @@ class Chart(NamedTuple):
     joined: bool = True
     scatter: bool = False  # whether the last line is points alone, with the others to guide the eye
     counted: bool = False  # whether x is a whole number
+    of_method: bool = False  # whether it shows how the answer was found, and not the answer
 
     @property
     def drawn(self) -> list[Line]:
@@ -98,5 +102,10 @@ class View:
     tables: Mapping[str, Columns]  # whole and at full precision, the main one first
     charts: Sequence[Chart]
     maps: Maps | None
+    decision: Mapping[str, str] = field(
+        default_factory=dict
+    )  # the few figures that lead, with units
+    plan: Excerpt | None = None  # what to build, protect or watch
+    command_line: str | None = None  # that repeats the run
     front: Front | None = None
     runs: Runs | None = None

@@ -164,6 +164,7 @@ def _summary(view: View, sheets: dict[str, Sheet]) -> Sheet:
         )
     rows += [
         ("Answer", view.headline),
+        *((f"Decision: {label}", text) for label, text in view.decision.items()),
         (
             "What recalculates",
             f"Change a yellow cell in links, and the {live} and the total above follow.",

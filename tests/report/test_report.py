@@ -43,8 +43,9 @@ def test_the_page_has_figures_maps_and_links(plan, tmp_path):
     page = (tmp_path / "plan.html").read_text(encoding="utf-8")
     assert "Widen 2 links at a cost of 12.79" in page
     assert "199.62526" in page
-    assert page.count('<path class="link"') == 3 * 16
-    assert page.count("<tr><td") == 16
+    assert [len(layer["band"]) for layer in map_of(page)["layers"]] == [16] * 4
+    assert page.count("<tr data-links") == 2 + 16
+    assert "roadwright expand harker-friesz" in page
     assert not re.search(r"https?:|src=|href=", page)
 
 
@@ -55,7 +56,7 @@ def test_a_network_without_coordinates_is_laid_out(folder, tmp_path, side):
     case["links"].append({"from": "isle", "to": "rock", "free_flow_time": 1, "capacity": 1})
     rw.assign(folder(**case)).save(tmp_path / "map.html")
     page = (tmp_path / "map.html").read_text(encoding="utf-8")
-    starts = set(re.findall(r'class="link" d="M([\d.]+,[\d.]+) ', page))
+    starts = {tuple(shape[:2]) for shape in map_of(page)["shapes"]}
     assert len(starts) == side**2 + 1
     assert "schematic" in page
 
@@ -63,7 +64,8 @@ def test_a_network_without_coordinates_is_laid_out(folder, tmp_path, side):
 def test_summaries_for_a_terminal_and_a_notebook(plan):
     assert re.search(r"Proven bound +192\.972", repr(plan))
     assert re.search(r"\n  16 +6 +5 ", repr(plan))
-    assert plan._repr_html_().count("<tr><td") == 2
+    assert plan._repr_html_().count("<tr><td") == 2 + 2
+    assert plan._repr_html_().count("<path") == 16
 
 
 def test_a_result_can_be_pickled(plan):
@@ -106,3 +108,7 @@ def test_a_full_disk_leaves_the_old_file(plan, tmp_path, monkeypatch):
 def test_a_printed_bound_is_never_above_the_proof(value):
     printed = float(figure(value, 6, ROUND_FLOOR).replace(",", ""))
     assert value * (1 - 2e-5) <= printed <= value
+
+
+def map_of(page):
+    return json.loads(re.search(r'id="map-data">(.*?)</script>', page)[1])

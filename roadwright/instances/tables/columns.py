@@ -114,11 +114,17 @@ LINKS = Columns(
         *("id", *DELAY, "length", "toll", "name", "count"),
         *("expand_cost", "expand_power", "expand_max", "build_cost", "project"),
         *("lanes", "lane_cost", "min_lanes_added", "max_lanes_added"),
-        *("min_lanes_lost", "max_lanes_lost", "road", "protect_cost", "protected"),
+        *("min_lanes_lost", "max_lanes_lost", "road", "protect_cost", "protected", "geometry"),
         *ACCESS,
     ),
-    text=("id", "from", "to", "vdf", "project", "name", "road", "protected", *ACCESS),
-    synonyms={**ENDS, **_CURVE, **ACCESS_SYNONYMS, "capacity": "cap link_capacity"},
+    text=("id", "from", "to", "vdf", "project", "name", "road", "protected", "geometry", *ACCESS),
+    synonyms={
+        **ENDS,
+        **_CURVE,
+        **ACCESS_SYNONYMS,
+        "capacity": "cap link_capacity",
+        "geometry": "wkt",
+    },
 )
 STREETS = Columns(
     required=("from", "to", "lanes", "lane_capacity", "free_flow_time"),
@@ -147,8 +153,8 @@ DEMAND = Columns(
 )
 NODES = Columns(
     required=("id",),
-    optional=("x", "y", "through"),
-    text=("id", "through"),
+    optional=("x", "y", "through", "crs"),
+    text=("id", "through", "crs"),
     synonyms={
         "id": "node node_id node_no",
         "x": "x_coord lon lng long longitude easting",

@@ -15,7 +15,11 @@ METHODS = ("exact", "enumerate", "search", "greedy")
 _MOST_SETS, _MOST_WORK = 100_000, 300_000_000  # for `exact`; the second in sets × origins × links
 _BATCH = 400  # sets that are held against one floor
 _SEARCH_WORK, _LEAST_WIDTH = 50_000_000, 30  # for one set's neighbours, in solves × origins × links
-_BEAMS = ((200_000, 8), (math.inf, 2))  # up to so many origins × links, the sets that grow
+_BEAMS = (
+    (20_000, 16),
+    (200_000, 8),
+    (math.inf, 2),
+)  # up to so many origins × links, the sets that grow
 _LP_SIZE = 20_000  # flow variables
 
 

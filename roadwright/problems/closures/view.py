@@ -1,6 +1,7 @@
 """The view of a result under closed roads, or under lost lanes at equilibrium."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
+from dataclasses import replace
 from decimal import ROUND_CEILING
 from typing import TYPE_CHECKING
 
@@ -51,18 +52,22 @@ def ceiling_sentence(result: "LossResult", ceiling: float | None) -> str:
     )
 
 
-def equilibrium_view(
-    result: "LossResult", headline: str, figures: Mapping[str, str], first: Sequence[Excerpt] = ()
-) -> View:
+def equilibrium_view(result: "LossResult", headline: str, figures: Mapping[str, str]) -> View:
     links, existing = result._tables["links"], result.network.links
-    layers = lane_layers(links, existing)
+    layers, first = lane_layers(links, existing), []
     if "closed" in links:
         state = 2.0 * np.array(links["closed"]) + np.array(links.get("protected", 0))
-        layers = [Layer("Closed roads", "The worst closure.", _STATE, state, state, existing.open)]
-        first = [
-            *first,
-            *[road_excerpt("Closed roads", result._tables["closed"])] * any(links["closed"]),
+        layers = [
+            Layer(
+                "Closed roads",
+                "The worst closure that was found.",
+                _STATE,
+                state,
+                state + 0.3,
+                existing.open,
+            )
         ]
+        first = [road_excerpt("Closed roads", result._tables["closed"])] * any(links["closed"])
     layers += [
         flow_change_layer(links, existing.open),
         vc_layer("V/C today", links, existing.open, "_before", existing.capacity),
@@ -78,7 +83,8 @@ def equilibrium_view(
         "Total time today": result.total_time_before,
     }
     totals |= {"Unserved trips": result.unserved or None}
-    return view_of(
+    closed = {"Worst closure": some(road_labels(result._tables["closed"]), 6)} if first else {}
+    shown = view_of(
         result,
         headline,
         {**amounts({"Worst found": result.objective}), **figures, **amounts(totals)},
@@ -86,3 +92,4 @@ def equilibrium_view(
         details=[*first, all_links(links, changed_rows(links, "closed", "lanes_lost"))],
         maps=link_maps(result, layers, "lanes_lost"),
     )
+    return replace(shown, decision=closed | dict(shown.decision))

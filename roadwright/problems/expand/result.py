@@ -7,6 +7,7 @@ import numpy as np
 
 from roadwright.network import Network
 from roadwright.problems.benefit import PlanResult
+from roadwright.problems.expand.corridors import corridors
 from roadwright.problems.expand.reliability.curves import GRADE_NAMES
 from roadwright.problems.result import Frame
 from roadwright.problems.view import (
@@ -82,6 +83,7 @@ class ExpandResult(PlanResult):
         widened, brief = changed_rows(links, "added"), without(links, "grade", "grade_before")
         first = [Excerpt("Links by grade of reliability", grades)] if grades else []
         by_cost = sorted(widened, key=lambda row: -links["investment"][row])
+        plan = corridors(self.network, links)
         return view_of(
             self,
             self._headline(),
@@ -89,6 +91,8 @@ class ExpandResult(PlanResult):
             excerpts=[*first, main_links(brief, widened, "Widened links", "investment")],
             details=[*first, all_links(links, by_cost), *route_excerpts(self._tables, PAGE_ROWS)],
             charts=search_chart(self),
+            decision=self._decision("Widen", plan.columns["corridor"], self.investment),
+            plan=plan,
             maps=link_maps(self, self._layers(), "added", "reliability", "reliability_before"),
         )
 

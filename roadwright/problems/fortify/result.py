@@ -1,5 +1,6 @@
 """The result of `fortify`, and its view."""
 
+from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any
 
@@ -74,10 +75,19 @@ class FortifyResult(LossResult, PlanResult):
         figures |= amounts({"Worst found today": self.objective_before}) | self._benefit_figures()
         figures |= amounts({"Investment": self.investment}, 6)
         if table := self._tables.get("protected"):
-            first = [road_excerpt("Protected roads", table)] * bool(table["to"])
-            return equilibrium_view(self, self._protection_headline(), figures, first)
-        titles = "V/C under today's worst loss", "V/C under that loss, with the plan"
-        return self._loss_view(self._headline(), figures, titles, self._charts())
+            plan, decision = (
+                road_excerpt("Protected roads", table),
+                self._decision("Protect", road_labels(table), self.investment),
+            )
+            return replace(
+                equilibrium_view(self, self._protection_headline(), figures),
+                plan=plan if table["to"] else None,
+                decision=decision,
+            )
+        design, titles = self._tables["design"], (None, "V/C under that loss, with the plan")
+        names = [f"{a} to {b}" for a, b in zip(design["from"], design["to"], strict=True)]
+        decision = self._decision("Add lanes on", names, self.investment)
+        return self._loss_view(self._headline(), figures, titles, self._charts(), decision)
 
     def _charts(self) -> list[Chart]:
         if not (history := self._tables.get("history")):
@@ -90,7 +100,7 @@ class FortifyResult(LossResult, PlanResult):
                 ("floor", "lower bound", BLUE),
             )
         ]
-        return [Chart("Bounds by iteration", "iteration", lines, counted=True)]
+        return [Chart("Bounds by iteration", "iteration", lines, counted=True, of_method=True)]
 
     def _protection_headline(self) -> str:
         names, cost = road_labels(self._tables["protected"]), figure(self.investment or 0)

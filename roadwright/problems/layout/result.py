@@ -147,8 +147,11 @@ class LayoutResult(Result):
             limit = f" No layout has a reserve above {most}."
         if self.settings.get("score") is not None or "model" in self.settings:
             return f"This layout has a {figures}.{limit}"
+        drawn = [figure(front[key][self.shown or 0], 4) for key in OBJECTIVES]
         among = "all" if self.status == "optimal" else "the"
         return (
+            f"Layout {self.shown}, the best balanced, has a reserve multiplier of {drawn[0]}, a "
+            f"delay ratio of {drawn[1]} and an imbalance of {drawn[2]}. "
             f"Of {among} {count(self.evaluations, 'layout')} scored, the Pareto front "
             f"holds {len(front['layout']):,}. At best they reach a {figures}.{limit}"
         )

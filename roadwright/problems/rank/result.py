@@ -4,7 +4,7 @@ import numpy as np
 
 from roadwright.problems.closures.view import road_excerpt, road_labels
 from roadwright.problems.result import Frame, Result
-from roadwright.problems.view import all_links, amounts, link_maps, view_of
+from roadwright.problems.view import all_links, amounts, link_maps, time_text, view_of
 from roadwright.report.excerpts import ROWS, only_rows, without
 from roadwright.report.layers import VC, vc_layer
 from roadwright.report.view import BLUE, GREY, ORANGE, RED, Chart, Layer, Line, Scale, View
@@ -42,9 +42,7 @@ class RankResult(Result):
             {"Price of an unserved trip": self.unserved_cost, "Noise": self.noise}, 3
         )
         brief = without(table, "within_noise")
-        excerpts = [
-            road_excerpt("Roads, worst first", only_rows(brief, range(min(ROWS, len(table["to"])))))
-        ]
+        excerpts = []
         if helping:
             excerpts.append(
                 road_excerpt("Roads whose loss helps", only_rows(brief, helping[::-1][:5]))
@@ -66,10 +64,23 @@ class RankResult(Result):
             self._headline(len(extra), len(helping)),
             figures,
             excerpts=excerpts,
-            details=[road_excerpt("Roads, worst first", table), all_links(links)],
+            details=[*excerpts, all_links(links)],
+            plan=road_excerpt(
+                "Roads, worst first", table if any(table["within_noise"][:ROWS]) else brief
+            ),
+            decision=self._worst(),
             charts=[Chart("The ranking of roads", "rank", [line], counted=True)] * bool(extra[1:]),
             maps=link_maps(self, [layer, vc_layer(VC, links, drawn)], "extra_time"),
         )
+
+    def _worst(self) -> dict[str, str]:
+        if self.objective is None:
+            return {}
+        names = road_labels(self._tables["roads"])[:3]
+        return {
+            "Most critical": ", ".join(names),
+            "The first adds": time_text(self, self.objective),
+        }
 
     def _headline(self, scored: int, helping: int) -> str:
         table, left = self._tables["roads"], self.settings["capacity_left"]

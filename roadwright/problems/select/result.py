@@ -1,5 +1,6 @@
 """The result of `select`, and its view."""
 
+from collections import defaultdict
 from collections.abc import Mapping
 from decimal import ROUND_CEILING
 from itertools import compress
@@ -90,14 +91,25 @@ class SelectResult(PlanResult):
     def _view(self) -> View:
         links, today = self._tables["links"], self.network.links
         state = np.add(links["candidate"], links["built"], dtype=np.float64)
-        key, every = "The candidates, and which to build.", np.ones(len(state), np.bool_)
+        key, every = (
+            "Width: flow, or at least a set width for a project.",
+            np.ones(len(state), np.bool_),
+        )
+        flow = np.array(links["flow"])
         layers = [
-            Layer("Projects", key, _CHOICE, state, state**2, every),
+            Layer(
+                "Projects",
+                key,
+                _CHOICE,
+                state,
+                np.maximum(0.6 * flow, state * flow.max(initial=1.0) / 2),
+                every,
+            ),
             vc_layer("V/C today", links, today.open, "_before", today.capacity),
             vc_layer("V/C with the plan", links, today.open | links["built"]),
         ]
         built = sorted(changed_rows(links, "built"), key=lambda row: -links["investment"][row])
-        appraised, excerpts = self._appraisal(), []
+        plan, excerpts = self._appraisal(), []
         if self.network.projects is None:
             candidates = only_rows(with_vc(links), changed_rows(links, "candidate"))
             candidates = without(candidates, "flow_before", "candidate")
@@ -106,8 +118,10 @@ class SelectResult(PlanResult):
             self,
             self._headline(),
             self._figures(),
-            excerpts=[*map(_brief, appraised), *excerpts],
-            details=[*appraised, all_links(links, built)],
+            excerpts=excerpts,
+            plan=plan,
+            decision=self._choice_decision(),
+            details=[all_links(links, built)],
             charts=[*self._spending_chart(), *search_chart(self)],
             maps=link_maps(self, layers),
         )
@@ -129,29 +143,36 @@ class SelectResult(PlanResult):
         figures |= {label: self._money(figure(v)) for label, v in money.items() if v is not None}
         return figures | amounts({"Benefit-cost ratio": self.bcr}, 3)
 
-    def _appraisal(self) -> list[Excerpt]:
+    def _appraisal(self) -> Excerpt | None:
         """Those that are built come first, and then the best for their cost."""
         if not (table := self._tables.get("projects")):
-            return []
+            return None
         gains = table.get("benefit_in_plan", table["cost"])
         ratios = [
             (gain or 0) / (cost or 1e-100) for gain, cost in zip(gains, table["cost"], strict=True)
         ]
         order = sorted(range(len(ratios)), key=lambda row: (not table["built"][row], -ratios[row]))
         idle = ["within_noise"] * (not any(table.get("within_noise", ())))
-        return [Excerpt("Projects", only_rows(without(table, *idle), order))]
+        projects, links = find_projects(self.network), defaultdict(list)
+        for link, own in projects.touching.items():
+            for project in own:
+                links[projects.name[project]].append(link)
+        shown = only_rows(without(table, "npv_alone", "bcr_alone", *idle), order)
+        return Excerpt("Projects", shown, [links[name] for name in shown["project"]])
+
+    def _choice_decision(self) -> dict[str, str]:
+        projects = find_projects(self.network)
+        figures = self._decision(
+            "Build", compress(projects.name, self._choice(projects)), self.investment
+        )
+        figures |= {} if self.npv is None else {"Net present value": self._money(rough(self.npv))}
+        return figures | amounts({"Benefit-cost ratio": self.bcr}, 3)
 
     def _spending_chart(self) -> list[Chart]:
         cases = [case for case in self.sweep if getattr(case, "benefit", None) is not None]
         points = sorted({(case.investment, case.benefit) for case in cases})  # type: ignore[attr-defined]
         lines = [Line("benefit", ORANGE, points)]
         return [Chart("Benefit against spending", "investment", lines)] * bool(points[1:])
-
-    def _money(self, amount: str) -> str:
-        sign = self.settings.get("currency") or ""
-        if sign[-1:].isalpha():
-            return f"{amount} {sign}"
-        return "-" * amount.startswith("-") + sign + amount.removeprefix("-")
 
     def _headline(self) -> str:
         is_listed = self.network.projects is not None
@@ -195,11 +216,3 @@ class SelectResult(PlanResult):
             return " Ranking by benefit over cost does as well."
         lead = f"{percent(abs(ours / theirs - 1))} {'better' if ours > theirs else 'worse'}"
         return f" That is {lead} than ranking by benefit over cost."
-
-
-def _brief(whole: Excerpt) -> Excerpt:
-    columns, size = without(whole.columns, "npv_alone", "bcr_alone"), len(whole.columns["cost"])
-    if size <= (most := sum(columns["built"]) + ROWS):
-        return Excerpt(whole.caption, columns)
-    caption = f"Projects: those that are built, and the next {ROWS} of {size:,}"
-    return Excerpt(caption, only_rows(columns, range(most)))

@@ -59,15 +59,16 @@ class LossResult(Result):
         self,
         headline: str,
         figures: Mapping[str, str],
-        titles: tuple[str, str],
+        titles: tuple[str | None, str],
         charts: Sequence[Chart] = (),
+        decision: Mapping[str, str] | None = None,
     ) -> View:
-        """`titles` are those of the maps of V/C before and after."""
+        """`titles` are for the maps of V/C before and after. Two different losses get no pair."""
         links, existing = self._tables["links"], self.network.links
         changed = changed_rows(links, "lanes_added", "lanes_lost")
         layers = [
             *lane_layers(links, existing),
-            vc_layer(titles[0], links, existing.open, "_before"),
+            *([vc_layer(titles[0], links, existing.open, "_before")] if titles[0] else []),
             vc_layer(titles[1], links, existing.open),
         ]
         if self.equilibrium_time is not None:
@@ -86,7 +87,8 @@ class LossResult(Result):
             excerpts=[main_links(links, changed)],
             details=[all_links(links, changed)],
             charts=charts,
-            maps=link_maps(self, layers, "lanes_added", "lanes_lost"),
+            maps=link_maps(self, layers, "lanes_added", "lanes_lost", compared=bool(titles[0])),
+            decision=decision,
         )
 
 

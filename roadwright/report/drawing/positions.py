@@ -3,6 +3,7 @@
 import numpy as np
 
 from roadwright.network import Flags, Floats, Network
+from roadwright.network.geometry import looks_like_degrees
 
 _LANDMARKS = 40
 _MOST_REFINED = 150  # nodes; the refinement's work grows with their square
@@ -23,11 +24,8 @@ def positions(network: Network) -> Floats:
     if not has_coordinates(network):
         return _lay_out(network)
     x, y = network.nodes.x, network.nodes.y
-    # Degrees are told from a sketch's units by lying in a small patch well off the origin.
-    span = max(np.nanmax(x) - np.nanmin(x), np.nanmax(y) - np.nanmin(y))
-    latitude = float(np.nanmean(y))
-    if np.nanmax(np.abs(x)) <= 180 and 2 * span < abs(latitude) < 85:
-        x = x * np.cos(np.radians(latitude))
+    if looks_like_degrees(x, y):
+        x = x * np.cos(np.radians(np.nanmean(y)))
     return np.column_stack([x, y])
 
 

@@ -33,7 +33,7 @@ def draw_runs(figure: Any, runs: Runs) -> None:
         ends = [0, table["at"].max(initial=1)]
         lines += curves.plot(ends, [runs.bound] * 2, color="#566173", linewidth=0.8)
         labels.append("proven bound")
-    curves.legend(lines, labels, frameon=False)
+    figure.legend(lines, labels, frameon=False, loc="outside lower left", ncols=min(len(lines), 7))
     for axes in (curves, boxes):
         axes.ticklabel_format(axis="y", useOffset=False)
         axes.grid(color="#dfe3e9", axis="y")

@@ -15,7 +15,7 @@ from roadwright.instances.tables.columns import ACCESS, ACCESS_SYNONYMS, ENDS, L
 from roadwright.instances.tables.delimited import read_table
 from roadwright.instances.tables.ids import clean_id
 from roadwright.instances.tables.table import Table, as_cells
-from roadwright.instances.tables.text import column_name
+from roadwright.instances.tables.text import column_name, find
 from roadwright.network import Flags, Floats
 from roadwright.network.units import METRES, SECONDS, Units
 from roadwright.wording import count, figure
@@ -27,11 +27,24 @@ _LINK = Columns(
         *("vdf_fftt1", "vdf_fftt", "vdf_cap1", "vdf_alpha1", "vdf_alpha", "vdf_beta1", "vdf_beta"),
         *("vdf_toll", "vdf_length_mi", "vdf_free_speed_mph", "vdf_plf"),
         *("vdf", "conical_alpha", "conic_b", "akcelik_alpha", "akcelik_tau", "preload"),
-        *("name", "count", "road", "protect_cost", "protected"),
+        *("name", "count", "road", "protect_cost", "protected", "geometry", "geometry_id"),
         *("expand_cost", "expand_power", "expand_max", "build_cost", "project", "lane_cost"),
         *("min_lanes_added", "max_lanes_added", "min_lanes_lost", "max_lanes_lost"),
     ),
-    text=("id", "from", "to", "directed", "project", "vdf", "name", "road", "protected", *ACCESS),
+    text=(
+        "id",
+        "from",
+        "to",
+        "directed",
+        "project",
+        "vdf",
+        "name",
+        "road",
+        "protected",
+        "geometry",
+        "geometry_id",
+        *ACCESS,
+    ),
     synonyms={
         **ENDS,
         **ACCESS_SYNONYMS,
@@ -50,6 +63,7 @@ NODE = replace(
     open_ended=True,
     preferred=("node_id",),
 )
+_GEOMETRY = Columns(("geometry_id", "geometry"), (), ("geometry_id", "geometry"), open_ended=True)
 _LONGEST_LIKELY = 30.0  # minutes on the median link
 
 
@@ -70,7 +84,25 @@ def read_links(path: Path, settings: Settings, given: Units, classes: Sequence[s
         "toll": _tolls(table),
     }
     table = table.having(**{name: as_cells(values) for name, values in figures.items()})
-    return _with_twins(table)
+    return _with_twins(_with_shapes(table, path.parent, settings))
+
+
+def _with_shapes(table: Table, folder: Path, settings: Settings) -> Table:
+    """A link has its own `geometry`, or names one in geometry.csv."""
+    if not any(table.texts("geometry_id")) or not (path := find(folder, "geometry.csv")):
+        return table
+    settings.files.append(path.resolve())
+    try:
+        listed = read_table(path, _GEOMETRY)
+    except InputError:
+        return table.noting(
+            f"{path} is not used: it is not understood. The links are drawn straight."
+        )
+    shapes = dict(
+        zip(map(clean_id, listed.texts("geometry_id")), listed.texts("geometry"), strict=True)
+    )
+    both = zip(table.texts("geometry"), table.texts("geometry_id"), strict=True)
+    return table.having(geometry=[own or shapes.get(clean_id(name), "") for own, name in both])
 
 
 def _with_conical(table: Table) -> Table:
@@ -218,6 +250,7 @@ def with_centroids(nodes: Table, settings: Settings) -> Table:
     closed = nodes.flags("is_centroid", default=False) | ~nodes.flags("through")
     closed |= np.array(named, bool) | np.array(early, bool)
     return nodes.having(
+        crs=[settings.crs] * len(nodes),
         through=[str(not is_closed) for is_closed in closed.tolist()],
         zone=["" if clean_id(zone) in ("0", "-1") else zone for zone in nodes.texts("zone")],
     )

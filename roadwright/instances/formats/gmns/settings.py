@@ -40,6 +40,7 @@ class Settings:
     hours: float | None = None  # of the period that the trips cover
     first_through: float = 0.0  # nodes with lower ids are centroids
     groups: dict[str, list[str]] = field(default_factory=dict)
+    crs: str = ""
     start: float | None = None  # the hour of the day at which it begins
     files: list[Path] = field(default_factory=list)  # those that are used
     warnings: list[str] = field(default_factory=list)
@@ -64,6 +65,7 @@ def read_settings(folder: Path) -> Settings:
 def _read_units(path: Path, settings: Settings) -> None:
     config = read_table(path, _CONFIG)
     length, speed = (next(iter(config.texts(name)), "") for name in ("long_length", "speed"))
+    settings.crs = next(iter(config.texts("crs")), "")
     settings.length_unit = LENGTH_WORDS.get(column_name(length))
     per_hour = METRES.get(LENGTH_WORDS.get(column_name(speed), ""))
     settings.speed_unit = speed_unit(speed) or per_hour
