@@ -28,7 +28,7 @@ from roadwright.report.view import (
     Scale,
     View,
 )
-from roadwright.wording import count, figure
+from roadwright.wording import count, figure, rough
 
 OBJECTIVES = ("reserve", "delay_ratio", "imbalance")
 _CHANGE = Scale(
@@ -81,6 +81,7 @@ class LayoutResult(Result):
         change = np.where(layout.sum(axis=1) > today.sum(axis=1), 2, layout[:, 0] != today[:, 0])
         lanes, title = layout.ravel(), f"Layout {self.shown}"
         layer = Layer(title, "Width: lanes.", _CHANGE, change.repeat(2), lanes**2, lanes > 0)
+        is_one_way = (layout == 0).sum(axis=1) == 1
         shown = view_of(
             self,
             self._headline(),
@@ -92,6 +93,11 @@ class LayoutResult(Result):
             ],
             maps=Maps(streets.arcs, [layer], {}),
             effort="layout",
+            decision={
+                "Streets changed": f"{np.count_nonzero(change):,} of {len(change):,}",
+                "Made one-way": f"{np.count_nonzero(is_one_way & today.all(axis=1)):,}",
+                "Cost": rough(self._tables["front"]["investment"][self.shown or 0]),
+            },
         )
         return replace(shown, front=self._front(today))
 

@@ -37,3 +37,30 @@ front.addEventListener("click", ({ target }) => {
 });
 chooser.addEventListener("change", () => draw(Number(chooser.value)));
 draw(Number(front.dataset.shown));
+
+// Drag to pan, hold Ctrl and scroll to zoom, double-click to reset.
+const sketch = front.querySelector(".map");
+const whole = sketch.getAttribute("viewBox").split(" ").map(Number);
+let frame = whole;
+
+function show(next) {
+  frame = next;
+  sketch.setAttribute("viewBox", frame.join(" "));
+  sketch.style.setProperty("--k", frame[2] / whole[2]);
+}
+
+sketch.addEventListener("wheel", (event) => {
+  if (!event.ctrlKey && !event.metaKey) return;
+  event.preventDefault();
+  const at = new DOMPoint(event.clientX, event.clientY).matrixTransform(sketch.getScreenCTM().inverse());
+  const [x, y, width, height] = frame;
+  const wanted = Math.exp(Math.max(-0.4, Math.min(0.4, event.deltaY / 100)));
+  const zoom = Math.max(whole[2] / 200 / width, Math.min(whole[2] / width, wanted));
+  show([at.x - (at.x - x) * zoom, at.y - (at.y - y) * zoom, width * zoom, height * zoom]);
+}, { passive: false });
+sketch.addEventListener("mousemove", (event) => {
+  if (event.buttons !== 1) return;
+  const pixels = sketch.getScreenCTM().a;
+  show([frame[0] - event.movementX / pixels, frame[1] - event.movementY / pixels, frame[2], frame[3]]);
+});
+sketch.addEventListener("dblclick", () => show(whole));
