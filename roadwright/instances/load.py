@@ -19,11 +19,12 @@ from roadwright.instances.travel_model.functions import VdfSource, sample_functi
 from roadwright.instances.travel_model.scenarios import chosen_scenarios
 from roadwright.instances.travel_model.tables import KINDS, TravelModel, read_any, read_named
 from roadwright.network import Network, amount
+from roadwright.network.connections import check_connected
 from roadwright.network.damage import undamaged
 from roadwright.network.geometry import crs_name
 from roadwright.network.routes import check_routes
 from roadwright.network.routing.costs import class_tolls, class_weights, conditions
-from roadwright.network.streets import check_connected, find_streets, laid_out
+from roadwright.network.streets import find_streets, laid_out
 from roadwright.network.units import Units
 from roadwright.wording import count, figure, some
 

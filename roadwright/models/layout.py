@@ -4,7 +4,7 @@
     subject to  lanes both ways = the street's lanes × build + 2 × widen        (lanes_add_up)
                 Σ build_cost × build + widen_cost × widen ≤ budget              (within_budget)
                 flow[a] ≤ lane_capacity[a] × lanes[a]                           (within_capacity)
-                a hub sends a unit to every node, and gets one back, over arcs that are open
+                a hub sends a unit to each node it needs, and gets one back, over open arcs
                 the constraints of the routing model, for the multiplied trips
 
 Drivers' flows are among those that the planner could choose, so no layout has a greater reserve.
@@ -22,8 +22,9 @@ from roadwright.models.parts.data import add_link_data
 from roadwright.models.parts.routing import routing_model
 from roadwright.network import Network, Streets
 from roadwright.network.commodities import commodities
+from roadwright.network.connections import Connections, needed_connections
 from roadwright.network.indexing import link_ends
-from roadwright.network.streets import hubs, street_names
+from roadwright.network.streets import street_names
 
 
 def layout_model(network: Network, streets: Streets, budget: float, *, symmetric: bool) -> Any:
@@ -89,12 +90,12 @@ def layout_model(network: Network, streets: Streets, budget: float, *, symmetric
             one_way = model.most_lanes[arc] * (1 - model.open[back])
             return model.lanes[arc] <= model.lanes[back] + one_way
 
-    _add_strong_connectivity(model, every, [network.nodes.id[h] for h in hubs(network, streets)])
+    _add_connections(model, every, needed_connections(network, streets))
     model.reserve = pyo.Objective(expr=model.multiplier, sense=pyo.maximize)
     return model
 
 
-def _add_strong_connectivity(model: Any, network: Network, centres: list[str]) -> None:
+def _add_connections(model: Any, network: Network, needed: Connections) -> None:
     """If a hub reaches every node and every node reaches it, each reaches every other."""
     tail, head = link_ends(network)
     through = dict(zip(network.nodes.id, network.nodes.through.tolist(), strict=True))
@@ -102,6 +103,13 @@ def _add_strong_connectivity(model: Any, network: Network, centres: list[str]) -
     for arc in model.arcs:
         leaving[tail[arc]].append(arc)
         entering[head[arc]].append(arc)
+    ids, hubs = network.nodes.id, needed.hubs.tolist()
+    centres = [ids[hub] for hub in dict.fromkeys(hubs)]
+    wanted = {
+        (ids[hub], ids[node], bool(needed.is_inward[rank]))
+        for rank, hub in enumerate(hubs)
+        for node in needed.of(rank).tolist()
+    }
     model.hubs = pyo.Set(initialize=centres)
     model.spokes = pyo.Set(initialize=[(h, n) for h in centres for n in leaving if n != h])
     model.other_nodes = pyo.Param(initialize=len(leaving) - 1)
@@ -119,11 +127,11 @@ def _add_strong_connectivity(model: Any, network: Network, centres: list[str]) -
 
     @model.Constraint(model.spokes)
     def reached(model: Any, hub: str, node: str) -> Any:
-        return left_at(model.outward, hub, node) == 1
+        return left_at(model.outward, hub, node) == int((hub, node, False) in wanted)
 
     @model.Constraint(model.spokes)
     def reaches(model: Any, hub: str, node: str) -> Any:
-        return left_at(model.inward, hub, node) == -1
+        return left_at(model.inward, hub, node) == -int((hub, node, True) in wanted)
 
     @model.Constraint(model.hubs, model.arcs)
     def outward_if_open(model: Any, hub: str, arc: str) -> Any:

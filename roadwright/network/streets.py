@@ -10,7 +10,6 @@ from roadwright.errors import InputError
 from roadwright.network.arrays import Floats, Integers
 from roadwright.network.lanes import LANE_CAPACITY, find_lanes, lane_defaults
 from roadwright.network.model import Network, Streets
-from roadwright.network.routes import both_ways
 from roadwright.wording import count, some
 
 MOST_LANES = 100  # of a street, or added to each side of it
@@ -118,35 +117,6 @@ def _pair_links(network: Network) -> Integers:
     return np.array(streets, np.int64)
 
 
-def check_connected(network: Network, streets: Streets, subject: str = "") -> None:
-    """Refuse a network in which a node on some street cannot reach every other."""
-    arcs, ids = streets.arcs, network.nodes.id
-    forwards, backwards = both_ways(network.links, network.nodes.through)
-    for hub in hubs(network, streets).tolist():
-        joined = forwards.starting_at([hub]) & backwards.starting_at([hub])
-        inside, cut_off = (np.unique(arcs.tail[side[arcs.tail]]) for side in (joined, ~joined))
-        if len(cut_off):
-            if len(inside) < len(cut_off):  # it is the hub that is cut off
-                joined, hub, cut_off = ~joined, cut_off[0], inside
-            touching = np.flatnonzero(~(joined[arcs.tail] & joined[arcs.head])[::2])
-            names = street_names(network, streets)
-            raise InputError(
-                f"{subject or network.provenance.network}: the network is not connected. There is "
-                f"no way both to and from node {ids[hub]} for {count(len(cut_off), 'node')}: "
-                f"{some(ids[node] for node in cut_off)}. Their streets are "
-                f"{some(names[street] for street in touching)}. Join them to the rest by a street "
-                "that exists and has a lane each way, or remove them."
-                + ("" if network.nodes.through.all() else " No way leads through a centroid.")
-            )
-
-
-def hubs(network: Network, streets: Streets) -> Integers:
-    """If these nodes reach all and all reach them, every node reaches every other."""
-    degree = np.bincount(streets.arcs.tail, minlength=len(network.nodes))
-    junctions = degree * network.nodes.through
-    return np.array([junctions.argmax()]) if junctions.any() else np.flatnonzero(degree)
-
-
 def check_even(network: Network, streets: Streets) -> None:
     if len(odd := np.flatnonzero(streets.lanes.sum(axis=1) % 2)):
         names = street_names(network, streets)
@@ -166,7 +136,6 @@ def with_streets(network: Network, *, symmetric: bool) -> tuple[Network, Streets
         )
     streets, notes = find_streets(network)
     network = replace(network, streets=streets, warnings=(*network.warnings, *notes))
-    check_connected(network, streets)
     if symmetric:
         check_even(network, streets)
     return network, streets

@@ -42,9 +42,7 @@ def test_bad_streets(folder, rows, message):
         rw.load(folder(streets=HEADER + rows, demand=TRIP))
 
 
-def test_layout_needs_every_node_connected_and_even_lanes_for_symmetry(folder):
-    with pytest.raises(rw.InputError, match=r"not connected.*Their streets are b-c\."):
-        rw.layout(folder(streets=HEADER + "a,b,2,9,1,,\nb,c,1,9,1,,\n", demand=TRIP))
+def test_layout_needs_even_lanes_for_symmetry(folder):
     with pytest.raises(rw.InputError, match=r"odd on 1 street: b-c.*leave symmetric=True out"):
         rw.layout(
             folder(streets=HEADER + "a,b,2,9,1,,\nb,c,3,9,1,,\n", demand=TRIP), symmetric=True

@@ -8,7 +8,7 @@ if TYPE_CHECKING:
     from roadwright.network.model import Network
 
 
-def _connected_streets(network: "Network") -> None:
+def _streets(network: "Network") -> None:
     from roadwright.network.streets import with_streets
 
     with_streets(network, symmetric=False)
@@ -26,7 +26,7 @@ PROBLEM = Problem(
         Flag("--score FILE", "Score this layout, as for --layout, and no others."),
         ENGINE,
     ),
-    needs=_connected_streets,
+    needs=_streets,
     formulations={"layout": "Lanes"},
     compared=("mhga", "mesa", "mhabc"),
     criterion="Hypervolume",

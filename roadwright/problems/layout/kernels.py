@@ -13,6 +13,7 @@ from roadwright.assignment.path_based.compact import Workspace, at_free_flow, eq
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.shortest_paths.graph import Graph, Pairs, grow_tree
 from roadwright.network import Flags, Floats, Integers, Vdf
+from roadwright.network.connections import Connections
 from roadwright.problems.reserve.bracket import OPEN, narrowed, next_multiplier
 
 GAP, TOLERANCE = 1e-10, 1e-7  # of each equilibrium, and of the reserve multiplier
@@ -27,39 +28,37 @@ class StreetGraph(NamedTuple):
     returns: Pairs  # the same pairs the other way round
     pair_of_return: Integers
     lane: Vdf  # with the capacity of one lane
-    hubs: Integers
     no_paths: Paths
 
 
 @allocating_kernel
-def find_connected(graph: Graph, hubs: Integers, batch: Integers, connected: Flags) -> None:
+def find_connected(graph: Graph, needed: Connections, batch: Integers, connected: Flags) -> None:
     nodes = len(graph.through)
     seen, stack = np.zeros(nodes, np.bool_), np.empty(nodes, np.int64)
     for row in range(len(batch)):
-        lanes = batch[row]
-        joined = _every_node_has_a_way_in_and_out(graph, lanes)
-        for hub in hubs:
-            for backwards in range(2):
-                joined = joined and _reaches_all(graph, lanes, hub, backwards, seen, stack)
+        joined = _have_a_way_in_and_out(graph, batch[row], needed.two_way)
+        for rank in range(len(needed.hubs)):
+            joined = joined and _reaches_spokes(graph, batch[row], needed, rank, seen, stack)
         connected[row] = joined
 
 
 @inline
-def _every_node_has_a_way_in_and_out(graph: Graph, lanes: Integers) -> bool:
-    for node in range(len(graph.through)):
+def _have_a_way_in_and_out(graph: Graph, lanes: Integers, nodes: Integers) -> bool:
+    for node in nodes:
         leaving = entering = 0
         for slot in range(graph.first_out[node], graph.first_out[node + 1]):
             leaving += lanes[graph.out_link[slot]]
             entering += lanes[graph.out_link[slot] ^ 1]
-        if graph.first_out[node] < graph.first_out[node + 1] and min(leaving, entering) == 0:
+        if min(leaving, entering) == 0:
             return False
     return True
 
 
 @kernel
-def _reaches_all(
-    graph: Graph, lanes: Integers, hub: int, backwards: int, seen: Flags, stack: Integers
+def _reaches_spokes(
+    graph: Graph, lanes: Integers, needed: Connections, rank: int, seen: Flags, stack: Integers
 ) -> bool:
+    hub, backwards = needed.hubs[rank], np.int64(needed.is_inward[rank])
     seen[:] = False
     seen[hub], stack[0], depth = True, hub, 1
     while depth:
@@ -72,8 +71,8 @@ def _reaches_all(
                 if graph.through[head]:
                     stack[depth] = head
                     depth += 1
-    for node in range(len(seen)):
-        if not seen[node] and graph.first_out[node] < graph.first_out[node + 1]:
+    for slot in range(needed.first[rank], needed.first[rank + 1]):
+        if not seen[needed.spokes[slot]]:
             return False
     return True
 

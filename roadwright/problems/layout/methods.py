@@ -6,14 +6,16 @@ from roadwright.errors import InputError
 from roadwright.heuristics.parameters import Parameters, as_mapping, configure
 from roadwright.heuristics.searches import OwnSearch, make_search, run_search
 from roadwright.heuristics.searches.space import Space
-from roadwright.network import Floats, Integers, Network, check_choice
+from roadwright.network import Floats, Integers, Network, Streets, check_choice
 from roadwright.problems.layout.evaluator import Evaluator
 from roadwright.problems.layout.layouts import Layouts
 from roadwright.problems.layout.scorer import LayoutScorer
 from roadwright.problems.layout.searches import LAYOUT_SEARCHES
 from roadwright.problems.layout.searches.evolution import LayoutSearch
+from roadwright.problems.layout.searches.moves import MANY_STREETS
 
 _MOST_ENUMERATED = 50_000_000
+_WORK, _FEWEST = 100_000_000, 12  # in layouts × origins × arcs, which is a few minutes; in layouts
 
 
 class Score(float):
@@ -35,6 +37,13 @@ def choose_search(
         return configure(LAYOUT_SEARCHES[method], method, given).for_nodes(nodes)
     if given:
         raise InputError("--method exact takes no --parameters.")
+    return None
+
+
+def default_limit(search: object, streets: Streets, work: int) -> int | None:
+    """The paper's count of generations would take days on a city."""
+    if isinstance(search, LayoutSearch) and len(streets) > MANY_STREETS:
+        return max(_WORK // work, _FEWEST)
     return None
 
 

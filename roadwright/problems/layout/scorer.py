@@ -1,6 +1,5 @@
 """Scores batches of layouts: in compiled code on all threads, or one by one on another engine."""
 
-import math
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
@@ -20,16 +19,18 @@ from roadwright.errors import SolverError
 from roadwright.instances.load import load
 from roadwright.instances.locating import BUILT_IN
 from roadwright.network import Flags, Floats, Integers, Network, Routing, Streets, cost_vdf
+from roadwright.network.connections import needed_connections
 from roadwright.network.routes import routed_trips
-from roadwright.network.streets import find_streets, hubs, laid_out
+from roadwright.network.streets import find_streets, laid_out
 from roadwright.problems.engines import SEARCH_GAP, cores, free_flow_costs, make_engine
 from roadwright.problems.layout import kernels
 from roadwright.problems.reserve.multiplier import multiplied, trials
 from roadwright.solvers.choice import DEFAULT, Solver
-from roadwright.stop import SolveCounter, Stop, overdue, seconds_left
+from roadwright.stop import SolveCounter, Stop, overdue
 
 # In origins × arcs × layouts: about a quarter of a second, and about half a millisecond.
 _WORK_PER_SLICE, _WORK_PER_THREAD = 300_000, 600
+_ROUGH_GAP, _ROUGH_RESERVE = 1e-6, 1e-3
 
 
 class LayoutScorer:
@@ -42,6 +43,7 @@ class LayoutScorer:
         threads: int | None = None,
     ) -> None:
         self._network, self._streets = network, streets
+        self.needed = needed_connections(network, streets)
         self.stopped: Callable[[], object] = overdue  # cuts short a layout that an engine scores
         self.notes: list[str] = []
         self._engine, self._solver, self._threads = engine, solver, threads or cores()
@@ -60,10 +62,9 @@ class LayoutScorer:
             build_pairs(back),
             order,
             cost_vdf(every),
-            hubs(network, streets),
             no_paths(len(demand)),
         )
-        self._work = len(self._shared.pairs.origins) * len(arcs)
+        self.work = len(self._shared.pairs.origins) * len(arcs)
 
     @property
     def mean_free_flow(self) -> float:
@@ -71,14 +72,14 @@ class LayoutScorer:
 
     def connected(self, batch: Integers) -> Flags:
         found = np.empty(len(batch), np.bool_)
-        kernels.find_connected(self._shared.graph, self._shared.hubs, self._rows(batch), found)
+        kernels.find_connected(self._shared.graph, self.needed, self._rows(batch), found)
         for row in np.flatnonzero(found & (not self._is_plain)):  # a ban may leave no route
             found[row] = routed_trips(laid_out(self._network, self._streets, batch[row])).all()
         return found
 
     def slices(self, batch: Integers) -> Iterator[Integers]:
         """Parts that are scored soon enough for a time limit or Ctrl-C to be heeded."""
-        size = self._threads * max(_WORK_PER_SLICE // self._work, 1)
+        size = self._threads * max(_WORK_PER_SLICE // self.work, 1)
         size = size if self._engine == "native" and self._is_compiled else 1
         return (batch[start : start + size] for start in range(0, len(batch), size))
 
@@ -90,10 +91,10 @@ class LayoutScorer:
 
     def judge(self, batch: Integers) -> Floats:
         """The same, always at full accuracy."""
-        is_long = self._work > _WORK_PER_SLICE and seconds_left() < math.inf
-        if is_long or not self._is_compiled:  # a kernel cannot be stopped
+        # A kernel cannot be stopped, and has no Newton step, which a large network needs.
+        if self.work > _WORK_PER_SLICE or not self._is_compiled:
             return np.array([self._by_engine(lanes, "native") for lanes in batch])
-        threads = min(self._threads, len(batch), len(batch) * self._work // _WORK_PER_THREAD)
+        threads = min(self._threads, len(batch), len(batch) * self.work // _WORK_PER_THREAD)
         if threads <= 1:
             scores = self._compiled(batch)
         else:
@@ -106,6 +107,14 @@ class LayoutScorer:
             scores[row] = self._by_engine(batch[row], "native")
         return scores
 
+    def bottleneck(self, lanes: Integers) -> int:
+        """The arc that fills first as the trips grow."""
+        network = laid_out(self._network, self._streets, lanes)._routing
+        *_, last = trials(self._solves(network, "native", _ROUGH_GAP)[1], _ROUGH_RESERVE)
+        vc = network.own(last.traffic.vdf.vc(last.traffic.flow)).max(axis=0)
+        kept = np.where(lanes.sum(axis=1, keepdims=True) > 0, lanes, self._streets.lanes)
+        return int(np.flatnonzero(kept)[vc.argmax()])
+
     def _rows(self, batch: Integers) -> Integers:
         return np.array(batch, np.int64, order="C").reshape(-1, len(self._streets.arcs))
 
@@ -116,11 +125,11 @@ class LayoutScorer:
         )
         return scores
 
-    def _by_engine(self, lanes: Integers, name: str) -> tuple[float, float, float]:
-        network = laid_out(self._network, self._streets, lanes)._routing
+    def _solves(self, network: Routing, name: str, gap: float) -> tuple[Engine, Any]:
+        """The engine, and its solve at any multiple of the trips."""
         solver = self._solver if name == "pyomo" else DEFAULT
         make = partial(make_engine, name, model="ue", threads=self._threads, solver=solver)
-        engine, gap = make(network), kernels.TIMES_GAP if name == "native" else SEARCH_GAP[name]
+        engine = make(network)
 
         def run(engine: Engine, capacity: Floats | None, start: Any) -> Traffic:
             traffic = engine.solve(gap, capacity, start, lambda *_: bool(self.stopped()))
@@ -128,7 +137,12 @@ class LayoutScorer:
                 raise Stop("limit")
             return traffic
 
-        solve = multiplied(network, lambda own: engine if own is network else make(own), run)
+        return engine, multiplied(network, lambda own: engine if own is network else make(own), run)
+
+    def _by_engine(self, lanes: Integers, name: str) -> tuple[float, float, float]:
+        network = laid_out(self._network, self._streets, lanes)._routing
+        gap = kernels.TIMES_GAP if name == "native" else SEARCH_GAP[name]
+        engine, solve = self._solves(network, name, gap)
         reserve, start = self._by_program(network) if name == "pyomo" else None, None
         if reserve is None:
             *_, last = trials(solve, max(kernels.TOLERANCE, gap))

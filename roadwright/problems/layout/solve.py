@@ -13,10 +13,10 @@ from roadwright.heuristics.searches import OwnSearch
 from roadwright.instances.layout_file import LayoutSource, read_layout
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.network import Floats, Integers, Network, Streets
+from roadwright.network.connections import ONLY_FOR_TRIPS, check_connections, needed_connections
 from roadwright.network.routes import fully_served
 from roadwright.network.settings import budget_amount
 from roadwright.network.streets import (
-    check_connected,
     laid_out,
     with_streets,
 )
@@ -24,9 +24,16 @@ from roadwright.problems.claims import no_answer, with_warnings
 from roadwright.problems.engines import warm_up
 from roadwright.problems.layout.evaluator import SIGNS, Evaluator
 from roadwright.problems.layout.layouts import Layouts, full_cost
-from roadwright.problems.layout.methods import check_count, choose_search, run_own, score_all
+from roadwright.problems.layout.methods import (
+    check_count,
+    choose_search,
+    default_limit,
+    run_own,
+    score_all,
+)
 from roadwright.problems.layout.result import LayoutResult
 from roadwright.problems.layout.scorer import LayoutScorer, warm_up_layouts
+from roadwright.problems.layout.searches.bottlenecks import widen_bottlenecks
 from roadwright.problems.layout.searches.evolution import Breeder, LayoutSearch
 from roadwright.problems.layout.searches.moves import Moves
 from roadwright.problems.layout.tables import Findings, as_result, dominance_tolerance
@@ -94,6 +101,14 @@ def layout(
     scorer = LayoutScorer(
         network, streets, engine, DEFAULT if for_milp is asked else asked, controls.threads
     )
+    is_open_ended = time_limit is None and evaluations is None and own is None
+    own_limit = default_limit(search, streets, scorer.work) if is_open_ended else None
+    notes = [ONLY_FOR_TRIPS] * (not scorer.needed.is_strong)
+    if own_limit:
+        notes.append(
+            f"On a network this large the search ends after {own_limit:,} layouts. To go on for "
+            "longer, give --evaluations or --time-limit."
+        )
     settings: dict[str, Any] = {
         "method": name_of(method) if callable(method) else method,
         "parameters": asdict(search) if isinstance(search, LayoutSearch) else None,
@@ -120,7 +135,7 @@ def layout(
 
     def search_within(limit: float) -> LayoutResult:
         space, archive = Layouts(streets, limit, symmetric=symmetric), Archive(tolerance)
-        counter = SolveCounter(lambda: run.stopped, controls.evaluations)
+        counter = SolveCounter(lambda: run.stopped, controls.evaluations or own_limit)
 
         def report() -> None:
             stage, reserve = f"{len(archive.designs):,} on the front", -archive.points[:, 0].min()
@@ -139,7 +154,9 @@ def layout(
             if own is None and isinstance(search, LayoutSearch):
                 moves = Moves(space, scorer.connected, np.random.default_rng(controls.seed))
                 breeder = Breeder(moves, evaluator, first[0], search)
-                if seeded:
+                if seeded and moves.is_large:
+                    breeder.sow(widen_bottlenecks(first[0], scorer.bottleneck, moves, evaluator))
+                elif seeded:
                     from roadwright.problems.layout import milp  # Pyomo is slow to import
 
                     lanes, reserve_bound = milp.seed(
@@ -169,7 +186,7 @@ def layout(
             feasible,
             run.seconds,
             reserve_bound,
-            scorer.notes,
+            notes + scorer.notes,
         )
         return as_result(network, streets, found, run_settings(network, budget=limit, **settings))
 
@@ -185,7 +202,8 @@ def _own_layout(
 ) -> tuple[Network, Integers]:
     """Also the network, with the layout's file among its inputs."""
     found = read_layout(source, network, streets)
-    check_connected(laid_out(network, streets, found.lanes), streets, found.place)
+    needed = needed_connections(network, streets)
+    check_connections(laid_out(network, streets, found.lanes), streets, needed, found.place)
     provenance = replace(network.provenance, files=(*network.provenance.files, *found.files))
     warnings = (*network.warnings, *found.warnings)
     return replace(network, provenance=provenance, warnings=warnings), found.lanes

@@ -10,6 +10,8 @@ from roadwright.heuristics.parameters import FRACTION, POSITIVE, SHARE, paramete
 from roadwright.network import Integers
 from roadwright.problems.layout.searches.evolution import Breeder, LayoutSearch
 
+_MOST_PIVOTS = 100
+
 
 @dataclass(frozen=True, kw_only=True)
 class HybridGeneticAlgorithm(LayoutSearch):
@@ -23,7 +25,7 @@ class HybridGeneticAlgorithm(LayoutSearch):
 
     def steps(self, breeder: Breeder) -> Iterator[None]:
         moves, rng = breeder.moves, breeder.rng
-        population, sides = breeder.first_population(self.population), _sides(moves.ends)
+        population, sides = breeder.first_population(self.population), _sides(moves.ends, rng)
         while True:
             first = population.layouts[population.spin(rng)]
             children = _crossover(first, breeder.from_front(), sides, rng)
@@ -39,12 +41,14 @@ class HybridGeneticAlgorithm(LayoutSearch):
             yield
 
 
-def _sides(ends: list[list[int]]) -> Integers:
+def _sides(ends: list[list[int]], rng: np.random.Generator) -> Integers:
     """For each pivot node: whether each street's count is below (-1), at, or above the median."""
     from scipy.sparse import coo_array, csgraph  # slow to import
 
     nodes, (tail, head) = np.unique(ends), np.transpose(ends).astype(np.int32)  # for older SciPy
     joined = coo_array((np.ones(len(tail)), (tail, head)), shape=(nodes[-1] + 1,) * 2)
+    if len(nodes) > _MOST_PIVOTS:
+        nodes = rng.choice(nodes, _MOST_PIVOTS, replace=False)
     hops = csgraph.shortest_path(joined.tocsr(), directed=False, unweighted=True, indices=nodes)
     counts = np.minimum(hops[:, tail], hops[:, head])
     sides: Integers = np.sign(counts - np.median(counts, axis=1, keepdims=True)).astype(np.int64)

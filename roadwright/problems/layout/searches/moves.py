@@ -4,6 +4,7 @@ A layout is the paper's chromosome: the forward and backward lanes of each stree
 street up one size, by building it or by adding a lane on each side.
 """
 
+import itertools
 from collections.abc import Callable
 from typing import TypeVar
 
@@ -16,6 +17,7 @@ Change = TypeVar("Change")
 
 _ATTEMPTS = 10
 _MOST_NEIGHBOURS = 500
+MANY_STREETS, _FEW_CHANGES = 200, 5  # with more, a random layout is worse than today's in all
 
 
 class Moves:
@@ -26,6 +28,7 @@ class Moves:
         arcs = space.streets.arcs
         self._tail, self._head = arcs.tail, arcs.head
         self.ends: list[list[int]] = arcs.tail.reshape(-1, 2).tolist()
+        self.is_large = len(self.ends) > MANY_STREETS
         self._sizable = [k for k, sizes in enumerate(space.sizes) if len(sizes.lanes) > 1]
 
     def is_connected(self, layout: Integers) -> bool:
@@ -37,10 +40,12 @@ class Moves:
     def random_layout(self, start: Integers) -> Integers:
         """Random projects until the budget is spent, then random lanes, from a connected start."""
         layout = start
-        while ups := self._affordable_steps(layout, 1):
+        for _ in range(_FEW_CHANGES) if self.is_large else itertools.count():
+            if not (ups := self._affordable_steps(layout, 1)):
+                break
             street, total, _ = ups[self.rng.integers(len(ups))]
             layout = self._resized(layout, street, total)
-        chance = 1.0  # a large network seldom stays connected with all its lanes at random
+        chance = _FEW_CHANGES / len(layout) if self.is_large else 1.0
         while (found := self.reallocated(layout, chance)) is None:
             chance /= 2
         return found
