@@ -3,6 +3,7 @@
 import itertools
 import math
 import sys
+import tempfile
 from pathlib import Path
 
 import numpy as np
@@ -63,4 +64,6 @@ def main(folder: Path) -> None:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    with tempfile.TemporaryDirectory() as scratch:
+        main(written := Path(sys.argv[1] if len(sys.argv) > 1 else scratch))
+        assert math.isclose(rw.assign(written).total_time, rw.assign("market-town").total_time)

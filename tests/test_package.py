@@ -22,7 +22,7 @@ WITH_COMMANDS = [page for page in PAGES if "```console" in page.read_text(encodi
 def test_the_public_names():
     assert set(rw.__all__) == {
         *("load", "assign", "expand", "stress", "fortify", "gravity", "minimize", "sensitivity"),
-        *("reserve", "select", "layout", "measure_fronts"),
+        *("reserve", "select", "layout", "measure_fronts", "rank"),
         *("compare", "check", "Check", "init", "read_result", "to_networkx"),
         *("formulate", "solve", "export", "Export", "Benders"),
         *("Network", "Result", "Progress", "Minimum"),

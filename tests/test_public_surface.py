@@ -112,6 +112,8 @@ def test_the_documented_modules_keep_their_names():
 
 
 def test_every_key_is_an_attribute_of_its_result():
-    for study, network, keywords in RUNS[:-1]:
+    for study, network, keywords in RUNS:
+        if study == "check":
+            continue
         result = getattr(rw, study)(network, **keywords)
         assert set(json.loads(result.to_json())) <= set(dir(result))

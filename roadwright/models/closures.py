@@ -66,12 +66,12 @@ def closure_model(network: Routing, roads: Roads, blocks: Blocks, most: int, pri
     model.price = pyo.Param(model.links, model.blocks, initialize=lambda _, a, k: prices[a, k])
     add_link_data(model, model.links, network.links, capacity=network.links.capacity)
     model.closures = pyo.Param(initialize=most)
-    model.unserved_cost = pyo.Param(initialize=price)
+    model.unserved_cost = pyo.Param(initialize=price, mutable=True)
 
     model.closed = pyo.Var(model.roads, domain=pyo.Binary, initialize=0)
-    model.distance = pyo.Var(model.junctions, bounds=(0, price))
-    model.cost = pyo.Var(model.links, bounds=(0, price))
-    model.surcharge = pyo.Var(model.links, model.bounded_blocks, bounds=(0, price))
+    model.distance = pyo.Var(model.junctions, bounds=(0, model.unserved_cost))
+    model.cost = pyo.Var(model.links, bounds=(0, model.unserved_cost))
+    model.surcharge = pyo.Var(model.links, model.bounded_blocks, bounds=(0, model.unserved_cost))
     for name in itertools.compress(names, roads.is_protected):
         model.closed[name].setub(0)
 

@@ -185,6 +185,7 @@ def _summary(view: View, sheets: dict[str, Sheet]) -> Sheet:
         if n > MOST_ROWS
     ]
     labels, values = map(list, zip(*rows, strict=True))
-    return Sheet(
-        {f"Roadwright {view.command}": labels, view.network.name: values}, widths=(26, 100)
-    )
+    columns = {f"Roadwright {view.command}": labels, view.network.name: values}
+    if view.plan:  # beside the decision, so that the cells above keep their addresses
+        columns |= {" ": [], **view.plan.columns}
+    return Sheet(columns, widths=(26, 60, 3, 32) if view.plan else (26, 100))

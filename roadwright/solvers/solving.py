@@ -1,12 +1,12 @@
 """One solve of a whole model, of any kind, by any solver. The point is left in the model."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
 import pyomo.environ as pyo
 
-from roadwright.errors import InputError
+from roadwright.errors import InputError, SolverError
 from roadwright.solvers.choice import Solver
 from roadwright.solvers.highs import Outcome
 from roadwright.solvers.inspection import (
@@ -82,14 +82,30 @@ def _in_steps(
     gap: float,
     stop: Stopped,
 ) -> Outcome:
-    """An interior-point method's points are feasible only at the end."""
+    """An interior-point method's points are feasible only at the end.
+
+    Where a later step is too tight for the solver, the answer is that of the step before.
+    """
+    outcome: Outcome | None = None
+    reached: tuple[float, ...] = ()
     for values in list(zip(*steps.values(), strict=True)) or [()]:
-        for name, value in zip(steps, values, strict=True):
-            model.component(name).set_value(value)
-        outcome = program.solve(stop, gap=gap)
+        _set(model, steps, values)
+        try:
+            outcome, reached = program.solve(stop, gap=gap), values
+        except SolverError:
+            if outcome is None:
+                raise
+            _set(model, steps, reached)
+            break
         if stop() and not (integers_of(model) and outcome.objective is not None):
             return Outcome("stopped")
+    assert outcome is not None
     return outcome
+
+
+def _set(model: Any, names: Iterable[str], values: tuple[float, ...]) -> None:
+    for name, value in zip(names, values, strict=True):
+        model.component(name).set_value(value)
 
 
 def relaxed_optimum(model: Any, solver: Solver, stop: Stopped, tuning: Tuning) -> float | None:

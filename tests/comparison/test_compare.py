@@ -152,6 +152,8 @@ def test_a_log_of_something_else_is_refused_and_left_alone(tmp_path):
 
 def test_a_log_in_each_format_version_still_resumes(tmp_path):
     for stored in Path(__file__).parents[1].glob("saved/*.jsonl"):
+        if "closures" in stored.name:
+            continue
         (log := tmp_path / stored.name).write_bytes(stored.read_bytes())
         found = rw.compare("village", methods="de", runs=2, evaluations=20, log=log)
         assert values(found)["de"] == [

@@ -175,3 +175,10 @@ def test_a_bad_output_is_caught_before_the_solve(tmp_path, monkeypatch, name, me
     (tmp_path / "keep").touch()
     done = invoke("assign", "five-corners", "--out", tmp_path / name)
     assert (done.exit_code, message in done.stderr) == (2, True)
+
+
+def test_the_workbooks_first_sheet_has_the_plan(tmp_path):
+    result = rw.select("county", budget="50%")
+    result.save(tmp_path / "plan.xlsx")
+    first = pd.read_excel(tmp_path / "plan.xlsx")
+    assert set(first["project"].dropna()) == set(result.projects["project"])

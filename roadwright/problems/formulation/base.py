@@ -160,7 +160,7 @@ class Formulation:
         now = type(self)(self.settings["model"], network, **self._keywords | moved)
         edited = snapshot.edited_tables(model)
         store(model, tables := {k: v for k, v in now.tables.items() if k not in edited})
-        snapshot.tables |= {name: model.component(name).extract_values() for name in tables}
+        snapshot.tables |= {name: dict(model.component(name).extract_values()) for name in tables}
         snapshot.data = data
         now._attach(model, snapshot)
         return now

@@ -41,7 +41,7 @@ class Snapshot:
         self._variables = [(v, v.lower, v.upper, v.is_integer()) for v in variables]
         self.data = data_of(model)
         self.tables = {
-            table.name: table.extract_values()
+            table.name: dict(table.extract_values())
             for table in model.component_objects(pyo.Param)
             if table.mutable and table.name not in DATA + _STEERED
         }
@@ -50,7 +50,7 @@ class Snapshot:
         return [
             name
             for name, values in self.tables.items()
-            if (table := model.component(name)) is None or table.extract_values() != values
+            if (table := model.component(name)) is None or dict(table.extract_values()) != values
         ]
 
     def changes(self, model: Any) -> Changes:

@@ -1,5 +1,6 @@
 """The result of `fortify`, and its view."""
 
+from collections.abc import Mapping
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR
 from typing import Any
@@ -40,6 +41,11 @@ class FortifyResult(LossResult, PlanResult):
     def gap(self) -> float | None:
         """Between the two bounds. The objective is only the worst loss that was found."""
         return proven_gap(self.ceiling, self.bound)
+
+    @classmethod
+    def _side_tables(cls, keywords: Mapping[str, Any]) -> list[str]:
+        unused = [] if keywords.get("closures") else ["protected"]
+        return [name for name in super()._side_tables(keywords) if name not in unused]
 
     def _most_benefit(self) -> float | None:
         """It rests on an upper bound for today's network too, which only the method has."""

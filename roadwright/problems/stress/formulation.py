@@ -117,6 +117,7 @@ class ClosureMilp(Formulation):
         self._closures = Closures(
             find_roads(self.network), 0.0, scoring, controls, Run(None, None), None
         )
+        self.tables = {"unserved_cost": {None: self._closures.scorer.price}}
         self.typical = milp.typical_sizes(routing, self._blocks)
 
     def build(self) -> Any:
