@@ -7,6 +7,7 @@ from typing import Any, Protocol
 
 from roadwright.assignment.loading import Load, load_at
 from roadwright.assignment.logit.equilibrium import LogitEquilibrium
+from roadwright.assignment.path_based.detours import find_detours
 from roadwright.assignment.path_based.paths import Paths, link_flows
 from roadwright.assignment.sensitivity import adjoint_flows
 from roadwright.assignment.shortest_paths.router import Round, Router
@@ -91,7 +92,9 @@ class Equilibrium(Loaded):
 
         The map is symmetric, so it also turns a derivative in the flows into one in the costs.
         """
-        return adjoint_flows(self.paths, self.load, self.relative_gap, rise)
+        unused = min(1e-2, 1e-6 + 100 * self.relative_gap)  # only the error of an unfinished solve
+        detours, _ = find_detours(self.paths, self.load.cost, unused)
+        return adjoint_flows(detours, self.load, self.relative_gap, rise)
 
 
 Traffic = Equilibrium | LogitEquilibrium
@@ -121,7 +124,7 @@ class Engine(Protocol):
 
 def measure(router: Router, vdf: Vdf, paths: Paths, iterations: int) -> tuple[Equilibrium, Round]:
     """Score path flows from scratch, so that no rounding carries over from earlier steps."""
-    state, found = measure_flows(router, vdf, link_flows(paths, len(vdf.base)), paths)
+    state, found = measure_flows(router, vdf, link_flows(paths, len(vdf.base), router.team), paths)
     return Equilibrium(vdf, state.load, state.total_cost, state.excess, iterations, paths), found
 
 

@@ -7,12 +7,11 @@ from typing import Any
 from roadwright.assignment.compiler import announce_compiling
 from roadwright.assignment.engine import Engine, Equilibrium, Traffic
 from roadwright.assignment.frank_wolfe import FrankWolfeEngine
+from roadwright.assignment.loading import line_search
 from roadwright.assignment.logit.engine import LogitEngine
 from roadwright.assignment.logit.products import product_slopes
 from roadwright.assignment.origin_based.engine import OriginEngine
-from roadwright.assignment.path_based.choices import find_choices
 from roadwright.assignment.path_based.engine import NativeEngine
-from roadwright.assignment.path_based.newton import newton_step
 from roadwright.assignment.path_based.splitting import split_into_paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
@@ -116,7 +115,8 @@ def warm_up_native() -> Equilibrium:
     network = load(BUILT_IN / "braess")
     with announce_compiling():
         state = native_engine(network, 1).solve(1e-8)
-        newton_step(find_choices(state.paths, len(state.flow))[0], state.vdf, state.load)
+        state.response(state.flow)  # and so the kernels of Newton's step
+        line_search(state.vdf, state.flow, 0 * state.flow)
     return state
 
 
@@ -129,12 +129,11 @@ def warm_up(*, bushes: bool = False, bracket: bool = False, origins: bool = Fals
     """
     state, router = warm_up_native(), Router.of(load(BUILT_IN / "braess"))
     with announce_compiling():
-        state.response(state.flow)
         split_into_paths(router, state.load.cost, {(0, router.pairs.destination[0]): state.flow})
         if bracket:
             next_multiplier(narrowed(OPEN, 1.0, 1.0), 1.0)
         if origins:
-            OriginEngine(router.graphs, router.pairs, state.vdf).solve(1e-8).mean_totals(state.flow)
+            OriginEngine(router, state.vdf).solve(1e-8).mean_totals(state.flow)
         if bushes:
             split = LogitEngine(router, state.vdf, 1.0).solve(1e-8).split
             split.mean_totals(state.flow)

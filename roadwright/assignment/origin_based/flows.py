@@ -6,9 +6,12 @@ from typing import Any
 import numpy as np
 
 from roadwright.assignment.compiler import kernel
+from roadwright.assignment.detours.matrix import Detours
 from roadwright.assignment.engine import Loaded
+from roadwright.assignment.origin_based.shifting import SharedSegmentPairs
+from roadwright.assignment.sensitivity import adjoint_flows
 from roadwright.assignment.shortest_paths.graph import Graph, Indices, Pairs
-from roadwright.assignment.shortest_paths.retracing import Retracer, way_in
+from roadwright.assignment.shortest_paths.retracing import Retracer, borrow, retrace, way_in
 from roadwright.network import Floats, Integers
 
 _MOST_PASSES = 1000
@@ -20,6 +23,19 @@ class OriginEquilibrium(Loaded):
     pairs: Pairs
     orders: Indices  # as `retrace` leaves them
     flows: Floats  # a row for each origin
+    segments: SharedSegmentPairs | None  # those of the last round
+
+    @property
+    def start(self) -> "OriginEquilibrium":
+        return self
+
+    def response(self, rise: Floats) -> Floats:
+        """As for paths. The segment pairs span the differences between each origin's routes."""
+        if self.segments is None:
+            return 0 * rise
+        none = np.zeros(len(self.segments.first) - 1)
+        detours = Detours(self.segments.ends, self.segments.links, none, none)
+        return adjoint_flows(detours, self.load, self.relative_gap, rise)
 
     @property
     def routes(self) -> "OriginEquilibrium":
@@ -92,10 +108,32 @@ def _average(graph: Graph, flow: Floats, by_link: Floats, nodes: Integers, mean:
 
 
 @kernel
+def least_cost(
+    graph: Graph, pairs: Pairs, cost: Floats, rank: int, order: Indices, room: Retracer
+) -> float:
+    """Of all of one origin's trips."""
+    retrace(graph, cost, pairs.origins[rank], order, room)
+    paid = 0.0
+    for pair in range(pairs.first[rank], pairs.first[rank + 1]):
+        paid += pairs.trips[pair] * room.tree.distance[pairs.destination[pair]]
+    return paid
+
+
+@kernel
 def send_trips(
-    graph: Graph, pairs: Pairs, cost: Floats, rank: int, room: Retracer, flow: Floats
+    graph: Graph,
+    pairs: Pairs,
+    cost: Floats,
+    rank: int,
+    orders: Indices,
+    follows: bool,
+    room: Retracer,
+    flow: Floats,
 ) -> None:
-    """One origin's trips, along the shortest paths that `room` holds."""
+    """One origin's trips, along its shortest paths. It `follows` if the one before has its own."""
+    if follows and pairs.group[rank - 1] == pairs.group[rank]:
+        borrow(orders[rank], orders[rank - 1], pairs.origins[rank])
+    retrace(graph, cost, pairs.origins[rank], orders[rank], room)
     for pair in range(pairs.first[rank], pairs.first[rank + 1]):
         node = np.uint32(pairs.destination[pair])
         while node != pairs.origins[rank]:

@@ -9,8 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from roadwright.assignment.compiler import allocating_kernel, kernel
-from roadwright.assignment.shortest_paths.graph import Graph, Indices, doubled
-from roadwright.assignment.shortest_paths.retracing import UNKNOWN, Retracer, new_retracer, way_in
+from roadwright.assignment.shortest_paths.graph import Graph, Indices, doubled, sift_down, sift_up
+from roadwright.assignment.shortest_paths.retracing import (
+    UNKNOWN,
+    Retracer,
+    new_retracer,
+    retrace,
+    way_in,
+)
 from roadwright.network import Floats, Integers
 
 _MIXER = 6364136223846793005  # any large odd number
@@ -51,21 +57,30 @@ def new_walker(graph: Graph) -> Walker:
     )
 
 
+@allocating_kernel
 def find_segment_pairs(
-    graph: Graph, cost: Floats, origin: int, flow: Floats, room: Walker
+    graph: Graph, cost: Floats, origin: int, order: Indices, flow: Floats, room: Walker
 ) -> tuple[SegmentPairs, float]:
-    """From the origin's link flows, after `retrace`. Also what its trips pay above the least.
-
-    The furthest come first: a shift near the origin empties ways that later pairs begin with, and
-    the other order takes several times the rounds.
-    """
+    """From the origin's link flows. Also what its trips pay above the least."""
+    retrace(graph, cost, origin, order, room.retracer)
     count, excess = _find_suspects(graph, cost, flow, room)
-    reach = room.retracer.tree.distance[graph.head[room.suspects[:count]]]
-    order = np.argsort(-reach, kind="stable")
-    room.suspects[:count] = room.suspects[order]
-    ends, key = np.zeros(2 * count + 1, np.int64), np.empty(count, np.int64)
+    ends, key, reach = np.zeros(2 * count + 1, np.int64), np.empty(count, np.int64), np.empty(count)
+    _furthest_first(graph, room, reach)
     links = _follow_suspects(graph, cost, origin, room, ends, key)
-    return SegmentPairs(ends, links, key, reach[order]), excess
+    return SegmentPairs(ends, links, key, reach), excess
+
+
+@kernel
+def _furthest_first(graph: Graph, room: Walker, reach: Floats) -> None:
+    """Heapsort of the suspects. A shift near the origin empties ways that later pairs begin with,
+    and the other order takes several times the rounds.
+    """
+    distance, _, keys, links = room.retracer.tree
+    for k in range(len(reach)):
+        sift_up(keys, links, k + 1, -distance[graph.head[room.suspects[k]]], room.suspects[k])
+    for k in range(len(reach)):
+        reach[k], room.suspects[k] = -keys[1], links[1]
+        sift_down(keys, links, len(reach) - k - 1)
 
 
 @kernel

@@ -22,33 +22,44 @@ class SharedSegmentPairs(NamedTuple):
     owners: Integers
 
 
-def of_one_origin(segments: SegmentPairs, rank: int) -> SharedSegmentPairs:
-    count = len(segments.key)
-    return SharedSegmentPairs(
-        segments.ends, segments.links, np.arange(count + 1), np.full(count, rank)
-    )
+class Found(NamedTuple):
+    """The segment pairs of several origins, one origin after another."""
+
+    segments: SegmentPairs
+    owner: Integers
+
+    @classmethod
+    def of(cls, ranks: list[int], each: list[SegmentPairs]) -> "Found":
+        ends, links, key, reach = zip(*each, strict=True)
+        starts = np.cumsum([0, *map(len, links)])
+        ends = ([0], *(own[1:] + start for own, start in zip(ends, starts, strict=False)))
+        segments = SegmentPairs(*map(np.concatenate, (ends, links, key, reach)))
+        return cls(segments, np.repeat(ranks, [len(own) for own in key]))
+
+    @property
+    def unshared(self) -> SharedSegmentPairs:
+        first = np.arange(len(self.owner) + 1)
+        return SharedSegmentPairs(self.segments.ends, self.segments.links, first, self.owner)
 
 
-def share(found: dict[int, SegmentPairs]) -> SharedSegmentPairs:
+def share(found: list[Found], origins: int) -> SharedSegmentPairs:
     """Each distinct pair once, the furthest first. It empties `found`, to save memory."""
-    counts = [len(segments.key) for segments in found.values()]
-    owner = np.repeat(list(found), counts)
-    key = np.concatenate([segments.key for segments in found.values()])
-    reach = np.concatenate([segments.reach for segments in found.values()])
+    counts, owner = [len(each.owner) for each in found], np.concatenate([f.owner for f in found])
+    key = np.concatenate([each.segments.key for each in found])
+    reach = np.concatenate([each.segments.reach for each in found])
     _, sample, kind = np.unique(key, return_index=True, return_inverse=True)
     order = np.argsort(-reach[sample], kind="stable")
     place = np.empty_like(order)
     place[order] = np.arange(len(order))
-    origins = max(found) + 1
     passes, owners = np.divmod(np.unique(place[kind] * origins + owner), origins)
 
-    sizes = np.concatenate([np.diff(segments.ends) for segments in found.values()]).reshape(-1, 2)
+    sizes = np.concatenate([np.diff(each.segments.ends) for each in found]).reshape(-1, 2)
     ends = np.append(0, np.cumsum(sizes[sample[order]]))
     target = np.full(len(key), -1)
     target[sample] = ends[2 * place]
     links = np.empty(ends[-1], np.uint32)
-    for rank, starts in zip(list(found), np.split(target, np.cumsum(counts)), strict=False):
-        _copy_ways(found.pop(rank), starts, links)
+    for starts in np.split(target, np.cumsum(counts)[:-1]):
+        _copy_ways(found.pop(0).segments, starts, links)
     return SharedSegmentPairs(
         ends, links, np.searchsorted(passes, np.arange(len(order) + 1)), owners
     )

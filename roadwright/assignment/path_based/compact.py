@@ -9,6 +9,7 @@ import numpy as np
 
 from roadwright.assignment.compiler import allocating_kernel, inline
 from roadwright.assignment.loading import Load, price_all
+from roadwright.assignment.path_based.generation import with_new_paths_in_kernel
 from roadwright.assignment.path_based.paths import Paths, add_flows
 from roadwright.assignment.path_based.projection import sweep_pairs
 from roadwright.assignment.shortest_paths.graph import Graph, Indices, Pairs
@@ -17,7 +18,6 @@ from roadwright.assignment.shortest_paths.router import (
     Round,
     new_round,
     search_origins,
-    with_new_paths,
 )
 from roadwright.network import Flags, Floats, Vdf
 
@@ -52,7 +52,7 @@ def new_workspace(graph: Graph, pairs: Pairs) -> Workspace:
 def at_free_flow(graph: Graph, pairs: Pairs, vdf: Vdf, empty: Paths, workspace: Workspace) -> Paths:
     """Every trip on its shortest path."""
     workspace.orders[:, 0] = 0  # so that ties are broken in the same way after any other solve
-    paths = with_new_paths(empty, _search(graph, pairs, vdf.base, empty, workspace))
+    paths = with_new_paths_in_kernel(empty, _search(graph, pairs, vdf.base, empty, workspace))
     for pair in range(len(pairs.trips)):
         paths.flow[pair] = pairs.trips[pair]
     return paths
@@ -65,7 +65,7 @@ def equilibrate(
     """From these paths, whose flows it changes. Also whether it reached the relative gap."""
     load = workspace.load
     load.flow[:] = 0.0
-    add_flows(paths, load.flow)
+    add_flows(paths, load.flow, int(np.int64(0)), len(paths.flow))
     price_all(vdf, load)
     for _ in range(_ROUNDS):
         found = _search(graph, pairs, load.cost, paths, workspace)
@@ -78,7 +78,7 @@ def equilibrate(
             return paths, total < np.inf
         target = 0.2 * gap * total
         if len(found.links):
-            paths = with_new_paths(paths, found)
+            paths = with_new_paths_in_kernel(paths, found)
             target = max(target, _SHRINK * (total - least))
         sweep_pairs(paths, vdf, load, target, _SWEEPS, workspace.marks, workspace.differing)
     return paths, False

@@ -1,11 +1,13 @@
 """The store of paths and their flows."""
 
+from functools import reduce
 from typing import NamedTuple
 
 import numpy as np
 
 from roadwright.assignment.compiler import inline, kernel
 from roadwright.assignment.shortest_paths.graph import Indices
+from roadwright.assignment.threads import ALONE, Team
 from roadwright.network import Flags, Floats, Integers
 
 
@@ -59,10 +61,13 @@ def no_paths(pairs: int) -> Paths:
     )
 
 
-def link_flows(paths: Paths, links: int) -> Floats:
-    flow = np.zeros(links)
-    add_flows(paths, flow)
-    return flow
+def link_flows(paths: Paths, links: int, team: Team = ALONE) -> Floats:
+    def of_block(first: int, last: int) -> Floats:
+        flow = np.zeros(links)
+        add_flows(paths, flow, first, last)
+        return flow
+
+    return reduce(np.add, team.over(len(paths.flow), of_block))
 
 
 def merge(old: Paths, keep: Flags, new: Paths) -> tuple[Paths, Integers]:
@@ -89,8 +94,8 @@ def path_cost(paths: Paths, path: int, cost: Floats) -> float:
 
 
 @kernel
-def add_flows(paths: Paths, flow: Floats) -> None:
-    for path in range(len(paths.flow)):
+def add_flows(paths: Paths, flow: Floats, first: int, last: int) -> None:
+    for path in range(first, last):
         amount = paths.flow[path]
         if amount != 0.0:
             for slot in range(paths.first_link[path], paths.first_link[path + 1]):
@@ -121,3 +126,18 @@ def copy_path(source: Paths, path: int, target: Paths, place: int) -> None:
         end += 1
     target.first_link[place + 1] = end
     target.flow[place] = source.flow[path]
+
+
+@inline
+def links_only_in(paths: Paths, path: int, other: int, marks: Flags, out: Indices, end: int) -> int:
+    """Append to `out` the links of `path` that `other` lacks. `marks` is left all false."""
+    for slot in range(paths.first_link[other], paths.first_link[other + 1]):
+        marks[paths.links[np.uint64(slot)]] = True
+    for slot in range(paths.first_link[path], paths.first_link[path + 1]):
+        link = paths.links[np.uint64(slot)]
+        if not marks[link]:
+            out[end] = link
+            end += 1
+    for slot in range(paths.first_link[other], paths.first_link[other + 1]):
+        marks[paths.links[np.uint64(slot)]] = False
+    return end

@@ -5,7 +5,7 @@ heap, except to correct the few nodes that turn out to have been taken too early
 either, which leaves its inner loop without a branch to mispredict: `way_in` finds them when needed.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,6 +21,7 @@ from roadwright.assignment.shortest_paths.graph import (
 from roadwright.network import Floats
 
 UNKNOWN = np.uint32(2**32 - 1)
+_USUAL = 3  # links out of a node
 
 
 class Retracer(NamedTuple):
@@ -43,6 +44,17 @@ def new_orders(graph: Graph, origins: int) -> Indices:
     return np.zeros((origins, len(graph.through) + 1), np.uint32)
 
 
+@inline
+def borrow(order: Indices, other: Indices, origin: int) -> None:
+    """For an origin's first search. The zone before it is often near, with a like order."""
+    count, order[1] = 1, origin
+    for place in range(2, other[0] + 1):
+        if other[place] != origin:
+            count += 1
+            order[count] = other[place]
+    order[0] = count
+
+
 @kernel
 def retrace(graph: Graph, cost: Floats, origin: int, order: Indices, room: Retracer) -> None:
     """The distances are Dijkstra's, to the bit. `order` is brought up to date."""
@@ -63,7 +75,7 @@ def retrace(graph: Graph, cost: Floats, origin: int, order: Indices, room: Retra
 def _follow(graph: Graph, cost: Floats, origin: int, order: Indices, room: Retracer) -> int:
     """Return the count of turns, or -1 if it ran out of room."""
     (distance, _, keys, nodes), to_beat, turns, last_turn = room
-    first_out, out_link, out_head = graph.first_out, graph.out_link, graph.out_head
+    first_out = graph.first_out
     planned = np.int64(order[0])
     distance[:], last_turn[:] = np.inf, UNKNOWN
     for node in range(len(to_beat)):
@@ -89,15 +101,29 @@ def _follow(graph: Graph, cost: Floats, origin: int, order: Indices, room: Retra
             return -1
         to_beat[node], turns[turn], last_turn[node] = reached, node, turn
         turn += 1
-        for slot in range(first, last):
-            head, offer = out_head[slot], reached + cost[out_link[slot]]
-            known = distance[head]
-            distance[head] = offer if offer < known else known  # unlike min, it passes over NaN
-            if offer < to_beat[head]:
-                to_beat[head] = offer
-                size += 1
-                sift_up(keys, nodes, size, offer, head)
+        if first == last:
+            continue
+        # The last link is repeated up to a fixed count, or the loop's end would be mispredicted.
+        for step in range(_USUAL):
+            size = _offer(
+                graph, cost, min(first + np.uint32(step), last - np.uint32(1)), reached, size, room
+            )
+        for slot in range(first + np.uint32(_USUAL), last):
+            size = _offer(graph, cost, slot, reached, size, room)
     return turn
+
+
+@inline
+def _offer(graph: Graph, cost: Floats, slot: Any, reached: float, size: int, room: Retracer) -> int:
+    """Of a way by one link. Returns the size of the heap."""
+    head, offer = graph.out_head[slot], reached + cost[graph.out_link[slot]]
+    known = room.tree.distance[head]
+    room.tree.distance[head] = offer if offer < known else known  # unlike min, it passes over NaN
+    if offer < room.to_beat[head]:
+        room.to_beat[head] = offer
+        size += 1
+        sift_up(room.tree.heap_key, room.tree.heap_node, size, offer, head)
+    return size
 
 
 @inline

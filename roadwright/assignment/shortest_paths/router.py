@@ -1,13 +1,12 @@
 """One round of shortest paths for all pairs, shared among threads."""
 
 import itertools
-from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple, Self
 
 import numpy as np
 
 from roadwright.assignment.compiler import allocating_kernel, kernel
-from roadwright.assignment.path_based.paths import Paths, copy_path, no_paths, path_cost
+from roadwright.assignment.path_based.paths import Paths, no_paths, path_cost
 from roadwright.assignment.shortest_paths.graph import (
     Graph,
     Indices,
@@ -18,16 +17,16 @@ from roadwright.assignment.shortest_paths.graph import (
 )
 from roadwright.assignment.shortest_paths.retracing import (
     Retracer,
+    borrow,
     new_orders,
     new_retracer,
     retrace,
     trace,
 )
+from roadwright.assignment.threads import ALONE, Team
 from roadwright.errors import SolverError
 from roadwright.network import Floats, Integers, Network
 
-# Origins × links that make a thread worth starting: about a millisecond of work.
-_WORK_PER_THREAD = 100_000
 _MOST_REMEMBERED = 200_000_000  # origins × nodes, of four bytes each
 
 
@@ -63,11 +62,11 @@ class Router:
         self.graphs, self.pairs, nodes = graphs, pairs, len(graphs[0].through)
         self.anchor = np.arange(nodes) if anchor is None else anchor.copy()
         origins, links = len(pairs.origins), len(graphs[0].out_link)
-        self._threads = max(1, min(threads, origins, origins * links // _WORK_PER_THREAD))
-        cuts = {origins * k // self._threads for k in range(self._threads + 1)}
+        self.team = Team.sized(threads, origins * links)
+        cuts = {origins * k // self.team.blocks for k in range(self.team.blocks + 1)}
         cuts |= {*(np.flatnonzero(np.diff(pairs.group)) + 1).tolist()}
         self._blocks = list(itertools.pairwise(sorted(cuts)))
-        self._rooms = [new_retracer(graphs[0]) for _ in self._blocks]
+        self._rooms: list[Retracer] = []  # that no thread is using
         fit = origins * nodes <= _MOST_REMEMBERED
         self._orders = [new_orders(graphs[0], b - a if fit else 1) for a, b in self._blocks]
 
@@ -97,17 +96,21 @@ class Router:
         found = new_round(count)
 
         def search_block(k: int) -> Indices:
-            own = self._blocks[k], self._orders[k], self._rooms[k]
-            graph = self.graphs[self.pairs.group[own[0][0]]]
-            return search_origins(graph, self.pairs, cost, stored, *own, found)
+            graph = self.graphs[self.pairs.group[self._blocks[k][0]]]
+            try:
+                room = self._rooms.pop()
+            except IndexError:
+                room = new_retracer(self.graphs[0])
+            own = self._blocks[k], self._orders[k], room
+            links = search_origins(graph, self.pairs, cost, stored, *own, found)
+            self._rooms.append(room)
+            return links
 
         if len(self._blocks) == 1:
             links = search_block(0)
-        elif self._threads == 1:
-            links = np.concatenate(list(map(search_block, range(len(self._blocks)))))
         else:
-            with ThreadPoolExecutor(self._threads) as pool:
-                links = np.concatenate(list(pool.map(search_block, range(len(self._blocks)))))
+            team = self.team if self.team.blocks > 1 else ALONE
+            links = np.concatenate(team.each(len(self._blocks), search_block))
         if not found.least.max() < np.inf:
             raise overflow()
         return Round(*found[:3], links)
@@ -175,6 +178,8 @@ def _search(
         if pairs.first[rank] > start or (pairs.first[rank] == start and end == 0):
             order = orders[(rank - first) % len(orders)]
             order[0] *= len(orders) == last - first
+            if order[0] == 0 and rank > first and len(orders) > 1:
+                borrow(order, orders[rank - first - 1], origin)
             retrace(graph, cost, origin, order, room)
         for pair in range(max(pairs.first[rank], start), pairs.first[rank + 1]):
             destination = pairs.destination[pair]
@@ -191,37 +196,3 @@ def _search(
                 before, end = end, trace(graph, cost, origin, destination, room, links, end)
                 found.length[pair] = end - before
     return pairs.first[last], end
-
-
-@allocating_kernel
-def with_new_paths(old: Paths, found: Round) -> Paths:
-    """Each pair's paths that have flow or are its cheapest, and then its new one."""
-    new = found.links
-    pairs, most = len(found.known), len(old.flow) + len(found.known)
-    paths = Paths(
-        np.zeros(pairs + 1, np.int64),
-        np.zeros(most + 1, np.int64),
-        np.empty(len(old.links) + len(new), np.uint32),
-        np.zeros(most),
-    )
-    count = _take_in(old, found, new, paths)
-    links = paths.links[: paths.first_link[count]]
-    return Paths(paths.first_path, paths.first_link[: count + 1], links, paths.flow[:count])
-
-
-@kernel
-def _take_in(old: Paths, found: Round, new: Indices, paths: Paths) -> int:
-    count = taken = 0
-    for pair in range(len(found.known)):
-        for path in range(old.first_path[pair], old.first_path[pair + 1]):
-            if old.flow[path] > 0.0 or path == found.known[pair]:
-                copy_path(old, path, paths, count)
-                count += 1
-        if found.known[pair] < 0:
-            start = paths.first_link[count]
-            for step in range(found.length[pair]):
-                paths.links[start + step] = new[taken + step]
-            paths.first_link[count + 1] = start + found.length[pair]
-            count, taken = count + 1, taken + found.length[pair]
-        paths.first_path[pair + 1] = count
-    return count

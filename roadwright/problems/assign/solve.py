@@ -11,7 +11,8 @@ from roadwright.assignment.engine import Traffic
 from roadwright.assignment.origin_based import engine as origins
 from roadwright.assignment.origin_based.flows import OriginEquilibrium
 from roadwright.assignment.path_based.paths import Paths
-from roadwright.assignment.shortest_paths.graph import build_pairs, graphs_of
+from roadwright.assignment.shortest_paths.graph import build_pairs
+from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
 from roadwright.instances.load import LoadOptions, Source, load
 from roadwright.instances.scenario import Files, Scenario, read_scenario
@@ -251,8 +252,8 @@ def _prepared(
     if plain and not has_paths and origins.suits(len(routing.links), pairs):
         warm_up(origins=True)
         run.start_clock()
-        graphs, cost = graphs_of(routing), checked_cost(network, model)
-        return origins.OriginEngine(graphs, pairs, cost, threads or cores()).solve
+        cost = checked_cost(network, model)
+        return origins.OriginEngine(Router.of(network), cost, threads or cores()).solve
     warm = None if start is None else _warm_start(network, start, model)
     if plain:
         warm_up_native()

@@ -115,7 +115,7 @@ class LagrangianDual:
             short = enough * abs(bound) if target is None else _NEAR * (target - best.bound)
             if short <= 0 or weights.max() * state.excess <= short or overdue():
                 break
-            paths = advance(state, found, 1e-9)
+            paths = advance(state, found, 1e-9, self._router.team)
         return best._replace(paths=paths)
 
     def _priced(self, partial: Partial, share: Floats) -> tuple[Vdf, Floats]:
