@@ -2,43 +2,17 @@
 
 import math
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any
 
 from roadwright.assignment.engine import Engine, Traffic
+from roadwright.assignment.origin_based.flows import OriginEquilibrium
 from roadwright.network import Floats
-from roadwright.problems.engines import SEARCH_GAP, counted_solve, make_engine
+from roadwright.problems.engines import counted_solve
+from roadwright.problems.expand.engines import Engines
 from roadwright.problems.expand.problem import CapacityProblem, Plan
-from roadwright.problems.expand.relaxation import lower_bound, relax
-from roadwright.problems.expand.reliability.problem import ReliabilityProblem
+from roadwright.problems.expand.relaxation import free_flow_bound, lower_bound
 from roadwright.problems.run import Run
-from roadwright.solvers.choice import DEFAULT, Solver
 from roadwright.stop import SolveCounter, Stop, overdue
-
-_FINAL_GAP = 1e-10
-_GOOD_GAP = 1e-8  # which will do where there is no time for that
-
-
-class Engines(NamedTuple):
-    judge: Engine  # scores today's network and the final plan
-    drivers: Engine  # scores the designs of a search
-    planner: Engine | None  # routes the relaxation, where the objective has one
-    gap: float  # for the last two
-
-
-def make_engines(
-    problem: CapacityProblem,
-    name: str = "native",
-    model: str = "ue",
-    threads: int | None = None,
-    solver: Solver = DEFAULT,
-    theta: float | None = None,
-) -> Engines:
-    drivers = make_engine(name, problem.routing, model, threads, solver, theta)
-    judge = make_engine("native", problem.routing, model, threads, theta=theta)
-    planner = None
-    if not isinstance(problem, ReliabilityProblem) and problem.time.is_convex:
-        planner = make_engine(name, relax(problem).routing, "so", threads, solver)
-    return Engines(judge, drivers, planner, SEARCH_GAP[name])
 
 
 class Evaluator:
@@ -68,6 +42,7 @@ class Evaluator:
         self.today = self.best = self._latest = self.judged(0 * problem.region.upper, None)
         self._keep(self.today)
         if engines.planner is not None:
+            self.raise_bound(free_flow_bound(problem, engines.judge.router))
             self.bound_by(self.today, problem.smoothed(self.today.totals)[1])
 
     @property
@@ -77,7 +52,9 @@ class Evaluator:
         return max(solves / self._most, seconds / (self._run.time_limit or 1e-9))
 
     def solve(self, engine: Engine, capacity: Floats, start: Any) -> Traffic:
-        return counted_solve(engine, self.engines.gap, capacity, start, self.counter)
+        precision = self.engines.precision
+        gap = precision.planner if engine is self.engines.planner else precision.drivers
+        return counted_solve(engine, gap, capacity, start, self.counter)
 
     def score(self, point: Floats) -> Plan:
         """A design with the traffic that it draws. The best so far is kept."""
@@ -112,7 +89,12 @@ class Evaluator:
         untried = self.unscored is None and self.best is self.today
         if self.counter.evaluations < self._most and not untried:
             point = self.best.point if self.unscored is None else self.unscored
-            found = self.best if self.best.traffic.relative_gap <= _GOOD_GAP else self.today
+            is_good = self.best.traffic.relative_gap <= self.engines.precision.good
+            # The classes' shares come from the routes, which later solves by origin have changed.
+            is_good &= not (
+                self.problem.network.classes and isinstance(self.best.traffic, OriginEquilibrium)
+            )
+            found = self.best if is_good else self.today
             with suppress(Stop):
                 found = self.judged(point, self.best.traffic.start)
             plan = found if found.score < plan.score or self._imposed else plan
@@ -129,8 +111,11 @@ class Evaluator:
             return overdue()
 
         self.counter.evaluations += 1
-        traffic = self.engines.judge.solve(_FINAL_GAP, self.problem.capacity(point), start, watch)
-        if traffic.relative_gap > _GOOD_GAP and overdue():
+        precision = self.engines.precision
+        traffic = self.engines.judge.solve(
+            precision.final, self.problem.capacity(point), start, watch
+        )
+        if traffic.relative_gap > precision.good and overdue():
             raise Stop("limit")
         return self.problem.plan(point, traffic)
 

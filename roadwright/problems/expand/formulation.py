@@ -11,7 +11,8 @@ from roadwright.network.commodities import check_size
 from roadwright.problems.engines import warm_up
 from roadwright.problems.expand import programs
 from roadwright.problems.expand.cases import capacity_problems
-from roadwright.problems.expand.evaluator import Evaluator, make_engines
+from roadwright.problems.expand.engines import make_engines
+from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.problem import CapacityProblem
 from roadwright.problems.expand.result import ExpandResult
 from roadwright.problems.expand.shortcuts import bound_by_relaxation

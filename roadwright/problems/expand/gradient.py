@@ -10,7 +10,6 @@ from roadwright.problems.expand.descent import descend_on
 from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.problem import CapacityProblem
 from roadwright.problems.expand.shortcuts import (
-    TOLERANCE,
     Enough,
     design_for_flows,
     solve_relaxation,
@@ -18,25 +17,30 @@ from roadwright.problems.expand.shortcuts import (
 
 _SPREAD = 0.5  # of the logarithm of each addition, in a start near the best plan
 _SMALL = 100_000  # origins × links up to which a start takes well under a second
+_LARGE = 1_000_000  # past which the relaxation's design was the best start in every trial
 _SMALL_FOR_BUSHES = 10_000  # the same under logit choice or for reliability
 
 
 def default_starts(network: Network, engine: str, *, bushes: bool) -> int:
     work = len(np.unique(network.demand.origin)) * len(network.links) * len(network._routing.groups)
-    return 24 if engine == "native" and work <= (_SMALL_FOR_BUSHES if bushes else _SMALL) else 3
+    if engine == "native" and work <= (_SMALL_FOR_BUSHES if bushes else _SMALL):
+        return 24
+    return 3 if work <= _LARGE else 1
 
 
 def search(
     evaluator: Evaluator, starts: int, rng: np.random.Generator, share: float = np.inf
 ) -> None:
     """The scorer keeps the best plan and the bound. Raises `Enough` at a `share` of a limit."""
+    precision = evaluator.engines.precision
     for number, start in enumerate(_starts(evaluator, rng, min(share, 1.0) / 2), start=1):
         evaluator.stage = f"start {number} of {starts}"
-        improve(evaluator, start, TOLERANCE, share)
+        improve(evaluator, start, precision.descent, share)
         if number == starts:
             break
-    evaluator.stage = "polishing"
-    improve(evaluator, evaluator.best.point, TOLERANCE / 10, share)
+    if precision.polishing:
+        evaluator.stage = "polishing"
+        improve(evaluator, evaluator.best.point, precision.polishing, share)
 
 
 def improve(evaluator: Evaluator, start: Floats, tolerance: float, share: float = np.inf) -> None:

@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from roadwright.assignment.engine import Equilibrium, Traffic
+from roadwright.assignment.engine import Loaded, Traffic
 from roadwright.heuristics.descent import Sample
 from roadwright.heuristics.region import Region
 from roadwright.network import Floats, Network, Routing, Vdf, dot
@@ -118,7 +118,7 @@ class CapacityProblem:
         curvature = counted * time.steepness(flow) / time.capacity * plan.capacity_gain
         if rerouting:
             marginal_time = time.marginal().value(flow)
-            if isinstance(traffic, Equilibrium):
+            if isinstance(traffic, Loaded):
                 # Used paths cost the same, so this changes only the solve's own error.
                 marginal_time -= traffic.load.cost
             counted = counted - traffic.response(weights * marginal_time)

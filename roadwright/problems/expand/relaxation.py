@@ -38,6 +38,13 @@ def relax(problem: CapacityProblem) -> CapacityProblem:
     return replace(problem, routing=routing, expansion=problem.expansion.convex())
 
 
+def free_flow_bound(problem: CapacityProblem, router: Router) -> float:
+    """The bound with the times of empty links as prices. In a jam it is the better one at first."""
+    weights = problem.smoothed(np.ones(len(problem.routing.weight)))[1]
+    least = router.search(weights * problem.time.base).least
+    return dot(router.pairs.trips, least) * (1 - _ROUNDING)
+
+
 def lower_bound(
     problem: CapacityProblem, router: Router, plan: Plan, weights: Floats, *, finely: bool = False
 ) -> float:

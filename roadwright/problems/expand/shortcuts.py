@@ -5,7 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from roadwright.assignment.engine import Equilibrium, Traffic
+from roadwright.assignment.engine import Traffic
+from roadwright.assignment.logit.equilibrium import LogitEquilibrium
 from roadwright.heuristics.descent import Sample
 from roadwright.network import Floats
 from roadwright.problems.expand.descent import descend_on
@@ -53,7 +54,8 @@ def solve_relaxation(
         evaluator.engines.planner,
     )
     today = evaluator.today.traffic
-    paths: Any = today.paths if isinstance(today, Equilibrium) else None
+    paths: Any = None if isinstance(today, LogitEquilibrium) else today.start
+    precision = evaluator.engines.precision
     least, design = np.inf, start
     best: tuple[float, Plan, Floats] | None = None  # the prices of the highest bound
 
@@ -64,7 +66,7 @@ def solve_relaxation(
 
     def score(stage: CapacityProblem, added: Floats) -> tuple[Sample, Floats]:
         nonlocal paths, least, best
-        closed = (evaluator.bound or 0.0) >= least * (1 - TOLERANCE)
+        closed = (evaluator.bound or 0.0) >= least * (1 - max(TOLERANCE, precision.relaxation))
         if planner is None or closed or evaluator.share_used > share:
             raise Enough
         traffic = evaluator.solve(planner, convex.capacity(added), paths)
@@ -84,8 +86,7 @@ def solve_relaxation(
     adopt(start)
     evaluator.stage = "relaxation"
     with suppress(Enough):
-        # The bound lags behind the value, so the descent goes on where it would otherwise end.
-        descend_on(convex, score, start, TOLERANCE / 1000)
+        descend_on(convex, score, start, precision.relaxation)
     if best is not None and not problem.time.is_of_ratio.all():
         evaluator.bound_by(*best[1:], finely=True)
     return design

@@ -15,7 +15,8 @@ from roadwright.network.routes import fully_served
 from roadwright.problems.claims import checked, no_answer, with_warnings
 from roadwright.problems.engines import checked_theta, warm_up
 from roadwright.problems.expand.cases import capacity_problems
-from roadwright.problems.expand.evaluator import Evaluator, make_engines
+from roadwright.problems.expand.engines import is_by_origin, make_engines
+from roadwright.problems.expand.evaluator import Evaluator
 from roadwright.problems.expand.methods import choose_method
 from roadwright.problems.expand.problem import CapacityProblem
 from roadwright.problems.expand.reliability.curves import Curve, NormalCurve
@@ -78,8 +79,8 @@ def expand(
         engine: What the search asks for flows: `native`, `fw`, `fw-plain` or `pyomo`.
         solver: A solver that Pyomo knows, for `mpec`, `milp` or the `pyomo` engine.
         solver_option: Its own options by name, such as `{"presolve": "off"}`.
-        starts: For `gradient` and `exact`, how many local searches to run. By default 24, and 3
-            on a large network or with another engine than `native`.
+        starts: For `gradient` and `exact`, how many local searches to run. By default 24; 3 on
+            a larger network or with another engine than `native`; and 1 on a city.
         gap: The status is `optimal` if the proven gap is this or less. `exact` runs until it is.
         time_limit: Seconds after which the best plan so far is re-scored and returned.
         evaluations: The most solves to make. For a search it replaces the stop rule.
@@ -131,7 +132,8 @@ def expand(
         return checked(as_result(evaluator, plan, status, run.seconds, used))
 
     with Run(controls.time_limit, progress) as run:
-        warm_up(bushes=rating is not None or model == "sue")
+        by_origin = is_by_origin(problems[0], engine, model)
+        warm_up(bushes=rating is not None or model == "sue", origins=by_origin)
         engines = cache(
             lambda: make_engines(
                 problems[0], engine, model, controls.threads, chosen.for_engine, theta

@@ -102,7 +102,7 @@ def _warnings(
             f"of {figure(spent[on_connectors].sum())}. They are no roads: to leave them out, "
             "pass --roads-only."
         )
-    if reached > 1e-8:
+    if reached > max(1e-8, evaluator.engines.precision.final):
         measure = "flow residual" if settings["model"] == "sue" else "relative gap"
         warnings.append(f"The final flows reached a {measure} of only {reached:.1e}.")
     hasty = evaluator.counter.evaluations < 2 * len(problem.expansion)
