@@ -2,6 +2,7 @@
 
 import itertools
 import math
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,34 +15,96 @@ from roadwright.problems.select.lagrangian import Estimate, Partial
 
 _STORED_LINKS = 30_000_000  # in the paths of all waiting nodes; past it they start from the latest
 _GUESS_EVERY = 100  # nodes
+_PATIENCE = 6  # nodes in a row that the planner's bound has not pruned
+
+
+class _Node(NamedTuple):
+    partial: Partial
+    start: Paths | None
+    # Set where the planner's routing beats the target even if no more is built. Its bound can then
+    # prune nothing below, and this last one only orders the projects.
+    futile: Estimate | None = None
+    solves: int = 0  # of a complete choice, each closer to equilibrium than the last
 
 
 def choose(choices: Evaluator, gap: float, most_nodes: float = math.inf) -> None:
     """Until the best choice is proved within `gap`. The bound is reported at each node."""
-    projects, paths = choices.projects, choices.paths
-    tree = SearchTree[tuple[Partial, Paths | None]](0.0, (choices.root, paths))
+    search = _Search(choices)
     for number in itertools.count():
         target = choices.target(gap)
-        if tree.next_bound >= target or number >= most_nodes:
+        if search.tree.next_bound >= target or number >= most_nodes:
             return
-        inherited, ((built, free), start) = tree.pop()
-        choices.counter.count()
-        found = choices.dual.estimate(Partial(built, free), start or paths, target)
-        bound, paths = max(found.bound, inherited), found.paths
+        search.visit(target, guessing=number % _GUESS_EVERY == 0)
+
+
+class _Search:
+    def __init__(self, choices: Evaluator) -> None:
+        self._choices, self._paths, self._unpruned = choices, choices.paths, 0
+        self.tree = SearchTree(0.0, _Node(choices.root, self._paths))
+
+    def visit(self, target: float, *, guessing: bool) -> None:
+        choices, (bound, node) = self._choices, self.tree.pop()
+        self._paths, found = node.start or self._paths, node.futile
+        if is_priced := found is None and not node.solves:
+            found = self._estimate(node.partial, target)
+            bound = max(found.bound, bound)
+            self._unpruned = self._unpruned + 1 if bound < target else 0
         if bound >= target:
-            tree.close(bound)
-        elif not free.any():
-            tree.close(choices.lower_bound(built, paths, target))
+            self.tree.close(bound)
+        elif found is None or not node.partial.free.any():
+            self._solve(bound, node, target)
+        elif is_priced and not self._is_futile(node.partial, target):
+            self._branch(bound, _children(node.partial, found, target), None, target)
         else:
-            stored = paths if len(tree) * len(paths.links) < _STORED_LINKS else None
-            for least, child in _children(Partial(built, free), found, target):
-                if child is None or least >= target:
-                    tree.close(least)
-                elif (child := _within_rules(projects, choices.budget, child)) is not None:
-                    tree.push(max(least, bound), (child, stored))
-        choices.raise_bound(min(tree.bound, choices.least))
-        if number % _GUESS_EVERY == 0 and bound < target:
-            choices.value(guess(projects, choices.budget, Partial(built, free), found), paths)
+            found = found._replace(bound=bound, margin=0 * found.margin)
+            self._branch(bound, _children(node.partial, found, target), found, target)
+        choices.raise_bound(min(self.tree.bound, choices.least))
+        if guessing and found is not None and bound < target:
+            choices.value(guess(choices.projects, choices.budget, node.partial, found), self._paths)
+
+    def _estimate(self, partial: Partial, target: float) -> Estimate:
+        self._choices.counter.count()
+        found = self._choices.dual.estimate(partial, self._paths, target)
+        self._paths = found.paths
+        return found
+
+    def _is_futile(self, partial: Partial, target: float) -> bool:
+        if self._unpruned < _PATIENCE:
+            return False
+        if self._estimate(partial._replace(free=partial.free & False), target).bound < target:
+            return True
+        self._unpruned = 0
+        return False
+
+    def _branch(
+        self,
+        bound: float,
+        parts: list[tuple[float, Partial | None]],
+        futile: Estimate | None,
+        target: float,
+    ) -> None:
+        choices = self._choices
+        for least, child in parts:
+            if child is None or least >= target:
+                self.tree.close(least)
+            elif (child := _within_rules(choices.projects, choices.budget, child)) is not None:
+                start = self._stored() if futile is None else None
+                self.tree.push(max(least, bound), _Node(child, start, futile))
+
+    def _solve(self, bound: float, node: _Node, target: float) -> None:
+        """A choice that seems no better than the best waits its turn for a closer solve."""
+        least, is_final, self._paths = self._choices.lower_bound(
+            node.partial.built, self._paths, node.solves
+        )
+        if is_final or least >= target:
+            self.tree.close(least)
+        else:
+            self.tree.push(
+                max(least, bound), _Node(node.partial, self._stored(), None, node.solves + 1)
+            )
+
+    def _stored(self) -> Paths | None:
+        return self._paths if len(self.tree) * len(self._paths.links) < _STORED_LINKS else None
 
 
 def _within_rules(projects: Projects, budget: float, partial: Partial) -> Partial | None:

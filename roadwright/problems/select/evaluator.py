@@ -20,7 +20,7 @@ from roadwright.problems.select.scores import Scores
 from roadwright.solvers.choice import DEFAULT, Solver
 from roadwright.stop import SolveCounter, Stop
 
-_ROUGH = (1e-4, 1e-6)
+_ROUGH = (1e-4, 3e-6, 1e-7)
 _PRICINGS = 6  # of the root, each with other shares of the projects
 
 
@@ -117,23 +117,20 @@ class Evaluator:
             self._router, self._latest = solved.start
         return solved
 
-    def lower_bound(self, choice: Flags, start: Paths, target: float) -> float:
-        """The choice's value, or a lower bound of `target` or more if a rough solve proves one."""
-        if choice.tobytes() not in self._values and not self.cost_weight:
-            supply = self.scorer.supply(choice)
-            is_time = (
-                supply.routing.weight.tolist() == [1.0] and not supply.routing.fixed_cost.any()
-            )
-            if is_time and supply.time.is_bpr and not supply.may_cut_off:
+    def lower_bound(self, choice: Flags, start: Paths, solves: int) -> tuple[float, bool, Paths]:
+        """By the next of ever closer solves. Also whether it is the value itself, and the paths."""
+        supply = self.scorer.supply(choice)
+        is_time = supply.routing.weight.tolist() == [1.0] and not supply.routing.fixed_cost.any()
+        is_plain = is_time and supply.time.is_bpr and not (supply.may_cut_off or self.cost_weight)
+        if is_plain and choice.tobytes() not in self._values:
+            engine = NativeEngine(self._router, supply.cost)
+            for gap in _ROUGH[solves:]:
                 self.counter.count()
-                for gap in _ROUGH:
-                    rough = NativeEngine(self._router, supply.cost).solve(
-                        gap, None, start, self._stopped
-                    )
-                    if (lower_bound := rough.least_total_cost) >= target:
-                        return lower_bound
-                    start = rough.paths
-        return self.value(choice, start)
+                rough = engine.solve(gap, None, start, self._stopped)
+                if rough.total_cost >= self.least:
+                    return rough.least_total_cost, False, rough.paths
+                start = rough.paths
+        return self.value(choice, start), True, self.paths
 
     @property
     def root(self) -> Partial:
