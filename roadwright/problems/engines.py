@@ -12,6 +12,7 @@ from roadwright.assignment.logit.engine import LogitEngine
 from roadwright.assignment.logit.products import product_slopes
 from roadwright.assignment.origin_based.engine import OriginEngine
 from roadwright.assignment.path_based.engine import NativeEngine
+from roadwright.assignment.path_based.paths import merge
 from roadwright.assignment.path_based.splitting import split_into_paths
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
@@ -129,6 +130,7 @@ def warm_up(*, bushes: bool = False, bracket: bool = False, origins: bool = Fals
     """
     state, router = warm_up_native(), Router.of(load(BUILT_IN / "braess"))
     with announce_compiling():
+        merge(state.paths, state.paths.flow > 0, state.paths)
         split_into_paths(router, state.load.cost, {(0, router.pairs.destination[0]): state.flow})
         if bracket:
             next_multiplier(narrowed(OPEN, 1.0, 1.0), 1.0)

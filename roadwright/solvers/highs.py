@@ -3,10 +3,11 @@
 It is apart from Pyomo, which is slow to import.
 """
 
+import copy
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import highspy
 import numpy as np
@@ -83,6 +84,14 @@ class Highs:
                     f"--solver-option has {option}={value}, which HiGHS does not take. Its manual "
                     "lists the options, such as presolve=off or mip_max_nodes=1000."
                 )
+
+    def copy(self) -> Self:
+        """With the same options, for another thread."""
+        other, lp = copy.copy(self), self._highs.getLp()
+        other._highs = highspy.Highs()  # type: ignore[no-untyped-call]
+        other._highs.passOptions(self._highs.getOptions())
+        other._highs.passModel(lp)
+        return other
 
     def arrays(self) -> Arrays:
         from scipy import sparse

@@ -11,6 +11,7 @@ from roadwright.problems.stress.relaxation import Relaxation
 from roadwright.stop import Stop, check_deadline
 
 _MOST_ROUNDS = 200  # of the paper's method, which need not converge
+_COMPARED = 3  # losses of each design
 
 
 class Defender:
@@ -75,14 +76,16 @@ def look_harder(defender: Defender, formulation: str) -> None:
 
 
 def compare_with_today(defender: Defender) -> None:
-    """Score today's network against every loss that was found, so that the two sides are alike.
+    """Score today's network against each design's worst losses, so that the two sides are alike.
 
     It goes on until the deadline. A loss needs no solve where known flows show it to be milder.
     """
     today, chosen = defender.today, defender.chosen
     today.score(chosen.worst.lanes, insist=True)
     found = {
-        loss.lanes.tobytes(): loss for each in defender.attackers.values() for loss in each.found
+        loss.lanes.tobytes(): loss
+        for each in defender.attackers.values()
+        for loss in sorted(each.found, key=lambda loss: -loss.cost)[:_COMPARED]
     }
     at_most = {key: today.cost_at_most(loss.lanes, loss.flows.flow) for key, loss in found.items()}
     for key in sorted(found, key=lambda key: -at_most[key]):

@@ -15,6 +15,8 @@ from roadwright.solvers.highs import Basis
 _TOLERANCE = 1e-7  # the solver's own: nothing finer can be proved
 _ROUND_EVERY = 20  # nodes between two attempts to round a relaxed loss
 _CLOSE_LOOK = 200  # nodes at a tenth of the gap
+_BATCH = 16  # nodes that are solved side by side
+_SEPARATED = 36  # nodes; below them, rerouting inequalities cost more time than they save
 _MOST_OPEN = 50_000  # nodes that keep a basis; later ones go without, to bound the memory
 
 
@@ -29,7 +31,7 @@ def find_and_prove(attacker: Attacker, formulation: str, gap: float) -> None:
     relaxation = Relaxation(attacker.interdiction, formulation)
     dive(attacker, relaxation, round_root(attacker, relaxation))
     polish(attacker)
-    proof = Proof(attacker, relaxation)
+    proof = Proof(attacker, relaxation, _SEPARATED)
     # Pruning at the full gap from the start would hide losses that are only a little worse.
     proof.advance(gap / 10, nodes=_CLOSE_LOOK)
     proof.advance(gap)
@@ -71,8 +73,9 @@ class Proof:
     It lowers the problem's upper bound as it goes, so that is valid however the search ends.
     """
 
-    def __init__(self, attacker: Attacker, relaxation: Relaxation) -> None:
-        self._attacker, self._relaxation = attacker, relaxation
+    def __init__(self, attacker: Attacker, relaxation: Relaxation, separated: int = 0) -> None:
+        """The first `separated` nodes gain rerouting inequalities, as the root has."""
+        self._attacker, self._relaxation, self._separated = attacker, relaxation, separated
         self._splitter, self._visits = Splitter(attacker.interdiction), 0
         # The tree minimises, so it holds the negatives of the upper bounds.
         self._tree = SearchTree[_Node](-attacker.upper_bound, (self._splitter.root(), None))
@@ -88,19 +91,39 @@ class Proof:
             return max(attacker.worst.cost / (1 - max(gap * (1 - 1e-6), _TOLERANCE)), enough)
 
         while self._tree and attacker.upper_bound > cutoff() and self._visits - first < nodes:
-            self._visit(cutoff)
+            self._visit_some(cutoff, min(_BATCH, nodes + first - self._visits))
             attacker.prove(max(-self._tree.bound, 0.0))
         return self._visits > first
 
-    def _visit(self, cutoff: Callable[[], float]) -> None:
-        inherited, (part, start) = self._tree.pop()
-        attacker, box, before = self._attacker, part.box, cutoff()
+    def _visit_some(self, cutoff: Callable[[], float], most: float) -> None:
+        attacker, tree, before = self._attacker, self._tree, cutoff()
+        taken = [tree.pop()]
+        while len(taken) < most and -tree.next_bound > before:
+            taken.append(tree.pop())
+        nodes = [(part.box, start) for _, (part, start) in taken if start is not None]
+        separate = self._visits < self._separated
+        solved = iter(self._relaxation.solve_once(attacker, nodes, before, separate=separate))
+        for inherited, (part, start) in taken:
+            relaxed = next(solved) if start else self._relaxation.solve(attacker, part.box, before)
+            self._visit(inherited, (part, start), relaxed, before, cutoff)
+
+    def _visit(
+        self,
+        inherited: float,
+        node: _Node,
+        relaxed: Relaxed | None,
+        before: float,
+        cutoff: Callable[[], float],
+    ) -> None:
+        (part, start), attacker, box = node, self._attacker, node[0].box
         self._visits += 1
-        relaxed = self._relaxation.solve(attacker, box, before, start)
         if relaxed is None:
             self._tree.close(-before)
             return
         upper_bound, link = min(relaxed.upper_bound, -inherited), int(np.argmax(relaxed.error))
+        if relaxed.is_cut_off:
+            self._tree.push(-upper_bound, (part, relaxed.basis))
+            return
         if relaxed.error.sum() < 0.5 * (upper_bound - before):  # its own loss beats any so far
             climb(attacker, _lanes(attacker, box, relaxed))
         elif self._visits % _ROUND_EVERY == 0:

@@ -4,6 +4,8 @@ The model starts with few of its constraints, and gains those that shortest path
 Its optimum is an upper bound at every stage, so rounds are spent only where they pay.
 """
 
+from collections.abc import Callable
+from contextvars import copy_context
 from typing import NamedTuple
 
 import numpy as np
@@ -11,9 +13,11 @@ import numpy as np
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.assignment.shortest_paths.graph import with_more_links
 from roadwright.assignment.shortest_paths.router import Router
+from roadwright.assignment.threads import Team
 from roadwright.errors import SolverError
 from roadwright.models.interdiction import interdiction_model
 from roadwright.network import Flags, Floats
+from roadwright.problems.engines import cores
 from roadwright.problems.stress.problem import Attacker, Interdiction
 from roadwright.problems.stress.rerouting import Separator
 from roadwright.problems.stress.rows import RoutingRows, ValidInequality
@@ -25,6 +29,7 @@ _OPTIONS = {
     "simplex_dual_edge_weight_strategy": 1,
     "dual_simplex_cost_perturbation_multiplier": 0.0,
 }
+_COPIES = 2  # of the program, which is the most threads that a proof can use
 
 
 class Box(NamedTuple):
@@ -38,6 +43,14 @@ class Relaxed(NamedTuple):
     upper_bound: float
     share: Floats  # how far each link's loss is from `low` towards `high`
     error: Floats  # how much of the bound is due to each link's share being fractional
+    basis: Basis
+    is_cut_off: bool = False  # whether constraints that it breaks have been added since
+
+
+class _Optimum(NamedTuple):
+    value: float
+    point: Floats
+    width: Floats  # between each link's two states
     basis: Basis
 
 
@@ -55,7 +68,7 @@ class Relaxation:
             interdiction.loss,
             formulation,
         )
-        self._program = program = linear_program(model, flows.solver, **_OPTIONS)
+        program = linear_program(model, flows.solver, **_OPTIONS)
         self._lost, self._dual_price, self._saved, self._surcharge = (
             program.columns(variable.values())
             for variable in (model.lost, model.rent, model.rent_saved, model.surcharge)
@@ -65,7 +78,7 @@ class Relaxation:
         self._distance = program.columns(model.distance[node[o], node[s]] for o, s in pairs)
         self._rows = RoutingRows(model, program, router.graph, demand.destination, self._price)
         self._limit = program.rows([model.loss_limit])
-        self._width = interdiction.most
+        self._programs, self._widths = [program], [interdiction.most]
         self._separator = Separator(router.graph, self._price)
         self._is_hull = formulation == "hull"
         self._if_kept = program.columns(model.surcharge_if_kept.values() if self._is_hull else [])
@@ -80,40 +93,87 @@ class Relaxation:
         self, attacker: Attacker, box: Box, cutoff: float, start: Basis | None = None
     ) -> Relaxed | None:
         """The upper bound for the box, or None where it is proved to be `cutoff` or less."""
-        counter, unit = self._interdiction.counter, self._units.cost
-        width = self._move_to(attacker, box)
-        if start is not None:
-            self._program.restore(start)
+        counter, basis = self._interdiction.counter, start
         while True:
             counter.count()
             # Asking whether to stop costs time at every pivot, and a solve from a basis is short.
-            stop = None if start else counter.stopped
-            outcome = self._program.solve(stop=stop, cutoff=cutoff / unit)
-            if outcome.end == "stopped":
-                raise counter.stop()
-            if outcome.end == "infeasible":
-                raise SolverError("HiGHS found no loss in a box that holds one.")
-            if outcome.objective is None or outcome.objective * unit <= cutoff:
+            found = self._optimum(
+                0, attacker, box, cutoff, basis, None if start else counter.stopped
+            )
+            if found is None:
                 return None
-            upper_bound, point = outcome.objective * unit, self._program.values()
-            worthwhile = (0.1 if start else 0.02) * (upper_bound - cutoff)
-            if self._tighten(point, worthwhile, inequalities=False):
-                continue
-            # Below the root, new rerouting inequalities cost more time than they save.
-            if (
-                start
-                or not self._is_hull
-                or not self._tighten(point, worthwhile, inequalities=True)
-            ):
-                break
+            relaxed = self._checked(box, found, cutoff, 0.1 if start else 0.02, separate=not start)
+            if not relaxed.is_cut_off:
+                return relaxed
+            basis = None
+
+    def solve_once(
+        self, attacker: Attacker, nodes: list[tuple[Box, Basis]], cutoff: float, *, separate: bool
+    ) -> list[Relaxed | None]:
+        """Several boxes side by side, with one round of constraints each.
+
+        Each goes to the same copy of the program at any count of threads, and so has one result.
+        """
+        solver = self._interdiction.program.solver
+        while solver.is_highs and len(self._programs) < min(_COPIES, len(nodes)):
+            self._programs.append(self._programs[0].copy())
+            self._widths.append(self._widths[0])
+        copies, context = len(self._programs), copy_context()
+        for _ in nodes:
+            self._interdiction.counter.count()
+
+        def solve_share(k: int) -> list[_Optimum | None]:
+            run = context.copy().run
+            return [
+                run(self._optimum, k, attacker, box, cutoff, start)
+                for box, start in nodes[k::copies]
+            ]
+
+        shares = Team(solver.threads or cores()).each(copies, solve_share)
+        found = (shares[k % copies][k // copies] for k in range(len(nodes)))
+        return [
+            own and self._checked(box, own, cutoff, 0.1, separate=separate)
+            for (box, _), own in zip(nodes, found, strict=True)
+        ]
+
+    def _optimum(
+        self,
+        copy: int,
+        attacker: Attacker,
+        box: Box,
+        cutoff: float,
+        start: Basis | None,
+        stop: Callable[[], object] | None = None,
+    ) -> _Optimum | None:
+        program, unit = self._programs[copy], self._units.cost
+        width = self._move_to(copy, attacker, box)
+        if start is not None:
+            program.restore(start)
+        outcome = program.solve(stop=stop, cutoff=cutoff / unit)
+        if outcome.end == "stopped":
+            raise self._interdiction.counter.stop()
+        if outcome.end == "infeasible":
+            raise SolverError("HiGHS found no loss in a box that holds one.")
+        if outcome.objective is None or outcome.objective * unit <= cutoff:
+            return None
+        return _Optimum(outcome.objective * unit, program.values(), width, program.basis())
+
+    def _checked(
+        self, box: Box, found: _Optimum, cutoff: float, least: float, *, separate: bool
+    ) -> Relaxed:
+        """Adds the constraints that could close the share `least` of the way to the cutoff."""
+        point, worthwhile = found.point, least * (found.value - cutoff)
+        is_cut_off = self._tighten(point, worthwhile, inequalities=False) or (
+            separate and self._is_hull and self._tighten(point, worthwhile, inequalities=True)
+        )
         share = np.clip(point[self._lost], 0.0, 1.0)
         unearned = point[self._saved] - share * point[self._dual_price]
-        error = unearned * width * self._interdiction.lanes.capacity * self._units.time
-        return Relaxed(upper_bound, share, error * (box.high > box.low), self._program.basis())
+        error = unearned * found.width * self._interdiction.lanes.capacity * self._units.time
+        return Relaxed(found.value, share, error * (box.high > box.low), found.basis, is_cut_off)
 
-    def _move_to(self, attacker: Attacker, box: Box) -> Floats:
+    def _move_to(self, copy: int, attacker: Attacker, box: Box) -> Floats:
         """Set the model's two states of each link to the box's ends, and return their distance."""
-        interdiction, program = self._interdiction, self._program
+        interdiction, program = self._interdiction, self._programs[copy]
         # A link that is settled at either extreme keeps its states and has its share fixed. After
         # a change of bounds alone, the dual simplex method needs few steps and can stop early.
         kept, lost = box.high <= 0, (box.low >= interdiction.most) & (interdiction.most > 0)
@@ -123,9 +183,9 @@ class Relaxation:
         lane = interdiction.lanes.capacity / self._units.flow
         program.set_costs(self._dual_price, low * lane - attacker.capacity / self._units.flow)
         program.set_costs(self._saved, width * lane)
-        for link in np.flatnonzero(width != self._width):
+        for link in np.flatnonzero(width != self._widths[copy]):
             program.set_coefficient(self._limit[0], self._lost[link], width[link])
-        self._width = width
+        self._widths[copy] = width
         program.set_row_limits(self._limit, np.array([interdiction.limit - low.sum() + 1e-9]))
         return width
 
@@ -164,6 +224,6 @@ class Relaxation:
                 rows.append(self._rows.inequality(way, node))
             else:
                 rows.append(self._rows.link(way, node))
-        if rows:
-            self._program.add_rows(rows)
+        for program in self._programs if rows else ():
+            program.add_rows(rows)
         return bool(rows)

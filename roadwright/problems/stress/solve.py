@@ -73,7 +73,7 @@ def stress(
         time_limit: Seconds after which the worst loss so far is returned.
         evaluations: The most linear programs to solve.
         seed: Taken by every study. This one draws no random numbers.
-        threads: For the solver.
+        threads: By default all cores; the result does not depend on it.
         progress: Called often with a `Progress`.
         **inputs: The keywords of `load`.
     """
