@@ -24,7 +24,7 @@ def against_pytraf(data: Path) -> Iterator[Row]:
     import pytraf  # the other parts run without it
 
     rw.assign("braess")
-    for name, target in (("Anaheim", 20), ("Chicago-Sketch", 20), ("SiouxFalls", 3)):
+    for name, target in (("Anaheim", 20), ("Chicago-Sketch", 35), ("SiouxFalls", 3)):
         folder = data / "tntp" / name
         network = rw.load(folder)
         net = pytraf.Network.from_tntp(str(next(folder.glob("*_net.tntp"))))

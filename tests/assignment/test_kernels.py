@@ -6,10 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from oracle import Oracle, assert_carries_demand
+from scipy.optimize import lsq_linear
 from scipy.sparse.csgraph import csgraph_from_dense, dijkstra
 from synthetic import grid_case, random_case
 
 import roadwright as rw
+from roadwright.assignment.detours.matrix import Detours
+from roadwright.assignment.detours.quadratic import Aim, minimise
 from roadwright.assignment.origin_based import engine as origins
 from roadwright.assignment.path_based.paths import link_flows
 from roadwright.assignment.shortest_paths import router
@@ -96,3 +99,25 @@ def test_the_bounds_checks_are_live():
     paths = native_engine(rw.load("braess")).solve(1e-6).paths
     with pytest.raises(IndexError):
         link_flows(paths, 2)
+
+
+@pytest.mark.parametrize("scale", [4, 20])
+def test_a_jam_takes_few_rounds_at_any_thread_count(folder, scale):
+    network = rw.load(folder(**grid_case(12)), demand_scale=scale)
+    one, three = (native_engine(network, threads).solve(1e-10) for threads in (1, 3))
+    assert np.array_equal(one.flow, three.flow)
+    assert one.relative_gap <= 1e-10 and one.iterations < 40
+
+
+@given(seeds)
+def test_the_quadratic_program_against_bounded_least_squares(seed):
+    rng = np.random.default_rng(seed)
+    links = np.concatenate([rng.permutation(12)[:5] for _ in range(9)]).astype(np.uint32)
+    room = rng.uniform(0, 2, (2, 9)) * (rng.random((2, 9)) < 0.7) + 1e-9
+    detours = Detours(np.cumsum([0, *[2, 3] * 9]), links, -room[0], room[1])
+    slope, cost = rng.lognormal(0, 2, 12), rng.uniform(0, 9, 12)
+    matrix = np.sqrt(slope)[:, None] * np.transpose([detours.flows(each, 12) for each in np.eye(9)])
+    best = lsq_linear(matrix, -cost / np.sqrt(slope), (-room[0], room[1]), method="bvls")
+    amounts = minimise(detours, slope, cost, np.zeros(9), Aim(5000, 1e-9))
+    assert (-room[0] <= amounts).all() and (amounts <= room[1]).all()
+    assert np.sum((matrix @ amounts + cost / np.sqrt(slope)) ** 2) / 2 <= best.cost + 1e-6

@@ -149,7 +149,7 @@ def search_origins(
     `orders` has a row for each of them, or else one row, in which nothing is remembered.
     """
     links = np.empty(4 * len(graph.through), np.uint32)
-    pair, end = pairs.first[block[0]], 0
+    pair, end = pairs.first[block[0]], int(np.int64(0))  # a bare 0 would be compiled for anew
     while True:
         pair, end = _search(graph, pairs, cost, paths, block, orders, room, found, pair, links, end)
         if pair == pairs.first[block[1]]:
