@@ -40,7 +40,7 @@ def test_all_problems_are_reported_at_once(folder):
 def test_what_sound_data_is_ready_for():
     found = rw.check("nguyen-dupuis")
     assert not found.problems
-    assert [command for command, ready in found.ready.items() if not ready] == ["select", "layout"]
+    assert [command for command, ready in found.ready.items() if not ready] == ["select"]
     assert "nothing to build" in found.reasons["select"]
     assert "no such file" in rw.check("nowhere").problems[0]
 

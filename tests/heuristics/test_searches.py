@@ -136,7 +136,7 @@ def test_a_loose_equilibrium_cannot_flatter_the_answer():
 
 
 def test_one_seed_gives_one_result_at_any_thread_count(folder, monkeypatch):
-    monkeypatch.setattr("roadwright.assignment.shortest_paths.router._WORK_PER_THREAD", 1)
+    monkeypatch.setattr("roadwright.assignment.threads._WORK_PER_BLOCK", 1)
     network = rw.load(folder(**grid_case(6)))
     one, two, other = (
         rw.expand(network, method="de", budget="1%", evaluations=30, seed=seed, threads=threads)

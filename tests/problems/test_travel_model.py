@@ -328,3 +328,9 @@ def test_compare_runs_each_method_on_the_whole_model():
     result = rw.compare(network, methods=["gradient", "de"], runs=2, budget=60, evaluations=200)
     best = rw.expand(network, budget=60).objective
     assert result.runs["value"].tolist() == near([best] * 4, 1e-3)
+
+
+def test_a_scenario_with_no_weight_among_others_is_named(folder):
+    path = folder(scenarios="scenario,weight\nam,2\npm,3\nSource: the 2020 survey,\n")
+    network = rw.load("village", scenarios=path / "scenarios.csv")
+    assert any("no weight is given for Source: the 2020 survey" in w for w in network.warnings)

@@ -29,6 +29,9 @@ def with_scenarios(network: Network, table: Table | None, changes: Table | None)
     """The table's scenarios, or else the network's own, or else those that the trips name."""
     demand, known, notes = network.demand, network.scenarios, []
     scenarios = known if table is None else read_scenarios(table)
+    if table is not None and 0 < (blank := np.isnan(table.amounts("weight", np.nan))).mean() < 1:
+        unweighted = some(np.array(table.ids("scenario"))[blank])
+        notes.append(f"{table.name}: no weight is given for {unweighted}, so it is 1.")
     if scenarios and known and known.damage:  # new weights for the same hazards
         scenarios = replace(scenarios, damage=known.damage)
         if lost := sorted(set(known.damage.scenario) - set(scenarios.name)):

@@ -7,8 +7,8 @@ from roadwright.assignment.engine import Engine
 from roadwright.assignment.origin_based.engine import OriginEngine, suits
 from roadwright.assignment.shortest_paths.graph import build_pairs
 from roadwright.assignment.shortest_paths.router import Router
-from roadwright.network import Routing
-from roadwright.problems.engines import SEARCH_GAP, checked_cost, cores, make_engine
+from roadwright.network import Routing, check_choice
+from roadwright.problems.engines import ENGINES, SEARCH_GAP, checked_cost, cores, make_engine
 from roadwright.problems.expand.problem import CapacityProblem
 from roadwright.problems.expand.relaxation import relax
 from roadwright.problems.expand.reliability.problem import ReliabilityProblem
@@ -62,6 +62,7 @@ def make_engines(
     solver: Solver = DEFAULT,
     theta: float | None = None,
 ) -> Engines:
+    check_choice("engine", name, ENGINES)
     routing, relaxed = problem.routing, relax(problem).routing
     has_planner = not isinstance(problem, ReliabilityProblem) and problem.time.is_convex
     precision = next(own for most, own in _PRECISIONS if work_of(routing) <= most)

@@ -3,9 +3,10 @@ import signal
 
 import numpy as np
 import pytest
-from synthetic import paradox_case, projects_case
+from synthetic import extreme, paradox_case, projects_case
 
 import roadwright as rw
+from roadwright.problems.select import branch_and_bound
 
 
 def brute_force(folder, case, budget, **inputs):
@@ -41,6 +42,17 @@ def test_every_method_against_brute_force(folder, seed):
         assert other.evaluations <= keywords.get("evaluations", np.inf)
         if keywords.get("method") in ("ga", "sa"):
             assert other.objective <= best * 1.001
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_proof_without_the_planners_bound_holds_at_every_step(folder, seed, monkeypatch):
+    monkeypatch.setattr(branch_and_bound._Search, "_is_futile", lambda *_: True)
+    case = projects_case(seed)
+    case = extreme(case, seed, rescaled=False)[0] if seed % 2 else case
+    best, bounds = brute_force(folder, case, 9), []
+    plan = rw.select(folder(**case), budget=9, progress=lambda step: bounds.append(step.bound))
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(best, rel=2e-6))
+    assert max(bounds) <= best * (1 + 1e-7)
 
 
 @pytest.mark.parametrize("method", ["exact", "greedy", "ga", "sa"])

@@ -79,3 +79,12 @@ def test_eastern_massachusetts(data):
     worst = rw.stress(network, loss=30)
     assert worst.status == "optimal"
     assert 77784.64 <= worst.objective <= 78492.9
+
+
+def test_a_proof_is_the_same_at_any_thread_count():
+    one, two = (rw.stress("state", loss=3, gap=1e-5, evaluations=90, threads=n) for n in (1, 2))
+    assert (one.objective, one.bound, one.evaluations) == (
+        two.objective,
+        two.bound,
+        two.evaluations,
+    )
