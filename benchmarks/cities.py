@@ -141,4 +141,5 @@ def _beside_release(*cases: tuple[tuple, str, Meets]) -> Iterator[Row]:
 
 
 def _outcome(seconds: float, plan: dict) -> str:
-    return f"{plan['objective']:,.8g}, gap {plan['gap']:.2%}, in {seconds:.1f} s"
+    value = f"{plan['objective']:,.{4 * (plan['objective'] < 1000)}f}"
+    return f"{value}, gap {plan['gap']:.2%}, in {seconds:.1f} s"

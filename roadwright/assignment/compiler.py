@@ -2,6 +2,9 @@
 
 import hashlib
 import logging
+import os
+import subprocess
+import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -72,19 +75,57 @@ def compile_instead(function: Function, quicker: Function) -> Function:
 class _Notice(event.Listener):  # type: ignore[misc]
     given = False
 
+    def __init__(self, meanwhile: Callable[[], None] | None) -> None:
+        self.has_compiled, self._meanwhile = False, meanwhile
+        self.helper: subprocess.Popen[bytes] | None = None
+
     def on_start(self, _: object) -> None:
         if not self.given:
             _Notice.given = True
             logging.getLogger("roadwright").warning(
                 "Compiling the equilibrium engine. This happens once and takes a few seconds."
             )
+        if self._meanwhile and not self.has_compiled:
+            self.helper = _in_another_process(self._meanwhile)
+        self.has_compiled = True
 
     def on_end(self, _: object) -> None:
         pass
 
 
+def _in_another_process(function: Callable[[], None]) -> "subprocess.Popen[bytes] | None":
+    """Numba compiles one function at a time in a process, but processes share its cache."""
+    if (os.cpu_count() or 1) < 2 or not Path(sys.executable or "").name.lower().startswith(
+        "python"
+    ):
+        return None  # an embedded Python's executable is its host program
+    home, name = str(Path(__file__).parents[2]), function.__name__
+    code = f"import sys; sys.path.insert(0, {home!r})\n"
+    code += f"from {function.__module__} import {name}; {name}()"
+    quiet = subprocess.DEVNULL
+    try:
+        return subprocess.Popen(
+            [sys.executable, "-P", "-c", code], stdin=quiet, stdout=quiet, stderr=quiet
+        )
+    except OSError:
+        return None
+
+
 @contextmanager
-def announce_compiling() -> Iterator[None]:
-    """Log one line if a kernel called in this block is not in the cache."""
-    with event.install_listener("numba:compile", _Notice()):
-        yield
+def announce_compiling(meanwhile: Callable[[], None] | None = None) -> Iterator[None]:
+    """Log one line if a kernel called in this block is not in the cache.
+
+    The kernels that `meanwhile` calls are then compiled too, on another core.
+    """
+    notice = _Notice(meanwhile)
+    try:
+        with event.install_listener("numba:compile", notice):
+            yield
+        if notice.helper:
+            notice.helper.wait()
+    finally:
+        if notice.helper:
+            notice.helper.kill()
+            notice.helper.wait()
+    if meanwhile and notice.has_compiled:
+        meanwhile()  # loads them, or compiles what the other process could not

@@ -5,15 +5,16 @@ from functools import cache
 from typing import Any
 
 from roadwright.assignment.compiler import announce_compiling
-from roadwright.assignment.engine import Engine, Equilibrium, Traffic
+from roadwright.assignment.engine import Engine, Equilibrium, Traffic, measure
 from roadwright.assignment.frank_wolfe import FrankWolfeEngine
-from roadwright.assignment.loading import line_search
 from roadwright.assignment.logit.engine import LogitEngine
 from roadwright.assignment.logit.products import product_slopes
 from roadwright.assignment.origin_based.engine import OriginEngine
 from roadwright.assignment.path_based.engine import NativeEngine
+from roadwright.assignment.path_based.generation import with_new_paths
 from roadwright.assignment.path_based.paths import merge
 from roadwright.assignment.path_based.splitting import split_into_paths
+from roadwright.assignment.path_based.warming import warm_up_detours
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
 from roadwright.instances.load import load
@@ -114,11 +115,13 @@ def cores() -> int:
 def warm_up_native() -> Equilibrium:
     """Compile or load the kernels, so that no solve's clock or time limit counts it."""
     network = load(BUILT_IN / "braess")
+    engine = native_engine(network, 1)
+    with announce_compiling(meanwhile=warm_up_detours):
+        first = engine.router.all_or_nothing(cost_vdf(network).base)
+        found = measure(engine.router, cost_vdf(network), first, 0)[1]
+        with_new_paths(first, found, engine.router.team)
     with announce_compiling():
-        state = native_engine(network, 1).solve(1e-8)
-        state.response(state.flow)  # and so the kernels of Newton's step
-        line_search(state.vdf, state.flow, 0 * state.flow)
-    return state
+        return engine.solve(1e-8)
 
 
 @cache
@@ -130,6 +133,7 @@ def warm_up(*, bushes: bool = False, bracket: bool = False, origins: bool = Fals
     """
     state, router = warm_up_native(), Router.of(load(BUILT_IN / "braess"))
     with announce_compiling():
+        state.response(state.flow)
         merge(state.paths, state.paths.flow > 0, state.paths)
         split_into_paths(router, state.load.cost, {(0, router.pairs.destination[0]): state.flow})
         if bracket:

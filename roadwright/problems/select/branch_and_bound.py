@@ -10,11 +10,12 @@ from roadwright.assignment.path_based.paths import Paths
 from roadwright.decomposition.tree import SearchTree
 from roadwright.network import Flags
 from roadwright.network.projects.choices import Projects
-from roadwright.problems.select.evaluator import Evaluator
+from roadwright.problems.select.evaluator import Evaluator, Trial
 from roadwright.problems.select.lagrangian import Estimate, Partial
 
 _STORED_LINKS = 30_000_000  # in the paths of all waiting nodes; past it they start from the latest
 _GUESS_EVERY = 100  # nodes
+_BATCH, _LEAST_WORK = 8, 100_000  # choices solved side by side, from so many origins × links
 _PATIENCE = 6  # nodes in a row that the planner's bound has not pruned
 
 
@@ -29,18 +30,25 @@ class _Node(NamedTuple):
 
 def choose(choices: Evaluator, gap: float, most_nodes: float = math.inf) -> None:
     """Until the best choice is proved within `gap`. The bound is reported at each node."""
-    search = _Search(choices)
+    search, batch = _Search(choices), _BATCH if choices.scorer.work >= _LEAST_WORK else 1
     for number in itertools.count():
         target = choices.target(gap)
-        if search.tree.next_bound >= target or number >= most_nodes:
+        is_over = search.tree.next_bound >= target or number >= most_nodes
+        if is_over and not search.leaves:
             return
-        search.visit(target, guessing=number % _GUESS_EVERY == 0)
+        if is_over or len(search.leaves) == batch:
+            search.solve_leaves()
+        else:
+            search.visit(target, guessing=number % _GUESS_EVERY == 0)
+        least = min([search.tree.bound, *(bound for bound, _ in search.leaves)])
+        choices.raise_bound(min(least, choices.least))
 
 
 class _Search:
     def __init__(self, choices: Evaluator) -> None:
         self._choices, self._paths, self._unpruned = choices, choices.paths, 0
         self.tree = SearchTree(0.0, _Node(choices.root, self._paths))
+        self.leaves: list[tuple[float, _Node]] = []  # complete choices that are due for a solve
 
     def visit(self, target: float, *, guessing: bool) -> None:
         choices, (bound, node) = self._choices, self.tree.pop()
@@ -52,15 +60,28 @@ class _Search:
         if bound >= target:
             self.tree.close(bound)
         elif found is None or not node.partial.free.any():
-            self._solve(bound, node, target)
+            self.leaves.append((bound, node._replace(start=self._paths)))
         elif is_priced and not self._is_futile(node.partial, target):
             self._branch(bound, _children(node.partial, found, target), None, target)
         else:
             found = found._replace(bound=bound, margin=0 * found.margin)
             self._branch(bound, _children(node.partial, found, target), found, target)
-        choices.raise_bound(min(self.tree.bound, choices.least))
         if guessing and found is not None and bound < target:
             choices.value(guess(choices.projects, choices.budget, node.partial, found), self._paths)
+
+    def solve_leaves(self) -> None:
+        """A choice that seems no better than the best waits its turn for a closer solve."""
+        trials = [Trial(n.partial.built, n.start or self._paths, n.solves) for _, n in self.leaves]
+        found = self._choices.lower_bounds(trials)
+        for (bound, node), (least, paths) in zip(self.leaves, found, strict=True):
+            if paths is None:
+                self.tree.close(least)
+            else:
+                self._paths = paths
+                self.tree.push(
+                    max(least, bound), _Node(node.partial, self._stored(), None, node.solves + 1)
+                )
+        self.leaves = []
 
     def _estimate(self, partial: Partial, target: float) -> Estimate:
         self._choices.counter.count()
@@ -90,18 +111,6 @@ class _Search:
             elif (child := _within_rules(choices.projects, choices.budget, child)) is not None:
                 start = self._stored() if futile is None else None
                 self.tree.push(max(least, bound), _Node(child, start, futile))
-
-    def _solve(self, bound: float, node: _Node, target: float) -> None:
-        """A choice that seems no better than the best waits its turn for a closer solve."""
-        least, is_final, self._paths = self._choices.lower_bound(
-            node.partial.built, self._paths, node.solves
-        )
-        if is_final or least >= target:
-            self.tree.close(least)
-        else:
-            self.tree.push(
-                max(least, bound), _Node(node.partial, self._stored(), None, node.solves + 1)
-            )
 
     def _stored(self) -> Paths | None:
         return self._paths if len(self.tree) * len(self._paths.links) < _STORED_LINKS else None

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from roadwright.assignment.engine import Equilibrium
+from roadwright.assignment.engine import Equilibrium, Watch
 from roadwright.assignment.path_based.engine import NativeEngine
 from roadwright.assignment.path_based.paths import Paths
 from roadwright.network import Flags, Floats
@@ -14,13 +14,15 @@ from roadwright.network.routes import routed_trips
 from roadwright.network.settings import with_slack
 from roadwright.network.vdf import PROHIBITIVE
 from roadwright.problems.engines import counted_solve, make_engine
+from roadwright.problems.scoring.batches import Batches
 from roadwright.problems.scoring.scorer import Score, Solved, Start
 from roadwright.problems.select.lagrangian import Estimate, LagrangianDual, Partial
+from roadwright.problems.select.scorer import PlanScorer
 from roadwright.problems.select.scores import Scores
 from roadwright.solvers.choice import DEFAULT, Solver
 from roadwright.stop import SolveCounter, Stop
 
-_ROUGH = (1e-4, 3e-6, 1e-7)
+_ROUGH = (1e-4, 5e-6, 1e-7)
 _PRICINGS = 6  # of the root, each with other shares of the projects
 
 
@@ -30,6 +32,17 @@ class FlowSource(NamedTuple):
     engine: str = "native"
     solver: Solver = DEFAULT
     gap: float | None = None
+
+
+class Trial(NamedTuple):
+    choice: Flags
+    start: Paths
+    solves: int  # that it has had
+
+
+def _roughly(scorer: PlanScorer, trial: Trial, start: Start, watch: Watch) -> Equilibrium:
+    engine = NativeEngine(start.router.copy(), scorer.supply(trial.choice).cost)
+    return engine.solve(_ROUGH[trial.solves], None, trial.start, watch)
 
 
 class Evaluator:
@@ -50,6 +63,7 @@ class Evaluator:
         self.budget, prices = with_slack(budget), self.scorer.prices
         self.cost_weight = 1 / prices.least if for_npv and prices else 0.0
         self._router = scores.today.start.router.copy(scores.threads)
+        self._batches = Batches(self.scorer, scores.threads)
         self.dual = LagrangianDual(self.scorer, self._router, self.budget, self.cost_weight)
         self.best, self._latest = self.projects.rules.least, scores.today.start.paths
         self.today = self.value_of(self.best & False, scores.today.score)
@@ -117,20 +131,37 @@ class Evaluator:
             self._router, self._latest = solved.start
         return solved
 
-    def lower_bound(self, choice: Flags, start: Paths, solves: int) -> tuple[float, bool, Paths]:
-        """By the next of ever closer solves. Also whether it is the value itself, and the paths."""
-        supply = self.scorer.supply(choice)
+    def lower_bounds(self, trials: list[Trial]) -> list[tuple[float, Paths | None]]:
+        """By the next of ever closer solves, with its paths. With none it is the value itself."""
+        rough = [k for k, trial in enumerate(trials) if self._may_be_rough(trial)]
+        rough = rough[: self.counter.take(len(rough))] if rough else []
+        solves = self._batches.map(
+            _roughly, [trials[k] for k in rough], Start(self._router), self._stopped
+        )
+        solved = dict(zip(rough, (traffic for _, traffic in solves), strict=False))
+        found: list[tuple[float, Paths | None]] = []
+        for k, trial in enumerate(trials):
+            if k in solved and solved[k].total_cost >= self.least:
+                found.append((solved[k].least_total_cost, solved[k].paths))
+            else:
+                found.append(
+                    (
+                        self.value(trial.choice, solved[k].paths if k in solved else trial.start),
+                        None,
+                    )
+                )
+        return found
+
+    def _may_be_rough(self, trial: Trial) -> bool:
+        if (
+            self.cost_weight
+            or trial.solves == len(_ROUGH)
+            or trial.choice.tobytes() in self._values
+        ):
+            return False
+        supply = self.scorer.supply(trial.choice)
         is_time = supply.routing.weight.tolist() == [1.0] and not supply.routing.fixed_cost.any()
-        is_plain = is_time and supply.time.is_bpr and not (supply.may_cut_off or self.cost_weight)
-        if is_plain and choice.tobytes() not in self._values:
-            engine = NativeEngine(self._router, supply.cost)
-            for gap in _ROUGH[solves:]:
-                self.counter.count()
-                rough = engine.solve(gap, None, start, self._stopped)
-                if rough.total_cost >= self.least:
-                    return rough.least_total_cost, False, rough.paths
-                start = rough.paths
-        return self.value(choice, start), True, self.paths
+        return is_time and supply.time.is_bpr and not supply.may_cut_off
 
     @property
     def root(self) -> Partial:

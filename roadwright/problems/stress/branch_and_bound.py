@@ -31,7 +31,7 @@ def find_and_prove(attacker: Attacker, formulation: str, gap: float) -> None:
     relaxation = Relaxation(attacker.interdiction, formulation)
     dive(attacker, relaxation, round_root(attacker, relaxation))
     polish(attacker)
-    proof = Proof(attacker, relaxation, _SEPARATED)
+    proof = Proof(attacker, relaxation, is_long=True)
     # Pruning at the full gap from the start would hide losses that are only a little worse.
     proof.advance(gap / 10, nodes=_CLOSE_LOOK)
     proof.advance(gap)
@@ -73,9 +73,14 @@ class Proof:
     It lowers the problem's upper bound as it goes, so that is valid however the search ends.
     """
 
-    def __init__(self, attacker: Attacker, relaxation: Relaxation, separated: int = 0) -> None:
-        """The first `separated` nodes gain rerouting inequalities, as the root has."""
-        self._attacker, self._relaxation, self._separated = attacker, relaxation, separated
+    def __init__(
+        self, attacker: Attacker, relaxation: Relaxation, *, is_long: bool = False
+    ) -> None:
+        """A long one solves nodes side by side, and its first ones gain rerouting inequalities.
+
+        Neither pays in the many short ones of a fortification, which share one relaxation.
+        """
+        self._attacker, self._relaxation, self._is_long = attacker, relaxation, is_long
         self._splitter, self._visits = Splitter(attacker.interdiction), 0
         # The tree minimises, so it holds the negatives of the upper bounds.
         self._tree = SearchTree[_Node](-attacker.upper_bound, (self._splitter.root(), None))
@@ -98,13 +103,16 @@ class Proof:
     def _visit_some(self, cutoff: Callable[[], float], most: float) -> None:
         attacker, tree, before = self._attacker, self._tree, cutoff()
         taken = [tree.pop()]
-        while len(taken) < most and -tree.next_bound > before:
+        while self._is_long and len(taken) < most and -tree.next_bound > before:
             taken.append(tree.pop())
-        nodes = [(part.box, start) for _, (part, start) in taken if start is not None]
-        separate = self._visits < self._separated
+        nodes = [(part.box, start) for _, (part, start) in taken if start and self._is_long]
+        separate = self._visits < _SEPARATED
         solved = iter(self._relaxation.solve_once(attacker, nodes, before, separate=separate))
         for inherited, (part, start) in taken:
-            relaxed = next(solved) if start else self._relaxation.solve(attacker, part.box, before)
+            if start and self._is_long:
+                relaxed = next(solved)
+            else:
+                relaxed = self._relaxation.solve(attacker, part.box, before, start)
             self._visit(inherited, (part, start), relaxed, before, cutoff)
 
     def _visit(
