@@ -5,8 +5,9 @@ from dataclasses import asdict, dataclass, replace
 from typing import Any, Unpack
 
 from roadwright.errors import InputError
+from roadwright.instances.checks import check_costs
 from roadwright.instances.impossible import assemble_whole, assemble_without
-from roadwright.instances.load import LoadOptions, Source, check_costs, given_model, load
+from roadwright.instances.load import LoadOptions, Source, given_model, load
 from roadwright.instances.projects.faults import ListError
 from roadwright.instances.sources import Given, label, read_tables
 from roadwright.instances.tables.table import Table, TableError

@@ -5,11 +5,10 @@ from collections.abc import Callable, Mapping
 from dataclasses import replace
 from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 
-import numpy as np
-
 from roadwright.errors import InputError
 from roadwright.instances.access import open_links
 from roadwright.instances.assemble import under_demand, with_links
+from roadwright.instances.checks import check_costs, check_trips
 from roadwright.instances.demand import assemble_demand
 from roadwright.instances.impossible import assemble_whole, assemble_without
 from roadwright.instances.layout_file import LayoutSource, read_layout
@@ -19,14 +18,9 @@ from roadwright.instances.travel_model.functions import VdfSource, sample_functi
 from roadwright.instances.travel_model.scenarios import chosen_scenarios
 from roadwright.instances.travel_model.tables import KINDS, TravelModel, read_any, read_named
 from roadwright.network import Network, amount
-from roadwright.network.connections import check_connected
-from roadwright.network.damage import undamaged
 from roadwright.network.geometry import crs_name
-from roadwright.network.routes import check_routes
-from roadwright.network.routing.costs import class_tolls, class_weights, conditions
 from roadwright.network.streets import find_streets, laid_out
 from roadwright.network.units import Units
-from roadwright.wording import count, figure, some
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -190,7 +184,7 @@ def load(
     # A network that comes in has been checked, and only other tables or centroids can undo that.
     replaced = demand is not None or links is not None or bool(model.tables)
     if not isinstance(source, Network) or replaced or no_through_zones:
-        _check_routes(network)
+        check_trips(network)
     return network
 
 
@@ -214,29 +208,6 @@ def _labels(keywords: Mapping[str, Any]) -> dict[str, Any]:
     return {name: plain.get(name, label)(value) for name, value in given.items()}
 
 
-def check_costs(network: Network) -> None:
-    links, name, classes = network.links, network.provenance.network, network.classes
-    if class_weights(network)[1].any() and np.isnan(links.length).any():
-        raise InputError(
-            f"{name}: link {links.id[np.argmax(np.isnan(links.length))]} has no length, which "
-            f"{'--length-weight' if network.length_weight else 'cost_per_length'} needs. Fill in "
-            "the column 'length' for every link."
-        )
-    changes = network.scenarios and network.scenarios.changes
-    tolls = [links.toll, *links.class_tolls.values(), *([changes.toll] if changes else [])]
-    if not any((toll < 0).any() for toll in tolls):
-        return
-    found = conditions(network)
-    cost = np.where(found.access, found.free_flow_time[:, None] + found.fixed_cost, 0.0)
-    if cost[at := np.unravel_index(cost.argmin(), cost.shape)] < 0:
-        toll, who = class_tolls(network, links.toll)[at[1:]], classes.name[at[1]] if classes else ""
-        raise InputError(
-            f"{name}: the toll of {figure(toll)} on link {links.id[at[2]]} makes its cost"
-            f"{f' for {who}' * bool(who)} {figure(cost[at])} at free flow. A rebate must leave a "
-            "cost of 0 or more: make it smaller, or lower --toll-weight."
-        )
-
-
 def _with_layout(network: Network, source: LayoutSource) -> Network:
     streets, notes = find_streets(network)
     found = read_layout(source, network, streets)
@@ -248,22 +219,8 @@ def _with_layout(network: Network, source: LayoutSource) -> Network:
     warnings = (*network.warnings, *notes, *found.warnings)
     network = replace(network, provenance=provenance, warnings=warnings)
     network = laid_out(network, streets, found.lanes)
-    _check_routes(network, found.place)
+    check_trips(network, found.place)
     return network
-
-
-def _check_routes(network: Network, subject: str = "") -> None:
-    try:
-        check_routes(undamaged(network))
-    except InputError as error:
-        if closed := network.provenance.closed:
-            raise InputError(
-                f"{error.message} The cause may be the {count(len(closed), 'link')} closed to "
-                f"general traffic: {some(closed)}."
-            ) from None
-        if network.streets is not None:  # the streets that are cut off say more than one pair
-            check_connected(network, network.streets, subject)
-        raise
 
 
 def _weight(keyword: str, given: float | None, own: float) -> float:

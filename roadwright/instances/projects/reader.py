@@ -4,27 +4,25 @@ import itertools
 import math
 from collections import defaultdict
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 
 from roadwright.errors import InputError
 from roadwright.instances.assemble import with_more_links
 from roadwright.instances.projects.faults import Faults, ListError
+from roadwright.instances.projects.listing import ProjectRows
 from roadwright.instances.projects.money import read_costs
 from roadwright.instances.projects.places import Ends, Places
 from roadwright.instances.projects.values import Values, read_values
 from roadwright.instances.tables.columns import PLACE
 from roadwright.instances.tables.frames import as_cell
-from roadwright.instances.tables.ids import align, clean_id, look_alikes, loosely, shielded
+from roadwright.instances.tables.ids import clean_id, look_alikes, shielded
 from roadwright.instances.tables.table import Table
 from roadwright.network import Flags, Network
 from roadwright.network.projects.changes import changed
-from roadwright.network.projects.choices import candidate_names
 from roadwright.network.projects.listing import Change, ProjectList
 from roadwright.network.projects.rules import Rules
 from roadwright.network.travel_model import CLOSED
-from roadwright.wording import some, suggestion
 
 
 def with_projects(network: Network, table: Table) -> Network:
@@ -104,8 +102,16 @@ class _Reader:
         owners = zip(network.links.id, network.links.project, strict=True)
         project = tuple(taken.get(link, name) for link, name in owners)
         network = replace(network, links=replace(network.links, project=project))
-        listed, rules = self._listed(network, [change for _, change in changes])
-        self._check_clashes(changes, listed, rules)
+        rows = ProjectRows(
+            self._table,
+            self._records,
+            self._cost,
+            self._flags["committed"],
+            self.faults,
+            self.notes,
+        )
+        listed, rules = rows.listed(network, [change for _, change in changes])
+        rows.check_clashes(changes, listed, rules)
         return network, listed, rules
 
     def _flag(self, column: str) -> Flags:
@@ -209,94 +215,3 @@ class _Reader:
                 raise InputError("a speed needs the link's length. Give that, or free_flow_time.")
             values["free_flow_time"] = float(length / speed)
         return values
-
-    def _listed(self, network: Network, changes: list[Change]) -> tuple[ProjectList, Rules]:
-        names, table, faults = tuple(self._records), self._table, self.faults
-        candidates = candidate_names(network.links, names)
-        every = tuple(dict.fromkeys([*names, *candidates.values()]))
-        columns: dict[str, list[Any]] = defaultdict(list)
-        spelt = {loosely(clean_id(group)): clean_id(group) for group in table.texts("group")[::-1]}
-        for name, records in self._records.items():
-            if np.isnan(self._cost[records]).all():
-                faults.add(records[0], f"{name} has no cost. Give one, which may be 0.")
-            groups = {
-                spelt[loosely(clean_id(table.columns["group"][k]))]
-                for k in records
-                if table.texts("group")[k]
-            }
-            if len(groups) > 1:
-                faults.add(records[0], f"{name} is in the groups {some(sorted(groups))}. Keep one.")
-            cost, own = (
-                np.nansum(self._cost[records]),
-                [k for k, each in candidates.items() if each == name],
-            )
-            if network.links.build_cost[own].sum() > cost * (1 + 1e-9):
-                self.notes.append(f"{name} has the table's cost, and not its links' build_cost.")
-            columns["cost"].append(cost)
-            columns["group"].append(min(groups, default=""))
-            columns["requires"].append(
-                tuple(dict.fromkeys(n for k in records for n in self._required(k, every)))
-            )
-            columns["committed"].append(bool(self._flags["committed"][records].any()))
-        first = [records[0] for records in self._records.values()]
-        busy = {
-            *(c.project for c in changes),
-            *candidates.values(),
-            *(n for own in columns["requires"] for n in own),
-        }
-        if idle := [name for name in names if name not in busy]:
-            self.notes.append(f"{table.name}: these projects change nothing: {some(idle)}.")
-        group, requires, committed = (
-            tuple(columns[key]) for key in ("group", "requires", "committed")
-        )
-        rows, more = tuple(table.rows[record] for record in first), len(every) - len(names)
-        listed = ProjectList(
-            names,
-            np.array(columns["cost"], np.float64),
-            group,
-            requires,
-            committed,
-            tuple(changes),
-            table.place,
-            rows,
-        )
-        rules = Rules.named(every, requires, group + ("",) * more, committed + (False,) * more)
-        faults.check_rules(listed, rules, first)
-        return listed, rules
-
-    def _required(self, record: int, known: tuple[str, ...]) -> list[str]:
-        cell = self._table.texts("requires")[record]
-        parts = [cell] if cell in known else [part.strip() for part in cell.split(";")]
-        named, notes = align([clean_id(part) for part in parts if part], known, self._table.name)
-        self.notes += notes
-        for name in (name for name in named if name not in known):
-            self.faults.add(
-                record,
-                f"it requires {name}, which is no project{suggestion(name, known)}. Correct the "
-                "name, and part several by semicolons.",
-            )
-        return [name for name in named if name in known]
-
-    def _check_clashes(
-        self, changes: list[tuple[int, Change]], listed: ProjectList, rules: Rules
-    ) -> None:
-        setters: dict[tuple[str, str], list[tuple[int, Change]]] = defaultdict(list)
-        told = set()
-        for record, change in changes:
-            for column, value in change.values.items():
-                for earlier, other in setters[change.link, column]:
-                    both = listed.name.index(change.project), listed.name.index(other.project)
-                    if (
-                        other.values[column] != value
-                        and not rules.rivals[both]
-                        and both not in told
-                    ):
-                        told.add(both)
-                        self.faults.add(
-                            record,
-                            f"{change.project} clashes with {other.project} in {self._table.unit} "
-                            f"{self._table.rows[earlier]}: they set the {column} of link "
-                            f"{change.link} differently. Put them in one group, or give an "
-                            "addition.",
-                        )
-                setters[change.link, column].append((record, change))

@@ -22,10 +22,10 @@ from roadwright.network import (
 )
 from roadwright.network.commodities import check_size, commodities
 from roadwright.network.indexing import link_values, positions
+from roadwright.problems.assign.equilibrium import under_scenario
 from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.assign.pricing import price_blocks
 from roadwright.problems.assign.result import AssignResult
-from roadwright.problems.assign.solve import under_scenario
 from roadwright.problems.assign.tables import assigned_figures
 from roadwright.problems.engines import checked_cost, checked_theta, warm_up
 from roadwright.problems.formulation.base import Formulation
