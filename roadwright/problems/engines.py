@@ -15,11 +15,12 @@ from roadwright.assignment.path_based.generation import with_new_paths
 from roadwright.assignment.path_based.paths import merge
 from roadwright.assignment.path_based.splitting import split_into_paths
 from roadwright.assignment.path_based.warming import warm_up_detours
+from roadwright.assignment.shortest_paths.graph import build_pairs
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.errors import InputError
 from roadwright.instances.load import load
 from roadwright.instances.locating import BUILT_IN
-from roadwright.network import Floats, Network, Vdf, amount, check_choice, cost_vdf
+from roadwright.network import Floats, Network, Routing, Vdf, amount, check_choice, cost_vdf
 from roadwright.problems.reserve.bracket import OPEN, narrowed, next_multiplier
 from roadwright.solvers.choice import DEFAULT, Solver
 from roadwright.stop import SolveCounter
@@ -107,6 +108,11 @@ def counted_solve(
     return traffic
 
 
+def work_of(routing: Routing) -> int:
+    """Origins × links, which the time of a solve is roughly in proportion to."""
+    return len(build_pairs(routing.demand).origins) * len(routing.links) // len(routing.weight)
+
+
 def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
@@ -115,10 +121,10 @@ def cores() -> int:
 def warm_up_native() -> Equilibrium:
     """Compile or load the kernels, so that no solve's clock or time limit counts it."""
     network = load(BUILT_IN / "braess")
-    engine = native_engine(network, 1)
+    engine, cost = native_engine(network, 1), cost_vdf(network)
     with announce_compiling(meanwhile=warm_up_detours):
-        first = engine.router.all_or_nothing(cost_vdf(network).base)
-        found = measure(engine.router, cost_vdf(network), first, 0)[1]
+        first = engine.router.all_or_nothing(cost.base)
+        found = measure(engine.router, cost, first, 0)[1]
         with_new_paths(first, found, engine.router.team)
     with announce_compiling():
         return engine.solve(1e-8)

@@ -46,13 +46,11 @@ def suits(links: int, pairs: Pairs) -> bool:
 class OriginEngine:
     """With `in_place`, a solve that starts from its last one changes that one's routes."""
 
-    def __init__(
-        self, router: Router, cost: Vdf, threads: int = 1, *, in_place: bool = False
-    ) -> None:
+    def __init__(self, router: Router, cost: Vdf, *, in_place: bool = False) -> None:
         self.router, self._cost, self._in_place = router, cost, in_place
         self._pairs = pairs = router.pairs
         self._graphs = [router.graphs[group] for group in pairs.group]  # of each origin
-        self._batches = Batches(router.graphs[0], len(pairs.origins), threads)
+        self._batches = Batches(router.graphs[0], len(pairs.origins), router.team.threads)
         self._orders, self._flows = np.empty((0, 0), np.uint32), np.empty((0, 0))
         self._rooms = np.empty(len(pairs.origins))
 

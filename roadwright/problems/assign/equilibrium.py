@@ -101,7 +101,7 @@ def _prepared(
         warm_up(origins=True)
         run.start_clock()
         cost = checked_cost(network, model)
-        return origins.OriginEngine(Router.of(network), cost, threads or cores()).solve
+        return origins.OriginEngine(Router.of(network, threads or cores()), cost).solve
     warm = None if start is None else _warm_start(network, start, model)
     if plain:
         warm_up_native()

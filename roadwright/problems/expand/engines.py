@@ -8,7 +8,14 @@ from roadwright.assignment.origin_based.engine import OriginEngine, suits
 from roadwright.assignment.shortest_paths.graph import build_pairs
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.network import Routing, check_choice
-from roadwright.problems.engines import ENGINES, SEARCH_GAP, checked_cost, cores, make_engine
+from roadwright.problems.engines import (
+    ENGINES,
+    SEARCH_GAP,
+    checked_cost,
+    cores,
+    make_engine,
+    work_of,
+)
 from roadwright.problems.expand.problem import CapacityProblem
 from roadwright.problems.expand.relaxation import relax
 from roadwright.problems.expand.reliability.problem import ReliabilityProblem
@@ -28,7 +35,6 @@ class Precision(NamedTuple):
 
 
 # Up to so many origins × links. The gain at which a descent ends is about the noise of its scores.
-
 _PRECISIONS = (
     (1_000_000, Precision()),
     (5_000_000, Precision(planner=1e-6, relaxation=1e-5)),
@@ -42,11 +48,6 @@ class Engines(NamedTuple):
     drivers: Engine  # scores the designs of a search
     planner: Engine | None  # routes the relaxation, where the objective has one
     precision: Precision
-
-
-def work_of(routing: Routing) -> int:
-    """Origins × links, which the time of a solve is roughly in proportion to."""
-    return len(build_pairs(routing.demand).origins) * len(routing.links) // len(routing.weight)
 
 
 def is_by_origin(problem: CapacityProblem, name: str, model: str) -> bool:
@@ -65,15 +66,16 @@ def make_engines(
     check_choice("engine", name, ENGINES)
     routing, relaxed = problem.routing, relax(problem).routing
     has_planner = not isinstance(problem, ReliabilityProblem) and problem.time.is_convex
-    precision = next(own for most, own in _PRECISIONS if work_of(routing) <= most)
+    work = work_of(routing)
+    precision = next(own for most, own in _PRECISIONS if work <= most)
     gaps = {
         each: max(getattr(precision, each), SEARCH_GAP[name]) for each in ("drivers", "planner")
     }
     if is_by_origin(problem, name, model) and not solver.flag:
-        router, count = Router.of(routing, threads or cores()), threads or cores()
+        router = Router.of(routing, threads or cores())
 
         def by_origin(own: Routing, model: str, **more: bool) -> Any:
-            return OriginEngine(router, checked_cost(own, model), count, **more)
+            return OriginEngine(router, checked_cost(own, model), **more)
 
         drivers, judge = by_origin(routing, "ue", in_place=True), by_origin(routing, "ue")
         planner = by_origin(relaxed, "so", in_place=True) if has_planner else None

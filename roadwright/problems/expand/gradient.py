@@ -17,7 +17,7 @@ from roadwright.problems.expand.shortcuts import (
 
 _SPREAD = 0.5  # of the logarithm of each addition, in a start near the best plan
 _SMALL = 100_000  # origins × links up to which a start takes well under a second
-_LARGE = 1_000_000  # past which the relaxation's design was the best start in every trial
+_LARGE = 1_000_000  # past which a start takes seconds; on Chicago-Sketch, more gain nothing
 _SMALL_FOR_BUSHES = 10_000  # the same under logit choice or for reliability
 
 

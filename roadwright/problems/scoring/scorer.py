@@ -8,12 +8,11 @@ import numpy as np
 from roadwright.assignment.engine import Equilibrium, Watch, never
 from roadwright.assignment.path_based.engine import NativeEngine
 from roadwright.assignment.path_based.paths import Paths
-from roadwright.assignment.shortest_paths.graph import build_pairs
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.network import Flags, Network, Routing, Vdf, dot
 from roadwright.network.damage import is_damaged, undamaged
 from roadwright.network.vdf import PROHIBITIVE
-from roadwright.problems.engines import native_engine
+from roadwright.problems.engines import native_engine, work_of
 from roadwright.problems.unserved import unserved_price
 from roadwright.report.traffic import Loading
 from roadwright.stop import Stop, overdue
@@ -78,9 +77,7 @@ class Scorer(Generic[Choice]):
 
     @cached_property
     def work(self) -> int:
-        """Origins × links, which the time of a solve is roughly in proportion to."""
-        routing = self.routing
-        return len(build_pairs(routing.demand).origins) * len(routing.links) // len(routing.weight)
+        return work_of(self.routing)
 
     def supply(self, choice: Choice) -> Supply:
         raise NotImplementedError

@@ -17,7 +17,7 @@ Change = TypeVar("Change")
 
 _ATTEMPTS = 10
 _MOST_NEIGHBOURS = 500
-MANY_STREETS, _FEW_CHANGES = 200, 5  # with more, a random layout is worse than today's in all
+MANY_STREETS, _FEW_CHANGES = 200, 5  # past so many, a random layout changes only a few
 
 
 class Moves:
