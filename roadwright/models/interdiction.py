@@ -96,6 +96,30 @@ def interdiction_model(
     return model
 
 
+def prepare_for_lazy_rows(model: Any) -> None:
+    """Adds bounds that the inequalities imply, and one variable for a link's whole surcharge."""
+    model.total_surcharge = pyo.Var(model.links, bounds=(0, None))
+
+    @model.Constraint(model.links)
+    def surcharges_add_up(model: Any, link: str) -> Any:
+        return model.total_surcharge[link] == sum(model.surcharge[link, k] for k in model.breaks)
+
+    for link in model.links:
+        model.rent_saved[link].setub(model.big_m[link])
+    if hasattr(model, "states_add_up"):
+        for at, step in model.step.items():
+            model.surcharge_if_lost[at].setub(step)
+            model.surcharge_if_kept[at].setub(step)
+
+
+def definitions(model: Any) -> list[tuple[Any, Any]]:
+    """The equalities that only give a name to a sum, each with the variable that it names."""
+    named = [(model.rent_is_owed, model.rent)]
+    if hasattr(model, "states_add_up"):
+        named += [(model.states_add_up, model.surcharge), (model.saved_if_lost, model.rent_saved)]
+    return [(rows[at], variable[at]) for rows, variable in named for at in rows]
+
+
 def _add_big_m(model: Any) -> None:
     """The textbook's two inequalities."""
 

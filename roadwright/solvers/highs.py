@@ -3,11 +3,9 @@
 It is apart from Pyomo, which is slow to import.
 """
 
-import copy
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, Literal, NamedTuple, Self
+from typing import Any, Literal, NamedTuple
 
 import highspy
 import numpy as np
@@ -50,6 +48,15 @@ class Arrays(NamedTuple):
     matrix: Any  # sparse, by rows
     limits: Floats
 
+    def part(self, rows: Integers, columns: Integers) -> "Arrays":
+        return Arrays(
+            self.costs[columns],
+            self.bounds[:, columns],
+            self.integers[columns],
+            self.matrix[rows][:, columns],
+            self.limits[:, rows],
+        )
+
 
 class Row(NamedTuple):
     """A constraint in the solver's own terms: Σ value × column ≤ limit."""
@@ -58,10 +65,20 @@ class Row(NamedTuple):
     limit: float
 
 
-@dataclass
-class Basis:
-    state: Any
-    rows: int
+class Basis(NamedTuple):
+    """Rows that it does not name are basic, so it holds for any program with its own."""
+
+    binding: Integers  # rows
+    basic: Integers  # columns
+    at_upper: Integers  # columns
+
+    def within(self, rows: Integers, columns: Integers) -> "Basis":
+        """By their places in a part of the program. Its rows and columns are in rising order."""
+        return Basis(*map(np.searchsorted, (rows, columns, columns), self))
+
+    def among(self, rows: Integers, columns: Integers) -> "Basis":
+        """The reverse of `within`."""
+        return Basis(*map(np.take, (rows, columns, columns), self))
 
 
 class Highs:
@@ -85,13 +102,17 @@ class Highs:
                     "lists the options, such as presolve=off or mip_max_nodes=1000."
                 )
 
-    def copy(self) -> Self:
-        """With the same options, for another thread."""
-        other, lp = copy.copy(self), self._highs.getLp()
-        other._highs = highspy.Highs()  # type: ignore[no-untyped-call]
-        other._highs.passOptions(self._highs.getOptions())
-        other._highs.passModel(lp)
-        return other
+    def load(self, arrays: Arrays) -> None:
+        """In place of the program that it holds."""
+        rows, columns = arrays.matrix.shape
+        count, *entries = _packed(arrays.matrix)
+        form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize), 0.0
+        vectors = _checked(arrays.costs), *arrays.bounds, *arrays.limits
+        whole = arrays.integers.astype(np.int32)
+        self._highs.passModel(
+            columns, rows, count, *form, *map(np.ascontiguousarray, vectors), *entries, whole
+        )
+        self._is_mip, self._sign, self._constant = bool(whole.any()), 1.0, 0.0
 
     def arrays(self) -> Arrays:
         from scipy import sparse
@@ -130,42 +151,43 @@ class Highs:
         self._highs.addRows(len(lower), lower, upper, *_packed(matrix))
 
     def add_rows(self, rows: list[Row]) -> None:
-        sizes, upper = [len(row.terms) for row in rows], np.array([row.limit for row in rows])
-        columns = np.array([column for row in rows for column in row.terms], np.int32)
-        values = [value for row in rows for value in row.terms.values()]
-        self._append(np.full(len(rows), -math.inf), upper, sizes, columns, values)
+        self._append(*_entries(rows))
 
     def _append(
-        self, lower: Floats, upper: Floats, sizes: list[int], columns: Positions, terms: list[float]
+        self, limits: Floats, sizes: list[int], columns: Positions, terms: list[float]
     ) -> None:
-        values = _checked(np.array(terms, np.float64))
-        if (np.abs(values[values != 0]) < _SMALLEST).any():
-            raise _out_of_range()
         starts = np.cumsum([0, *sizes])[:-1].astype(np.int32)
-        self._highs.addRows(len(sizes), lower, upper, len(values), starts, columns, values)
+        self._highs.addRows(len(sizes), *limits, len(terms), starts, columns, _coefficients(terms))
 
     def set_costs(self, columns: Positions, costs: Floats) -> None:
         self._highs.changeColsCost(len(columns), columns, self._sign * _checked(costs))
 
-    def set_bounds(self, columns: Positions, lower: Floats, upper: Floats) -> None:
-        self._highs.changeColsBounds(len(columns), columns, lower, upper)
+    def set_upper_bounds(self, columns: Positions, upper: Floats) -> None:
+        """For variables of 0 or more."""
+        self._highs.changeColsBounds(len(columns), columns, np.zeros(len(upper)), upper)
 
     def set_row_limits(self, rows: Positions, upper: Floats) -> None:
         """New right-hand sides for constraints of the form ≤."""
         for row, limit in zip(rows.tolist(), upper.tolist(), strict=True):
             self._highs.changeRowBounds(row, -math.inf, limit)
 
-    def set_coefficient(self, row: int, column: int, value: float) -> None:
-        self._highs.changeCoeff(row, column, value)
-
-    def basis(self) -> Basis:
-        return Basis(self._highs.getBasis(), self._highs.getNumRow())
+    def basis(self, is_at_upper: Flags) -> Basis | None:
+        """That of the last solve, if it has one."""
+        if not self._highs.getInfo().basis_validity:
+            return None
+        _, basic = self._highs.getBasicVariables()
+        is_binding, columns = np.ones(len(basic), np.bool_), basic[basic >= 0]
+        is_binding[-1 - basic[basic < 0]] = False
+        return Basis(np.flatnonzero(is_binding), columns, np.flatnonzero(is_at_upper))
 
     def restore(self, basis: Basis) -> None:
-        if added := self._highs.getNumRow() - basis.rows:
-            basis.state.row_status += [highspy.HighsBasisStatus.kBasic] * added
-            basis.rows += added
-        self._highs.setBasis(basis.state)
+        status, state = highspy.HighsBasisStatus, highspy.HighsBasis()
+        columns = np.full(self._highs.getNumCol(), status.kLower, object)
+        rows = np.full(self._highs.getNumRow(), status.kBasic, object)
+        columns[basis.at_upper] = rows[basis.binding] = status.kUpper
+        columns[basis.basic] = status.kBasic
+        state.col_status, state.row_status, state.alien = columns.tolist(), rows.tolist(), False
+        self._highs.setBasis(state)
 
     def solve(
         self,
@@ -234,6 +256,29 @@ class Highs:
 def release_threads() -> None:
     """HiGHS keeps one pool for the process, and fails if it is asked for another size."""
     highspy.Highs.resetGlobalScheduler(True)
+
+
+def packed_rows(rows: list[Row], width: int) -> tuple[Any, Floats]:
+    """As a sparse matrix of `width` columns, and its limits."""
+    from scipy import sparse
+
+    limits, sizes, columns, terms = _entries(rows)
+    entries = _coefficients(terms), columns, np.cumsum([0, *sizes])
+    return sparse.csr_array(entries, shape=(len(rows), width)), limits
+
+
+def _entries(rows: list[Row]) -> tuple[Floats, list[int], Positions, list[float]]:
+    limits = np.array([[-math.inf] * len(rows), [row.limit for row in rows]])
+    columns = np.array([column for row in rows for column in row.terms], np.int32)
+    terms = [value for row in rows for value in row.terms.values()]
+    return limits, [len(row.terms) for row in rows], columns, terms
+
+
+def _coefficients(terms: list[float]) -> Floats:
+    values = _checked(np.array(terms, np.float64))
+    if (np.abs(values[values != 0]) < _SMALLEST).any():
+        raise _out_of_range()
+    return values
 
 
 def _packed(matrix: Any) -> tuple[Any, ...]:

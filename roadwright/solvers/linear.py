@@ -13,17 +13,17 @@ import pyomo.environ as pyo
 from pyomo.repn import generate_standard_repn
 
 from roadwright.errors import SolverError
-from roadwright.network import Floats
+from roadwright.network import Flags, Floats
 from roadwright.solvers.arrays import as_model, dual_of, dual_value, row_duals
 from roadwright.solvers.choice import DEFAULT, Solver
-from roadwright.solvers.highs import Basis, Highs, Outcome, Positions
+from roadwright.solvers.highs import Highs, Outcome, Positions
 from roadwright.solvers.inspection import constraints_of, limits_of, objective_of
 from roadwright.solvers.nonlinear import one_shot_solver
 from roadwright.stop import check_deadline, seconds_left, seconds_to_limit
 
 
 def linear_program(model: Any, solver: Solver = DEFAULT, **tuning: Any) -> "LinearProgram":
-    """`tuning` holds options for HiGHS, which no other solver gets."""
+    """`tuning` holds options for HiGHS, which no other solver gets. With no model it is empty."""
     if not solver.is_highs:
         return _OnOtherSolver(model, solver)
     program = LinearProgram(model, **tuning)
@@ -42,6 +42,8 @@ def check_solver(solver: Solver) -> None:
 class LinearProgram(Highs):
     def __init__(self, model: Any, **options: Any) -> None:
         super().__init__(**options)
+        if model is None:
+            return
         variables = list(model.component_data_objects(pyo.Var))
         self._columns = {id(variable): k for k, variable in enumerate(variables)}
         integers = self.columns(v for v in variables if v.is_integer() and not v.fixed)
@@ -61,10 +63,10 @@ class LinearProgram(Highs):
 
     def _load(self, constraints: list[Any]) -> None:
         parts = [_linear_parts(constraint.body) for constraint in constraints]
-        lower, upper = np.array(limits_of(constraints)) - [part.constant for part in parts]
+        limits = np.array(limits_of(constraints)) - [part.constant for part in parts]
         columns = self.columns(variable for part in parts for variable in part.linear_vars)
         values = [value for part in parts for value in part.linear_coefs]
-        self._append(lower, upper, [len(part.linear_vars) for part in parts], columns, values)
+        self._append(limits, [len(part.linear_vars) for part in parts], columns, values)
         self._rows = {id(row): k for k, row in enumerate(constraints)}
 
 
@@ -82,11 +84,8 @@ class _OnOtherSolver(LinearProgram):
         super().__init__(model)
         self._name, self._solver = solver.name, one_shot_solver(solver)
 
-    def basis(self) -> Basis:
-        return Basis(None, 0)
-
-    def restore(self, basis: Basis) -> None:
-        pass
+    def basis(self, is_at_upper: Flags) -> None:
+        return None
 
     def solve(
         self,

@@ -28,7 +28,8 @@ class Flows(NamedTuple):
 
     @property
     def vc(self) -> Floats:
-        return volume_to_capacity(self.flow, self.capacity)
+        """For ranking links. Many are exactly full, and rounding error must not part them."""
+        return volume_to_capacity(self.flow, self.capacity).round(9)
 
 
 class FlowProgram:

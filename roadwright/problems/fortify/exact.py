@@ -22,14 +22,13 @@ _CUTS = 4  # at most, from one design at one time
 _TRIALS = 8  # designs near the best, in a round
 _NODES = 10  # of branch and bound in a round, times the round's number
 _PROOFS = 4  # unfinished ones that are kept, since the lead changes hands
-_STALE = 1.6  # the growth in its constraints after which the relaxation is built afresh
 
 
 class ExactSearch:
     def __init__(self, defender: Defender, gap: float, formulation: str) -> None:
         self._defender, self._master = defender, defender.master
-        self._gap, self._formulation = gap, formulation
-        self._relaxation, self._fresh_size = Relaxation(defender.interdiction, formulation), 0
+        self._gap = gap
+        self._relaxation = Relaxation(defender.interdiction, formulation)
         network, blocks = (
             defender.interdiction.program.network,
             defender.interdiction.program.blocks,
@@ -131,13 +130,7 @@ class ExactSearch:
         polish(attacker, too_bad)
         if attacker.worst.cost > too_bad:
             return
-        if len(self._relaxation) > _STALE * self._fresh_size > 0:
-            self._relaxation, self._fresh_size = (
-                Relaxation(attacker.interdiction, self._formulation),
-                0,
-            )
         root = round_root(attacker, self._relaxation)
-        self._fresh_size = self._fresh_size or len(self._relaxation)
         polish(attacker, too_bad)
         if attacker.worst.cost <= too_bad:
             dive(attacker, self._relaxation, root)

@@ -12,7 +12,6 @@ from roadwright.models.blocks import Scaling
 from roadwright.models.fortification import add_cuts, master_model
 from roadwright.network.lanes import lane_budgets
 from roadwright.network.settings import LEAST_GAP
-from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.engines import warm_up
 from roadwright.problems.formulation.base import formulation_of
 from roadwright.problems.formulation.request import Request
@@ -22,6 +21,7 @@ from roadwright.problems.fortify.stepping import Steps
 from roadwright.problems.fortify.tables import design_figures
 from roadwright.problems.result import Result
 from roadwright.problems.stress.formulation import InterdictionMilp, LaneFormulation
+from roadwright.problems.stress.path_lp import PathProgram
 from roadwright.problems.stress.problem import Attacker
 from roadwright.solvers.linear import check_solver
 from roadwright.stop import SolveCounter, Stop
@@ -126,5 +126,5 @@ class Fortification(LaneFormulation):
         settings = self.run_settings(request) | {"method": "exact", "evaluations": None}
         warm_up()
         request.run.start_clock()
-        program = FlowProgram(self.network._routing, self._blocks, request.solver)
+        program = PathProgram(self.network._routing, self._blocks, request.solver)
         return FortificationRun(program, self._lanes, settings, request.run, request.model)

@@ -6,7 +6,6 @@ from dataclasses import replace
 from typing import Any
 
 from roadwright.network.lanes import Lanes
-from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.claims import ROUNDING, without_bound
 from roadwright.problems.fortify.benders import (
     Defender,
@@ -21,6 +20,7 @@ from roadwright.problems.fortify.result import FortifyResult
 from roadwright.problems.fortify.tables import design_figures
 from roadwright.problems.result import Status, relative_distance
 from roadwright.problems.run import Run
+from roadwright.problems.stress.path_lp import PathProgram
 from roadwright.problems.stress.problem import Interdiction
 from roadwright.stop import SolveCounter, Stop
 
@@ -28,7 +28,7 @@ from roadwright.stop import SolveCounter, Stop
 class FortificationRun:
     def __init__(
         self,
-        program: FlowProgram,
+        program: PathProgram,
         lanes: Lanes,
         settings: dict[str, Any],
         run: Run,

@@ -104,6 +104,7 @@ def _added_lanes(
     from roadwright.problems.assign.flow_lp import FlowProgram
     from roadwright.problems.assign.pricing import price_blocks
     from roadwright.problems.fortify.methods import FortificationRun
+    from roadwright.problems.stress.path_lp import PathProgram
     from roadwright.solvers.linear import check_solver
 
     _, method, prices, blocks, asked, gap, _, controls, progress = request
@@ -138,7 +139,7 @@ def _added_lanes(
 
     FlowProgram.check_size(network)
     check_solver(asked)
-    program = cache(lambda: FlowProgram(routing, pricing.blocks, asked))
+    program = cache(lambda: PathProgram(routing, pricing.blocks, asked))
     with Run(controls.time_limit, progress) as run:
         warm_up()
         return sweep(cases, solve)

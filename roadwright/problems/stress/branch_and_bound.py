@@ -31,7 +31,7 @@ def find_and_prove(attacker: Attacker, formulation: str, gap: float) -> None:
     relaxation = Relaxation(attacker.interdiction, formulation)
     dive(attacker, relaxation, round_root(attacker, relaxation))
     polish(attacker)
-    proof = Proof(attacker, relaxation, is_long=True)
+    proof = Proof(attacker, relaxation)
     # Pruning at the full gap from the start would hide losses that are only a little worse.
     proof.advance(gap / 10, nodes=_CLOSE_LOOK)
     proof.advance(gap)
@@ -41,7 +41,7 @@ def find_and_prove(attacker: Attacker, formulation: str, gap: float) -> None:
 def round_root(attacker: Attacker, relaxation: Relaxation) -> Relaxed | None:
     """Prove the relaxation's bound and round its loss. None where no loss can be worse."""
     box = Splitter(attacker.interdiction).root().box
-    relaxed = relaxation.solve(attacker, box, attacker.worst.cost)
+    relaxed = relaxation.root(attacker, box)
     attacker.prove(relaxed.upper_bound if relaxed else attacker.worst.cost)
     if relaxed:
         _round(attacker, box, relaxed)
@@ -64,7 +64,7 @@ def dive(attacker: Attacker, relaxation: Relaxation, relaxed: Relaxed | None) ->
             return
         left = max(interdiction.limit - low.sum(), 0.0)
         box = Box(low, np.where(low > 0, low, np.minimum(box.high, left)))
-        relaxed = relaxation.solve(attacker, box, attacker.worst.cost, relaxed.basis)
+        (relaxed,) = relaxation.nodes(attacker, [(box, relaxed.basis)], attacker.worst.cost)
 
 
 class Proof:
@@ -73,17 +73,13 @@ class Proof:
     It lowers the problem's upper bound as it goes, so that is valid however the search ends.
     """
 
-    def __init__(
-        self, attacker: Attacker, relaxation: Relaxation, *, is_long: bool = False
-    ) -> None:
-        """A long one solves nodes side by side, and its first ones gain rerouting inequalities.
-
-        Neither pays in the many short ones of a fortification, which share one relaxation.
-        """
-        self._attacker, self._relaxation, self._is_long = attacker, relaxation, is_long
+    def __init__(self, attacker: Attacker, relaxation: Relaxation) -> None:
+        self._attacker, self._relaxation = attacker, relaxation
         self._splitter, self._visits = Splitter(attacker.interdiction), 0
         # The tree minimises, so it holds the negatives of the upper bounds.
-        self._tree = SearchTree[_Node](-attacker.upper_bound, (self._splitter.root(), None))
+        self._tree = SearchTree[_Node](
+            -attacker.upper_bound, (self._splitter.root(), relaxation.last_root)
+        )
 
     def advance(self, gap: float, enough: float = 0.0, nodes: float = np.inf) -> bool:
         """Visit `nodes`, or until the upper bound is `enough` or within `gap` of the worst loss.
@@ -103,17 +99,12 @@ class Proof:
     def _visit_some(self, cutoff: Callable[[], float], most: float) -> None:
         attacker, tree, before = self._attacker, self._tree, cutoff()
         taken = [tree.pop()]
-        while self._is_long and len(taken) < most and -tree.next_bound > before:
+        while len(taken) < most and -tree.next_bound > before:
             taken.append(tree.pop())
-        nodes = [(part.box, start) for _, (part, start) in taken if start and self._is_long]
-        separate = self._visits < _SEPARATED
-        solved = iter(self._relaxation.solve_once(attacker, nodes, before, separate=separate))
-        for inherited, (part, start) in taken:
-            if start and self._is_long:
-                relaxed = next(solved)
-            else:
-                relaxed = self._relaxation.solve(attacker, part.box, before, start)
-            self._visit(inherited, (part, start), relaxed, before, cutoff)
+        nodes = [(part.box, start) for _, (part, start) in taken]
+        solved = self._relaxation.nodes(attacker, nodes, before, separate=self._visits < _SEPARATED)
+        for (inherited, node), relaxed in zip(taken, solved, strict=True):
+            self._visit(inherited, node, relaxed, before, cutoff)
 
     def _visit(
         self,

@@ -22,6 +22,7 @@ from roadwright.problems.formulation.base import Formulation
 from roadwright.problems.formulation.request import Request
 from roadwright.problems.result import Result
 from roadwright.problems.run import Controls, Run
+from roadwright.problems.stress.path_lp import PathProgram
 from roadwright.problems.stress.problem import Attacker, Interdiction
 from roadwright.problems.stress.result import StressResult
 from roadwright.problems.stress.scope import interdicted
@@ -46,7 +47,7 @@ class LaneFormulation(Formulation):
         self.warnings += lane_defaults(self.network.links, losing=True, adding=adding)
 
     def interdiction(self, solver: Solver, counter: SolveCounter) -> Interdiction:
-        program = FlowProgram(self.network._routing, self._blocks, solver)
+        program = PathProgram(self.network._routing, self._blocks, solver)
         return Interdiction(program, self._lanes, self.settings["loss"], counter)
 
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from roadwright.network import Floats
 from roadwright.network.lanes import Lanes
-from roadwright.problems.assign.flow_lp import FlowProgram, Flows
+from roadwright.problems.assign.flow_lp import Flows
+from roadwright.problems.stress.path_lp import PathProgram
 from roadwright.stop import SolveCounter
 
 
@@ -23,7 +24,7 @@ class Interdiction:
     """What is the same for every design. Losses count from each link's least, as does `limit`."""
 
     def __init__(
-        self, program: FlowProgram, lanes: Lanes, loss: float, counter: SolveCounter
+        self, program: PathProgram, lanes: Lanes, loss: float, counter: SolveCounter
     ) -> None:
         self.program, self.lanes, self.counter = program, lanes, counter
         self.most = lanes.most_lost - lanes.least_lost

@@ -2,6 +2,9 @@
 
 The model starts with few of its constraints, and gains those that shortest paths show it to break.
 Its optimum is an upper bound at every stage, so rounds are spent only where they pay.
+
+Most trips keep their free-flow paths. So the solver's variable is not a node's distance, but what
+it saves against its free-flow path, and a node that has no other way in use needs no row.
 """
 
 from collections.abc import Callable
@@ -15,21 +18,15 @@ from roadwright.assignment.shortest_paths.graph import with_more_links
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.assignment.threads import Team
 from roadwright.errors import SolverError
-from roadwright.models.interdiction import interdiction_model
+from roadwright.models.interdiction import definitions, interdiction_model, prepare_for_lazy_rows
 from roadwright.network import Flags, Floats
 from roadwright.problems.engines import cores
 from roadwright.problems.stress.problem import Attacker, Interdiction
 from roadwright.problems.stress.rerouting import Separator
-from roadwright.problems.stress.rows import RoutingRows, ValidInequality
-from roadwright.solvers.highs import Basis, Positions
-from roadwright.solvers.linear import linear_program
-
-# Devex pricing suits many short solves from stored bases. Unperturbed costs save steps.
-_OPTIONS = {
-    "simplex_dual_edge_weight_strategy": 1,
-    "dual_simplex_cost_perturbation_multiplier": 0.0,
-}
-_COPIES = 2  # of the program, which is the most threads that a proof can use
+from roadwright.problems.stress.rows import RoutingRows, ValidInequality, Way
+from roadwright.solvers.highs import Basis, Positions, Row
+from roadwright.solvers.lazy import Case, LazyProgram
+from roadwright.solvers.linear import LinearProgram
 
 
 class Box(NamedTuple):
@@ -43,7 +40,7 @@ class Relaxed(NamedTuple):
     upper_bound: float
     share: Floats  # how far each link's loss is from `low` towards `high`
     error: Floats  # how much of the bound is due to each link's share being fractional
-    basis: Basis
+    basis: Basis | None
     is_cut_off: bool = False  # whether constraints that it breaks have been added since
 
 
@@ -51,7 +48,7 @@ class _Optimum(NamedTuple):
     value: float
     point: Floats
     width: Floats  # between each link's two states
-    basis: Basis
+    basis: Basis | None
 
 
 class Relaxation:
@@ -68,69 +65,73 @@ class Relaxation:
             interdiction.loss,
             formulation,
         )
-        program = linear_program(model, flows.solver, **_OPTIONS)
+        prepare_for_lazy_rows(model)
+        model.loss_limit.deactivate()  # each box has its own
+        program = LinearProgram(model)
         self._lost, self._dual_price, self._saved, self._surcharge = (
             program.columns(variable.values())
-            for variable in (model.lost, model.rent, model.rent_saved, model.surcharge)
+            for variable in (model.lost, model.rent, model.rent_saved, model.total_surcharge)
         )
         demand, node = flows.network.demand, flows.network.nodes.id
         pairs = zip(demand.origin.tolist(), demand.destination.tolist(), strict=True)
         self._distance = program.columns(model.distance[node[o], node[s]] for o, s in pairs)
-        self._rows = RoutingRows(model, program, router.graph, demand.destination, self._price)
-        self._limit = program.rows([model.loss_limit])
-        self._programs, self._widths = [program], [interdiction.most]
         self._separator = Separator(router.graph, self._price)
         self._is_hull = formulation == "hull"
         self._if_kept = program.columns(model.surcharge_if_kept.values() if self._is_hull else [])
-        self._allowed: set[tuple[int | ValidInequality, int]] = set()
-        self._allow(self._router.search(self._price).new, np.ones(len(demand), np.bool_), [])
+        self._rows = RoutingRows(model, program, router.graph, demand.destination, self._price)
+        trees, first = self._rows.trees(), program.size["constraints"]
+        program.add_rows(list(trees.values()))
+        self._allowed: set[tuple[Way, int]] = set(trees)
+        rows, columns = zip(*definitions(model), strict=True)
+        arrays = program.arrays()
+        self._costs, self._bounds = arrays.costs, arrays.bounds
+        self._program = LazyProgram(
+            arrays,
+            np.append(program.rows(rows), np.arange(first, first + len(trees))),
+            np.append(program.columns(columns), [self._rows.limited(*key) for key in trees]),
+            flows.solver,
+        )
+        self.last_root: Basis | None = None  # a start for the next one
 
-    def __len__(self) -> int:
-        """How many constraints it has gained."""
-        return len(self._allowed)
-
-    def solve(
-        self, attacker: Attacker, box: Box, cutoff: float, start: Basis | None = None
-    ) -> Relaxed | None:
-        """The upper bound for the box, or None where it is proved to be `cutoff` or less."""
-        counter, basis = self._interdiction.counter, start
+    def root(self, attacker: Attacker, box: Box) -> Relaxed | None:
+        """The upper bound for the box, or None where no loss in it beats the worst so far."""
+        counter, cutoff = self._interdiction.counter, attacker.worst.cost
         while True:
             counter.count()
-            # Asking whether to stop costs time at every pivot, and a solve from a basis is short.
-            found = self._optimum(
-                0, attacker, box, cutoff, basis, None if start else counter.stopped
-            )
+            found = self._optimum(attacker, box, cutoff, self.last_root, counter.stopped)
             if found is None:
                 return None
-            relaxed = self._checked(box, found, cutoff, 0.1 if start else 0.02, separate=not start)
+            relaxed, self.last_root = (
+                self._checked(box, found, cutoff, 0.02, separate=True),
+                found.basis,
+            )
             if not relaxed.is_cut_off:
                 return relaxed
-            basis = None
 
-    def solve_once(
-        self, attacker: Attacker, nodes: list[tuple[Box, Basis]], cutoff: float, *, separate: bool
+    def nodes(
+        self,
+        attacker: Attacker,
+        nodes: list[tuple[Box, Basis | None]],
+        cutoff: float,
+        *,
+        separate: bool = False,
     ) -> list[Relaxed | None]:
-        """Several boxes side by side, with one round of constraints each.
+        """Boxes side by side, with one round of constraints each.
 
-        Each goes to the same copy of the program at any count of threads, and so has one result.
+        None stands for one that is proved to be `cutoff` or less.
         """
-        solver = self._interdiction.program.solver
-        while solver.is_highs and len(self._programs) < min(_COPIES, len(nodes)):
-            self._programs.append(self._programs[0].copy())
-            self._widths.append(self._widths[0])
-        copies, context = len(self._programs), copy_context()
+        solver, context = self._interdiction.program.solver, copy_context()
         for _ in nodes:
             self._interdiction.counter.count()
 
-        def solve_share(k: int) -> list[_Optimum | None]:
-            run = context.copy().run
-            return [
-                run(self._optimum, k, attacker, box, cutoff, start)
-                for box, start in nodes[k::copies]
-            ]
+        def solve(k: int) -> _Optimum | None:
+            # Asking whether to stop costs time at every pivot, and a solve from a basis is short.
+            (box, start), stopped = nodes[k], self._interdiction.counter.stopped
+            return context.copy().run(
+                self._optimum, attacker, box, cutoff, start, None if start else stopped
+            )
 
-        shares = Team(solver.threads or cores()).each(copies, solve_share)
-        found = (shares[k % copies][k // copies] for k in range(len(nodes)))
+        found = Team((solver.threads or cores()) if solver.is_highs else 1).each(len(nodes), solve)
         return [
             own and self._checked(box, own, cutoff, 0.1, separate=separate)
             for (box, _), own in zip(nodes, found, strict=True)
@@ -138,25 +139,22 @@ class Relaxation:
 
     def _optimum(
         self,
-        copy: int,
         attacker: Attacker,
         box: Box,
         cutoff: float,
         start: Basis | None,
-        stop: Callable[[], object] | None = None,
+        stop: Callable[[], object] | None,
     ) -> _Optimum | None:
-        program, unit = self._programs[copy], self._units.cost
-        width = self._move_to(copy, attacker, box)
-        if start is not None:
-            program.restore(start)
-        outcome = program.solve(stop=stop, cutoff=cutoff / unit)
+        unit = -self._units.cost  # the program minimises
+        case, width = self._case(attacker, box)
+        outcome, point, basis = self._program.solve(case, start, cutoff / unit, stop)
         if outcome.end == "stopped":
             raise self._interdiction.counter.stop()
-        if outcome.end == "infeasible":
-            raise SolverError("HiGHS found no loss in a box that holds one.")
-        if outcome.objective is None or outcome.objective * unit <= cutoff:
+        if outcome.end in ("infeasible", "unbounded"):
+            raise SolverError("The solver found no worst loss in a box that holds one.")
+        if outcome.objective is None or point is None:
             return None
-        return _Optimum(outcome.objective * unit, program.values(), width, program.basis())
+        return _Optimum(outcome.objective * unit, point, width, basis)
 
     def _checked(
         self, box: Box, found: _Optimum, cutoff: float, least: float, *, separate: bool
@@ -171,23 +169,20 @@ class Relaxation:
         error = unearned * found.width * self._interdiction.lanes.capacity * self._units.time
         return Relaxed(found.value, share, error * (box.high > box.low), found.basis, is_cut_off)
 
-    def _move_to(self, copy: int, attacker: Attacker, box: Box) -> Floats:
-        """Set the model's two states of each link to the box's ends, and return their distance."""
-        interdiction, program = self._interdiction, self._programs[copy]
+    def _case(self, attacker: Attacker, box: Box) -> tuple[Case, Floats]:
+        """With the model's two states of each link at the box's ends, and their distance."""
+        interdiction, costs, bounds = self._interdiction, self._costs.copy(), self._bounds.copy()
         # A link that is settled at either extreme keeps its states and has its share fixed. After
         # a change of bounds alone, the dual simplex method needs few steps and can stop early.
         kept, lost = box.high <= 0, (box.low >= interdiction.most) & (interdiction.most > 0)
         low = np.where(kept | lost, 0.0, box.low)
         width = np.where(kept | lost, interdiction.most, box.high - box.low)
-        program.set_bounds(self._lost, lost.astype(np.float64), (~kept).astype(np.float64))
+        bounds[:, self._lost] = lost, ~kept
         lane = interdiction.lanes.capacity / self._units.flow
-        program.set_costs(self._dual_price, low * lane - attacker.capacity / self._units.flow)
-        program.set_costs(self._saved, width * lane)
-        for link in np.flatnonzero(width != self._widths[copy]):
-            program.set_coefficient(self._limit[0], self._lost[link], width[link])
-        self._widths[copy] = width
-        program.set_row_limits(self._limit, np.array([interdiction.limit - low.sum() + 1e-9]))
-        return width
+        costs[self._dual_price] = attacker.capacity / self._units.flow - low * lane
+        costs[self._saved] = -width * lane
+        terms = dict(zip(self._lost.tolist(), width.tolist(), strict=True))
+        return Case(costs, bounds, Row(terms, interdiction.limit - low.sum() + 1e-9)), width
 
     def _tighten(self, point: Floats, worthwhile: float, *, inequalities: bool) -> bool:
         """Add the cheapest ways at the point's prices, if it overcharges trips by enough."""
@@ -212,18 +207,15 @@ class Relaxation:
     def _allow(self, paths: Paths, wanted: Flags, inequalities: list[ValidInequality]) -> bool:
         """Let the wanted pairs use their paths. False if they all could already."""
         links, lengths = len(self._price), np.diff(paths.first_link)
-        ways: list[int | ValidInequality] = [*range(links), *inequalities]
+        ways: list[Way] = [*range(links), *inequalities]
         destination = np.repeat(self._router.pairs.destination, lengths)
         keys = np.unique((destination * len(ways) + paths.links)[np.repeat(wanted, lengths)])
-        rows = []
-        for node, place in (divmod(key, len(ways)) for key in keys.tolist()):
-            if (way := ways[place], node) in self._allowed:
-                continue
-            self._allowed.add((way, node))
-            if isinstance(way, ValidInequality):
-                rows.append(self._rows.inequality(way, node))
-            else:
-                rows.append(self._rows.link(way, node))
-        for program in self._programs if rows else ():
-            program.add_rows(rows)
-        return bool(rows)
+        places = (divmod(key, len(ways)) for key in keys.tolist())
+        new = [key for node, k in places if (key := (ways[k], node)) not in self._allowed]
+        if new:
+            self._allowed.update(new)
+            rows = self._rows
+            self._program.add_rows(
+                [rows.row(*key) for key in new], [rows.limited(*key) for key in new]
+            )
+        return bool(new)

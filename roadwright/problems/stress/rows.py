@@ -5,7 +5,9 @@ A branch and bound adds tens of thousands, one by one as shortest paths show the
 
 from typing import Any, NamedTuple
 
-from roadwright.assignment.shortest_paths.graph import Graph
+import numpy as np
+
+from roadwright.assignment.shortest_paths.graph import Graph, backwards, tree_from
 from roadwright.network import Floats, Integers
 from roadwright.solvers.highs import Row
 from roadwright.solvers.linear import LinearProgram
@@ -21,6 +23,9 @@ class ValidInequality(NamedTuple):
     around: tuple[int, ...]
 
 
+Way = int | ValidInequality  # a link, or a rerouting
+
+
 class RoutingRows:
     """`price` is that of each link's first block, in the model's units."""
 
@@ -31,22 +36,40 @@ class RoutingRows:
             table: list[list[int]] = program.columns(variable.values()).reshape(count, -1).tolist()
             return table
 
-        self._tail, self._head, self._price = graph.tail, graph.head, price
+        self._graph, self._price = graph, price
         self._lost = program.columns(model.lost.values()).tolist()
-        self._surcharge = by_position(model.surcharge, len(price))
+        self._surcharge = program.columns(model.total_surcharge.values()).tolist()
         if hasattr(model, "surcharge_if_kept"):
             self._if_kept = by_position(model.surcharge_if_kept, len(price))
         by_node = by_position(model.distance, len(graph.through))
         destinations = sorted(set(destination.tolist()))
         self._distance = dict(zip(destinations, zip(*by_node, strict=True), strict=True))
 
-    def link(self, link: int, destination: int) -> Row:
-        """`cheapest`: let trips to a destination use a link. Leaving it out raises the optimum."""
-        distance = self._distance[destination]
-        ends = {distance[self._tail[link]]: 1.0, distance[self._head[link]]: -1.0}
-        return Row(ends | dict.fromkeys(self._surcharge[link], -1.0), self._price[link])
+    def trees(self) -> dict[tuple[int, int], Row]:
+        """The rows of each node's first link on its cheapest path to each destination."""
+        graph, rows = backwards(self._graph), {}
+        for destination in self._distance:
+            tree = tree_from(graph, self._price, destination)
+            reached = np.isfinite(tree.distance)
+            reached[destination] = False
+            for link in tree.last_link[reached].tolist():
+                rows[link, destination] = self.row(link, destination)
+        return rows
 
-    def inequality(self, inequality: ValidInequality, destination: int) -> Row:
+    def row(self, way: Way, destination: int) -> Row:
+        """Lets trips to a destination take a way. Leaving it out raises the optimum."""
+        if isinstance(way, ValidInequality):
+            return self._rerouting(way, destination)
+        head = self._distance[destination][self._graph.head[way]]
+        terms = {self.limited(way, destination): 1.0, head: -1.0, self._surcharge[way]: -1.0}
+        return Row(terms, self._price[way])
+
+    def limited(self, way: Way, destination: int) -> int:
+        """The column of the distance from where the way starts."""
+        start = way.start if isinstance(way, ValidInequality) else self._graph.tail[way]
+        return int(self._distance[destination][start])
+
+    def _rerouting(self, inequality: ValidInequality, destination: int) -> Row:
         """Let trips take the one way while its link is kept and the other once it is lost.
 
         With `lost` at 0 or 1 this follows from `cheapest`. In between it is far tighter. Hull only.
@@ -57,6 +80,5 @@ class RoutingRows:
         extra = lost - kept if abs(lost - kept) > 1e-8 else 1e-8
         terms = {distance[start]: 1.0, distance[end]: -1.0, self._lost[link]: -extra}
         terms |= dict.fromkeys(self._if_kept[link], -1.0)
-        for other in sorted({*over, *around}):
-            terms |= dict.fromkeys(self._surcharge[other], -1.0)
+        terms |= {self._surcharge[other]: -1.0 for other in sorted({*over, *around})}
         return Row(terms, kept)

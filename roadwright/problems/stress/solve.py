@@ -99,6 +99,7 @@ def _by_flow_lp(network: Network, loss: Any, formulation: str, request: Request)
     from roadwright.problems.assign.pricing import price_blocks
     from roadwright.problems.stress import heuristics as losses
     from roadwright.problems.stress.branch_and_bound import find_and_prove
+    from roadwright.problems.stress.path_lp import PathProgram
     from roadwright.problems.stress.problem import Attacker, Interdiction
     from roadwright.problems.stress.tables import under_worst_loss
     from roadwright.solvers.linear import check_solver
@@ -166,7 +167,7 @@ def _by_flow_lp(network: Network, loss: Any, formulation: str, request: Request)
 
     FlowProgram.check_size(network)
     check_solver(asked)
-    program = cache(lambda: FlowProgram(routing, pricing.blocks, asked))
+    program = cache(lambda: PathProgram(routing, pricing.blocks, asked))
     warnings = (*data_warnings(network), *lane_defaults(network.links, losing=True))
     with Run(controls.time_limit, progress) as run:
         warm_up()
