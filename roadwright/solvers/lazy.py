@@ -16,6 +16,7 @@ from roadwright.solvers.choice import Solver
 from roadwright.solvers.highs import Arrays, Basis, Outcome, Positions, Row, packed_rows
 from roadwright.solvers.linear import linear_program
 
+_FEW = 1500  # rows, of which one solve is quicker than several rounds
 _BROKEN = 1e-9  # by how much a row that was left out must be exceeded
 # Devex pricing suits many short solves from given bases. Unperturbed costs save steps.
 _OPTIONS = {
@@ -74,8 +75,8 @@ class LazyProgram:
         """From the basis of any earlier solution. It ends early where it cannot beat `cutoff`."""
         whole, constant = self._whole(case), dot(case.costs, self._shift)
         frees, (lower, upper) = np.append(-1, self._frees), whole.limits
-        # With no basis to go on from, one solve of all the rows is quicker than several rounds.
-        used = (lower == upper) | (not self._solver.is_highs)
+        # Another solver would start each round cold.
+        used = (lower == upper) | (len(lower) <= _FEW or not self._solver.is_highs)
         used[0] = True
         program, basis = linear_program(None, self._solver, **_OPTIONS), start
         while True:

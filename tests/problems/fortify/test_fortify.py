@@ -11,8 +11,8 @@ from synthetic import lanes_case
 import roadwright as rw
 from roadwright.assignment.shortest_paths.graph import graphs_of
 from roadwright.network.blocks import make_blocks
-from roadwright.problems.assign.flow_lp import FlowProgram
 from roadwright.problems.fortify.strengthening import CutStrengthener
+from roadwright.problems.stress.path_lp import PathProgram
 
 
 def test_two_bridges():
@@ -63,7 +63,7 @@ def test_no_set_of_added_lanes_saves_more_than_its_links_are_credited(folder, se
         oracle.column("capacity") / oracle.column("lanes"),
     )
     lost = oracle.column("max_lanes_lost") * (rng.random(12) < 0.5)
-    flows = FlowProgram(network._routing, blocks).solve(
+    flows = PathProgram(network._routing, blocks).solve(
         np.maximum(network.links.capacity - lane * lost, 0)
     )
     savings = CutStrengthener(

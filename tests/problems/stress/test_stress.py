@@ -7,6 +7,12 @@ from synthetic import grid_case, lanes_case
 import roadwright as rw
 
 
+@pytest.fixture(autouse=True)
+def rows_are_held_back(monkeypatch):
+    """As they are on a network of real size."""
+    monkeypatch.setattr("roadwright.solvers.lazy._FEW", 0)
+
+
 def test_two_bridges():
     assert rw.assign("two-bridges", model="blocks").objective == pytest.approx(204100)
     assert rw.stress("two-bridges", loss=2.5).objective == pytest.approx(529560)
