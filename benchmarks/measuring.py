@@ -1,6 +1,7 @@
 """The command line, a row of the table, and the time and memory of one command."""
 
 import argparse
+import compileall
 import io
 import os
 import statistics
@@ -53,12 +54,14 @@ def chosen_parts(description: str, parts: Collection[str]) -> tuple[Path, list[s
 
 @contextmanager
 def release() -> Iterator[Path]:
-    """A folder that holds the first release's package."""
+    """A folder that holds the first release's package. Both get their bytecode, as from pip."""
     line = ["git", "archive", RELEASE, "roadwright"]
     packed = subprocess.run(line, cwd=Path(__file__).parents[1], capture_output=True, check=True)
     with tempfile.TemporaryDirectory() as folder:
         with tarfile.open(fileobj=io.BytesIO(packed.stdout)) as archive:
             archive.extractall(folder, filter="data")
+        for home in (Path(folder), Path(__file__).parents[1]):
+            compileall.compile_dir(home / "roadwright", quiet=1)
         yield Path(folder)
 
 

@@ -6,7 +6,8 @@ import os
 import subprocess
 import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
+from importlib import import_module
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -19,13 +20,12 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def _fingerprint() -> str:
     """A digest of the files that shape the kernels, and of whether their bounds are checked."""
-    package, checked = Path(__file__).parents[1], repr(numba.config.BOUNDSCHECK).encode()
-    sources = [
-        source
-        for path in sorted(package.rglob("*.py"))
-        if b"assignment.compiler import" in (source := path.read_bytes())
-        or "vdf" in path.parent.name
-    ]
+    checked, sources = repr(numba.config.BOUNDSCHECK).encode(), []
+    for folder, _, names in sorted(os.walk(Path(__file__).parents[1])):
+        for name in sorted(name for name in names if name.endswith(".py")):
+            source = Path(folder, name).read_bytes()
+            if b"assignment.compiler import" in source or folder.endswith("vdf"):
+                sources.append(source)
     return hashlib.sha256(checked.join(sources)).hexdigest()[:8]
 
 
@@ -70,6 +70,21 @@ def compile_instead(function: Function, quicker: Function) -> Function:
     options = {"error_model": "numpy", "forceinline": True, "_nrt": False}
     overload(function, jit_options=options, strict=False)(lambda *_: quicker)
     return function
+
+
+def skip_blas() -> None:
+    """Keeps Numba from importing SciPy's linear algebra, which is a sixth of a small run's time.
+
+    It does so to learn whether there is a BLAS, which no kernel uses. The answer holds for the
+    whole process, so this is for the command alone.
+    """
+    if (name := "scipy.linalg.cython_blas") not in sys.modules:
+        sys.modules[name] = cast(Any, None)  # Python's sign for a module that is not to be had
+        try:
+            with suppress(ImportError):
+                import_module("numba.np.arraymath")
+        finally:
+            del sys.modules[name]
 
 
 class _Notice(event.Listener):  # type: ignore[misc]

@@ -30,6 +30,9 @@ def run(command: str, **flags: Any) -> int:
         others: dict[str, Callable[..., int]] = {"check": _check, "init": _init, "export": _export}
         if command in others:
             return others[command](**flags)
+        from roadwright.assignment.compiler import skip_blas  # Numba is slow to import
+
+        skip_blas()
         return _solve_and_show(COMMANDS[command], **flags)
     except InputError as error:
         tell(f"Error: {error.message}")

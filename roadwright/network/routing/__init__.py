@@ -46,7 +46,7 @@ class Routing(Network):
         """Group × link."""
         return self.access & self.links.open
 
-    @property
+    @cached_property
     def is_plain(self) -> bool:
         """Whether it has just the source's links, at their own capacities, for one group."""
         same = self.access.shape == (1, len(self.source.links)) and self.access.all()
