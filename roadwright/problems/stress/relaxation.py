@@ -81,7 +81,8 @@ class Relaxation:
         self._rows = RoutingRows(model, program, router.graph, demand.destination, self._price)
         trees, first = self._rows.trees(), program.size["constraints"]
         program.add_rows(list(trees.values()))
-        self._allowed: set[tuple[Way, int]] = set(trees)
+        self._allowed: dict[tuple[Way, int], int] = dict.fromkeys(trees, 0)  # in which round
+        self._round = 0
         rows, columns = zip(*definitions(model), strict=True)
         arrays = program.arrays()
         self._costs, self._bounds = arrays.costs, arrays.bounds
@@ -98,6 +99,7 @@ class Relaxation:
         counter, cutoff = self._interdiction.counter, attacker.worst.cost
         while True:
             counter.count()
+            self._round += 1
             found = self._optimum(attacker, box, cutoff, self.last_root, counter.stopped)
             if found is None:
                 return None
@@ -121,6 +123,7 @@ class Relaxation:
         None stands for one that is proved to be `cutoff` or less.
         """
         solver, context = self._interdiction.program.solver, copy_context()
+        self._round += 1
         for _ in nodes:
             self._interdiction.counter.count()
 
@@ -181,7 +184,8 @@ class Relaxation:
         lane = interdiction.lanes.capacity / self._units.flow
         costs[self._dual_price] = attacker.capacity / self._units.flow - low * lane
         costs[self._saved] = -width * lane
-        terms = dict(zip(self._lost.tolist(), width.tolist(), strict=True))
+        # A range too narrow for the solver counts as free, which only raises the bound.
+        terms = dict(zip(self._lost.tolist(), (width * (width > 1e-8)).tolist(), strict=True))
         return Case(costs, bounds, Row(terms, interdiction.limit - low.sum() + 1e-9)), width
 
     def _tighten(self, point: Floats, worthwhile: float, *, inequalities: bool) -> bool:
@@ -205,17 +209,17 @@ class Relaxation:
         return self._allow(found.new, excess > worthwhile / len(excess), list(more))
 
     def _allow(self, paths: Paths, wanted: Flags, inequalities: list[ValidInequality]) -> bool:
-        """Let the wanted pairs use their paths. False if they all could already."""
+        """Let the wanted pairs use their paths. False if they all could before this round."""
         links, lengths = len(self._price), np.diff(paths.first_link)
         ways: list[Way] = [*range(links), *inequalities]
         destination = np.repeat(self._router.pairs.destination, lengths)
         keys = np.unique((destination * len(ways) + paths.links)[np.repeat(wanted, lengths)])
         places = (divmod(key, len(ways)) for key in keys.tolist())
-        new = [key for node, k in places if (key := (ways[k], node)) not in self._allowed]
-        if new:
-            self._allowed.update(new)
-            rows = self._rows
+        needed, rows = [(ways[k], node) for node, k in places], self._rows
+        if new := [key for key in needed if key not in self._allowed]:
+            self._allowed |= dict.fromkeys(new, self._round)
             self._program.add_rows(
                 [rows.row(*key) for key in new], [rows.limited(*key) for key in new]
             )
-        return bool(new)
+        # Another node of the same round may have asked for them first.
+        return any(self._allowed[key] == self._round for key in needed)

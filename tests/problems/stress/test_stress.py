@@ -94,3 +94,13 @@ def test_a_proof_is_the_same_at_any_thread_count():
         two.bound,
         two.evaluations,
     )
+
+
+@pytest.mark.parametrize(("seed", "loss"), [(1246, 2.5), (1001, 2.5)])
+def test_a_proof_closes_where_nodes_share_constraints_or_ranges_grow_tiny(folder, seed, loss):
+    case = lanes_case(seed, losable=7, addable=3)
+    result = rw.stress(folder(**case), loss=loss, gap=0)
+    assert (result.status, result.bound) == (
+        "optimal",
+        pytest.approx(LanesOracle(case).worst(loss)),
+    )
