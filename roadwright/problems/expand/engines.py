@@ -77,7 +77,9 @@ def make_engines(
         def by_origin(own: Routing, model: str, **more: bool) -> Any:
             return OriginEngine(router, checked_cost(own, model), **more)
 
-        drivers, judge = by_origin(routing, "ue", in_place=True), by_origin(routing, "ue")
+        # The classes' flows come from the best plan's routes, which later solves must then leave.
+        drivers = by_origin(routing, "ue", in_place=not problem.network.classes)
+        judge = by_origin(routing, "ue")
         planner = by_origin(relaxed, "so", in_place=True) if has_planner else None
     else:
         drivers = make_engine(name, routing, model, threads, solver, theta)

@@ -5,7 +5,6 @@ from contextlib import suppress
 from typing import Any
 
 from roadwright.assignment.engine import Engine, Traffic
-from roadwright.assignment.origin_based.flows import OriginEquilibrium
 from roadwright.network import Floats
 from roadwright.problems.engines import counted_solve
 from roadwright.problems.expand.engines import Engines
@@ -90,10 +89,6 @@ class Evaluator:
         if self.counter.evaluations < self._most and not untried:
             point = self.best.point if self.unscored is None else self.unscored
             is_good = self.best.traffic.relative_gap <= self.engines.precision.good
-            # The classes' shares come from the routes, which later solves by origin have changed.
-            is_good &= not (
-                self.problem.network.classes and isinstance(self.best.traffic, OriginEquilibrium)
-            )
             found = self.best if is_good else self.today
             with suppress(Stop):
                 found = self.judged(point, self.best.traffic.start)

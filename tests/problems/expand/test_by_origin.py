@@ -9,6 +9,8 @@ from roadwright.assignment.origin_based import engine as origins
 from roadwright.assignment.shortest_paths.router import Router
 from roadwright.network import cost_vdf
 from roadwright.problems.engines import native_engine
+from roadwright.problems.expand.evaluator import Evaluator
+from roadwright.stop import Stop
 
 
 @pytest.fixture
@@ -47,3 +49,19 @@ def test_the_plan_and_the_bound_match_those_by_paths(grid, monkeypatch):
 def test_a_jam_has_a_bound_from_the_first_solve(grid):
     free = rw.assign(grid, demand_scale=1e-6).total_time * 1e6
     assert rw.expand(grid, budget="50%", demand_scale=4, evaluations=1).bound >= 3.99 * free
+
+
+def test_the_best_plan_keeps_its_routes_where_the_final_check_is_cut_short(monkeypatch):
+    monkeypatch.setattr(origins, "_LEAST_SIZE", 0)
+    whole, judged = rw.expand("town", budget="10%", starts=3), Evaluator.judged
+
+    def only_today(self, point, start):
+        if start is not None:
+            raise Stop("limit")
+        return judged(self, point, start)
+
+    monkeypatch.setattr(Evaluator, "judged", only_today)
+    cut_short = rw.expand("town", budget="10%", starts=3)
+    assert cut_short.objective == pytest.approx(whole.objective) and whole.investment > 0
+    shares = (result.classes["total_time"].to_numpy() for result in (cut_short, whole))
+    assert next(shares) == pytest.approx(next(shares), rel=1e-4)
