@@ -141,9 +141,10 @@ class AssignResult(Result):
         over = int((vc_of(links) > 1 + 1e-9).sum())
         reached = self.bound is not None and (self.relative_gap or 0) <= self.settings["gap"]
         measure = "total time at the blocks' prices" if model == "blocks" else "total travel time"
+        unit = f" vehicle-{time}s" if (time := self.network.units.time) else ""
         return (
             f"{'At' if reached else 'Short of'} {_STATES[model]}, {measure} "
-            f"is {figure(self.total_time or 0)}, with {over:,} of "
+            f"is {figure(self.total_time or 0)}{unit}, with {over:,} of "
             f"{count(len(links['id']), 'link')} over capacity.{self._effect()}"
         )
 

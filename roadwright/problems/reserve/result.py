@@ -40,7 +40,14 @@ class ReserveResult(Result):
             excerpts=[main_links(links)],
             details=[all_links(links)],
             maps=link_maps(self, [traffic]),
+            decision=self._decision(),
         )
+
+    def _decision(self) -> dict[str, str]:
+        fits = {"Trips that fit": f"{figure(self._multiplier, 3, ROUND_FLOOR)} times today's"}
+        if self.bound is None:
+            return fits
+        return fits | {"No routing fits more than": f"{figure(self.bound, 3, ROUND_CEILING)} times"}
 
     def _headline(self) -> str:
         links, multiplier = self._tables["links"], self.objective or 0
