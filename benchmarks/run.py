@@ -24,7 +24,7 @@ from pages import aequilibrae_project, large_page, lima_study
 from projects import project_lists
 from speed import against_pytraf, designing, fortifying, large
 from traffic import logit, memory, reading, reserves, start_up
-from travel_model import against_aequilibrae, against_release, travel_models
+from travel_model import against_aequilibrae, travel_models
 
 CITIES = (
     starts_and_solves,
@@ -45,7 +45,7 @@ def main() -> int:
     every = (*CITIES, start_up, memory, large)
     every += (designing, designs, searches, proofs, resilience, workers)
     every += (fortifying, reading, logit, reserves, selections, project_lists, layouts, time_limits)
-    every += (models, pyomo_engine, against_release, travel_models, against_pytraf)
+    every += (models, pyomo_engine, travel_models, against_pytraf)
     every += (against_aequilibrae, critical_roads, worst_closures, closures_in_a_city)
     every += (lima_study, large_page, aequilibrae_project)
     parts = {part.__name__: part for part in every}

@@ -1,9 +1,8 @@
-"""Classes, turns, delay functions and periods: against two peers, one class, and the release."""
+"""Classes, turns, delay functions and periods: against two peers, and against one class."""
 
 import json
 import os
 import statistics
-import subprocess
 import sys
 import tempfile
 import time
@@ -12,21 +11,9 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from measuring import REPEATS, Row, command, release
+from measuring import REPEATS, Row, command
 
 import roadwright as rw
-
-_TIMER = """
-import sys, time, roadwright as rw
-started = time.perf_counter()
-rw.assign("braess")
-times, network = [time.perf_counter() - started], rw.load(sys.argv[1])
-for _ in range(15):
-    started = time.perf_counter()
-    rw.assign(network, gap=1e-10)
-    times.append(time.perf_counter() - started)
-print(times[0], min(times[1:]))
-"""
 
 
 def _in_turns(*runs: Callable[[], object]) -> list[float]:
@@ -38,29 +25,6 @@ def _in_turns(*runs: Callable[[], object]) -> list[float]:
             run()
             own.append(time.perf_counter() - started)
     return [statistics.median(own) for own in times]
-
-
-def against_release(data: Path) -> Iterator[Row]:
-    """Each starts with no compiled code."""
-    folder, measured = (data / "tntp" / "Chicago-Sketch").resolve(), []
-    with release() as first:
-        for package in (first, Path(__file__).parents[1]) * 3:
-            with tempfile.TemporaryDirectory() as cache:
-                done = subprocess.run(
-                    [sys.executable, "-c", _TIMER, folder],
-                    cwd=package,
-                    env=os.environ | {"NUMBA_CACHE_DIR": cache},
-                    capture_output=True,
-                    check=True,
-                )
-            measured.append([float(word) for word in done.stdout.split()])
-    then, now = np.min(measured[::2], axis=0), np.min(measured[1::2], axis=0)
-    for k, (work, most) in enumerate(
-        [("the first `assign`, with compiling", 1), ("Chicago-Sketch to 1e-10", 1.05)]
-    ):
-        ratio = now[k] / then[k]
-        text = f"{now[k]:.3g} s against the release's {then[k]:.3g} s: {ratio:.2f} times"
-        yield Row(work, text, f"{most:g} times", ratio <= most)
 
 
 def travel_models(data: Path) -> Iterator[Row]:

@@ -21,7 +21,7 @@ RUN = 4  # origins in a row, which one thread takes
 _BATCHES, _FEWEST_RUNS, _MOST_RUNS = 32, 2, 8  # in a round; in a batch
 
 
-class Batches:
+class OriginBatches:
     """They do not depend on the count of threads, and so neither does the result."""
 
     def __init__(self, graph: Graph, origins: int, threads: int) -> None:

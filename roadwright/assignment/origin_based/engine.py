@@ -10,7 +10,7 @@ import numpy as np
 
 from roadwright.assignment.engine import Watch, never
 from roadwright.assignment.loading import Load, load_at, price_all
-from roadwright.assignment.origin_based.batches import RUN, Batches
+from roadwright.assignment.origin_based.batches import RUN, OriginBatches
 from roadwright.assignment.origin_based.flows import OriginEquilibrium, least_cost, send_trips
 from roadwright.assignment.origin_based.segments import (
     SegmentPairs,
@@ -50,7 +50,7 @@ class OriginEngine:
         self.router, self._cost, self._in_place = router, cost, in_place
         self._pairs = pairs = router.pairs
         self._graphs = [router.graphs[group] for group in pairs.group]  # of each origin
-        self._batches = Batches(router.graphs[0], len(pairs.origins), router.team.threads)
+        self._batches = OriginBatches(router.graphs[0], len(pairs.origins), router.team.threads)
         self._orders, self._flows = np.empty((0, 0), np.uint32), np.empty((0, 0))
         self._rooms = np.empty(len(pairs.origins))
 
