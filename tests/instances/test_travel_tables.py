@@ -249,7 +249,7 @@ def test_the_flags_work_with_any_format(folder):
     path = folder(classes="class,pce\ncar,2\n", turns="from,via,to,penalty\n1,2,3,banned\n")
     plain = folder(link=GMNS, demand=TRIPS)
     done = invoke("assign", plain, "--classes", path / "classes.csv", "--turns", path / "turns.csv")
-    assert done.exit_code == 0 and "travel time is 100," in done.stdout
+    assert done.exit_code == 0 and "travel time is 100 vehicle-minutes," in done.stdout
 
 
 @pytest.mark.parametrize("form", ["csv", "xlsx"])

@@ -53,7 +53,7 @@ def test_the_deadline_reaches_into_pyomo_and_is_gone_afterwards(monkeypatch, cap
     left = iter(range(40, -1000, -1))  # it passes while the constraints are being made
     with monkeypatch.context() as patch:
         patch.setattr("roadwright.stop.seconds_left", lambda: next(left))
-        assert rw.stress("two-bridges", loss=1, time_limit=9).objective is None
+        assert rw.stress("two-bridges", loss=1, time_limit=9).status == "limit"
     assert capfd.readouterr().out == ""
     assert rw.stress("two-bridges", loss=1).status == "optimal"
 

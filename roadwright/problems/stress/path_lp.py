@@ -21,6 +21,7 @@ from roadwright.problems.assign.flow_lp import Flows
 from roadwright.solvers.choice import DEFAULT, Solver
 from roadwright.solvers.highs import Arrays
 from roadwright.solvers.linear import linear_program
+from roadwright.stop import check_deadline, overdue
 
 # HiGHS chooses primal or dual simplex at each solve, and prices by Devex.
 _OPTIONS = {"presolve": "off", "simplex_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
@@ -32,6 +33,7 @@ class PathProgram:
     """For a network on which all trips have the same links and costs."""
 
     def __init__(self, network: Routing, blocks: Blocks, solver: Solver = DEFAULT) -> None:
+        check_deadline()
         self.solver = solver
         self.network, self.blocks, self.units = network, blocks, Scaling.of(network, blocks)
         self._router, self._price = Router.of(network), blocks.price[0].copy()
@@ -76,6 +78,8 @@ class PathProgram:
             least, cheaper = self._priced(self._price + surcharge)
             if not len(cheaper.flow):
                 break
+            if overdue():
+                return None
             self._add(cheaper)
         flow = link_flows(self._load_paths(), len(capacity))
         cost = float(self.blocks.totals(flow, capacity).sum())

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from roadwright.assignment.path_based.paths import Paths
 from roadwright.network import Floats
 from roadwright.network.lanes import Lanes
 from roadwright.problems.assign.flow_lp import Flows
@@ -57,6 +58,7 @@ class Attacker:
         self.capacity = interdiction.capacity(added)
         self.proved = np.inf  # the least upper bound proved, which rounding may put below `worst`
         self.found: list[Loss] = []
+        self.worst_paths: Paths | None = None  # where there are classes, which they tell apart
         self._worst: Loss
         self._known: dict[bytes, Loss] = {}
 
@@ -78,12 +80,15 @@ class Attacker:
             else:
                 counter.count()
             capacity = np.maximum(self.capacity - self.interdiction.lanes.capacity * lanes, 0.0)
-            flows = self.interdiction.program.solve(capacity, None if insist else counter.stopped)
+            program = self.interdiction.program
+            flows = program.solve(capacity, None if insist else counter.stopped)
             if flows is None:
                 raise counter.stop()
             loss = self._known[key] = Loss(lanes, flows)
             if not self.found or loss.cost > self._worst.cost * (1 + 1e-12):
                 self._worst = loss
+                if program.network.source.classes:
+                    self.worst_paths = program.last_paths()
             self.found.append(loss)
             self.prove(self._cost_without_rerouting(flows.flow))
         return self._known[key]

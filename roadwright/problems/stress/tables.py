@@ -19,10 +19,7 @@ def under_worst_loss(
 ) -> tuple[dict[str, Any], list[str]]:
     """The result's fields, and any warning."""
     program, (lanes, flows) = attacker.interdiction.program, attacker.worst
-    routing, paths = program.network, None
-    if routing.source.classes:  # which are told apart by their paths
-        flows = program.solve(flows.capacity) or flows
-        paths = program.last_paths()
+    routing, paths = program.network, attacker.worst_paths
     columns = {"lanes_lost": lanes + attacker.interdiction.lanes.least_lost, **more}
     columns = {name: routing.own(column)[0] for name, column in columns.items()}
     time = program.blocks.times(flows.flow, flows.capacity)
