@@ -69,17 +69,18 @@ def path_table(routing: Routing, paths: Paths, time: Floats, **more: Floats) -> 
     own = routing.spread(np.arange(len(links)), -1)[paths.links]
     first = np.append(0, np.cumsum(own >= 0))[paths.first_link]
     own = own[own >= 0]
-    routes = [
-        own[start:end].tolist() for start, end in zip(first[path], first[path + 1], strict=True)
-    ]
-    tails, heads = node_ids(ids, links.tail), node_ids(ids, links.head)
+    routes = list(map(slice, first[path].tolist(), first[path + 1].tolist()))
+    tails, heads, names = (
+        np.array(each, object)[own].tolist()
+        for each in (node_ids(ids, links.tail), node_ids(ids, links.head), links.id)
+    )
     along = {name: each for name, each in _along(routing, time).items() if name != "distance"}
     totals = {name: paths.totals(column) for name, column in along.items()}
     return {
         **_ends(routing, entry, flow=paths.flow[path] * share[entry]),
         **{name: by_path[path].tolist() for name, by_path in (totals | more).items()},
-        "nodes": [[tails[route[0]], *(heads[link] for link in route)] for route in routes],
-        "links": [[links.id[link] for link in route] for route in routes],
+        "nodes": [[tails[route.start], *heads[route]] for route in routes],
+        "links": [names[route] for route in routes],
         **_kinds(routing, entry),
     }
 

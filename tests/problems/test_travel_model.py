@@ -283,6 +283,17 @@ def test_a_layout_is_scored_as_its_own_network_is():
         assert row.imbalance == near(max(np.nanmax(both), 0), 1e-5)
 
 
+def test_the_classes_times_are_those_under_the_worst_loss():
+    trips = rw.load("two-bridges").to_frame("demand")
+    rows = [
+        row | {"class": name, "demand": share * row["demand"]}
+        for row in trips.to_dict("records")
+        for name, share in (("car", 0.75), ("van", 0.25))
+    ]
+    result = rw.stress("two-bridges", demand=type(trips)(rows), loss=2.5)
+    assert result.classes["total_time"].tolist() == near([0.75 * 529560, 0.25 * 529560])
+
+
 @pytest.mark.parametrize(
     ("run", "features", "words"),
     [

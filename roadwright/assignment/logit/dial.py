@@ -4,12 +4,26 @@ A path's share of its pair's trips is in proportion to exp(−its disutility), t
 """
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
-from roadwright.assignment.compiler import allocating_kernel, kernel
+from roadwright.assignment.compiler import kernel
 from roadwright.assignment.logit.bushes import Bushes
 from roadwright.network import Floats, dot
+from roadwright.stop import overdue
+
+_ARCS_BETWEEN_LOOKS = 30_000_000  # at the clock
+
+
+class _Settling(NamedTuple):
+    """Of conjugate gradients, with an entry for each link."""
+
+    residual: Floats
+    found: Floats
+    direction: Floats
+    rise: Floats
+    response: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,22 +64,20 @@ class Split:
         return lost
 
     def settle(self, scale: Floats, target: Floats, tolerance: float) -> Floats:
-        """The u with u + scale × shed(scale × u) = target, to a `tolerance` of the target."""
-        found = np.zeros(len(target))
+        """The u with u + scale × shed(scale × u) = target, to a `tolerance` of the target.
+
+        At the deadline it returns what it has.
+        """
+        state = _Settling(target.copy(), *np.zeros((4, len(target))))
         mean, passing = np.empty((2, len(self.bushes.first_in) - 1))
-        enough = tolerance**2 * dot(target, target)
-        _settle(
-            self.bushes,
-            self.share,
-            self.carried,
-            scale,
-            target.copy(),
-            enough,
-            mean,
-            passing,
-            found,
-        )
-        return found
+        enough, previous = tolerance**2 * dot(target, target), np.inf
+        split, most = (self.bushes, self.share, self.carried), min(10 * len(target) + 50, 3000)
+        steps = min(_ARCS_BETWEEN_LOOKS // (len(self.share) + 1) + 1, most)
+        for _ in range(0, most, steps):
+            previous = _settle(*split, scale, enough, previous, steps, mean, passing, state)
+            if not previous or overdue():
+                break
+        return state.found
 
     @property
     def entropy(self) -> float:
@@ -149,28 +161,27 @@ def _shed(
             lost[link] += amount
 
 
-@allocating_kernel
+@kernel
 def _settle(
     bushes: Bushes,
     share: Floats,
     carried: Floats,
     scale: Floats,
-    residual: Floats,
     enough: float,
+    previous: float,
+    steps: int,
     mean: Floats,
     passing: Floats,
-    found: Floats,
-) -> None:
-    """Conjugate gradients."""
-    links = len(scale)
-    direction, rise, response = np.zeros(links), np.zeros(links), np.zeros(links)
-    previous = np.inf
-    for _ in range(min(10 * links + 50, 3000)):
+    state: _Settling,
+) -> float:
+    """Conjugate gradients. Returns the last error to go on from, or 0 where they have ended."""
+    links, (residual, found, direction, rise, response) = len(scale), state
+    for _ in range(steps):
         error = curvature = 0.0
         for link in range(links):
             error += residual[link] ** 2
         if not error > enough:
-            return
+            return 0.0
         for link in range(links):
             direction[link] = residual[link] + error / previous * direction[link]
             rise[link] = scale[link] * direction[link]
@@ -179,8 +190,9 @@ def _settle(
             response[link] = direction[link] + scale[link] * response[link]
             curvature += direction[link] * response[link]
         if not 0.0 < curvature < np.inf:
-            return
+            return 0.0
         for link in range(links):
             found[link] += error / curvature * direction[link]
             residual[link] -= error / curvature * response[link]
         previous = error
+    return previous

@@ -24,12 +24,13 @@ def list_paths(split: Split) -> Paths:
         branches: list[tuple[float, int, list[int]]] = [(-1.0, end, [])]
         while branches:
             weight, vertex, links = heapq.heappop(branches)
-            while arcs := range(first_in[vertex], first_in[vertex + 1]):
-                main = max(arcs, key=share.__getitem__)
-                for arc in arcs:
-                    if arc != main and -weight * share[arc] >= _LEAST_SHARE:
-                        branch = (weight * share[arc], tail[arc], [*links, link[arc]])
-                        heapq.heappush(branches, branch)
+            while (main := first_in[vertex]) < (last := first_in[vertex + 1]):
+                if last - main > 1:  # which few vertices have
+                    main = max(arcs := range(main, last), key=share.__getitem__)
+                    for arc in arcs:
+                        if arc != main and -weight * share[arc] >= _LEAST_SHARE:
+                            branch = (weight * share[arc], tail[arc], [*links, link[arc]])
+                            heapq.heappush(branches, branch)
                 links.append(link[main])
                 weight, vertex = weight * share[main], tail[main]
             yield links[::-1], -weight
