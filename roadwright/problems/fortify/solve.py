@@ -76,7 +76,7 @@ def fortify(
         time_limit: Seconds after which the best design so far is returned.
         evaluations: The most linear and mixed-integer programs to solve.
         seed: Not used.
-        threads: For the solver, and for the equilibria of `closures`.
+        threads: By default all cores; the result does not depend on it.
         progress: Called often with a `Progress`, whose `bound` is the lower bound.
         **inputs: The keywords of `load`.
     """
