@@ -44,10 +44,10 @@ class ReserveResult(Result):
         )
 
     def _decision(self) -> dict[str, str]:
-        fits = {"Trips that fit": f"{figure(self._multiplier, 3, ROUND_FLOOR)} times today's"}
+        fits = {"Trips that fit": f"{figure(self._multiplier, 4, ROUND_FLOOR)} times today's"}
         if self.bound is None:
             return fits
-        return fits | {"No routing fits more than": f"{figure(self.bound, 3, ROUND_CEILING)} times"}
+        return fits | {"No routing fits more than": f"{figure(self.bound, 4, ROUND_CEILING)} times"}
 
     def _headline(self) -> str:
         links, multiplier = self._tables["links"], self.objective or 0
