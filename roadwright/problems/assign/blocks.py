@@ -39,9 +39,9 @@ def assign_blocks(
 
     optimum = size = None
     with suppress(Stop):
-        program = FlowProgram(routing, blocks, solver, per_pair=per_pair)
+        program = FlowProgram(routing, blocks, capacity, solver, per_pair=per_pair)
         size = program.size
-        optimum = program.solve(capacity, stop)
+        optimum = program.solve(stop)
     seconds = run.seconds
     warnings, more, paths = data_warnings(network), dict(scenario.changes), None
     if optimum is None:  # the simplex method holds no feasible flows until it ends

@@ -1,4 +1,4 @@
-"""The flow LP, built once and solved warm for any capacities."""
+"""The flow LP over links and commodities, at given capacities."""
 
 from collections.abc import Callable
 from typing import NamedTuple
@@ -44,12 +44,17 @@ class FlowProgram:
         check_size(network, MOST_FLOW_VARIABLES, remedy, per_pair=per_pair)
 
     def __init__(
-        self, network: Routing, blocks: Blocks, solver: Solver = DEFAULT, *, per_pair: bool = False
+        self,
+        network: Routing,
+        blocks: Blocks,
+        capacity: Floats,
+        solver: Solver = DEFAULT,
+        *,
+        per_pair: bool = False,
     ) -> None:
-        self.solver = solver
         self.network, self.blocks, self.units = network, blocks, Scaling.of(network, blocks)
         self._goods = commodities(network, per_pair=per_pair)
-        self._capacity = network.links.capacity
+        self._capacity = capacity
         self.model = model = blocks_model(network, self._goods, blocks, self._capacity, self.units)
         self._program = linear_program(model, solver)
         self._links = positions(network.links, model.links)
@@ -61,13 +66,9 @@ class FlowProgram:
     def size(self) -> dict[str, int]:
         return self._program.size
 
-    def solve(self, capacity: Floats, stop: Callable[[], object] | None = None) -> Flows | None:
+    def solve(self, stop: Callable[[], object] | None = None) -> Flows | None:
         """The optimum, or None if it was stopped."""
-        changed = (capacity != self._capacity)[self._limited]
-        limits = self.blocks.widths(capacity).T[self._links].ravel()[changed] / self.units.flow
-        self._program.set_row_limits(self._limits[changed], limits)
-        self._capacity = capacity.copy()
-        outcome = self._program.solve(stop=stop)
+        capacity, outcome = self._capacity, self._program.solve(stop=stop)
         if outcome.end == "infeasible":
             raise SolverError("The solver found no flows, though all trips fit in the last block.")
         if outcome.objective is None:
@@ -85,7 +86,7 @@ class FlowProgram:
         dual = np.bincount(self._limited, duals * widening, len(capacity)).astype(np.float64)
         surcharge = np.zeros(len(capacity))
         np.maximum.at(surcharge, self._limited, duals)
-        return Flows(cost, self._capacity, flow, dual, surcharge)
+        return Flows(cost, capacity, flow, dual, surcharge)
 
     def last_paths(self) -> Paths:
         amounts = self._program.values()[self._program.columns(self.model.flow_of.values())]

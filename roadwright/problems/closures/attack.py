@@ -149,8 +149,9 @@ class Attack:
         from roadwright.problems.assign.pricing import price_blocks
 
         with suppress(InputError):
-            program = FlowProgram(routing, price_blocks(routing, None, None).blocks)
-            if flows := program.solve(routing.links.capacity, self.closures.counter.stopped):
+            blocks = price_blocks(routing, None, None).blocks
+            program = FlowProgram(routing, blocks, routing.links.capacity)
+            if flows := program.solve(self.closures.counter.stopped):
                 worth = np.abs(flows.dual) * routing.links.capacity
                 return self.closures.roads.totals(routing.own(worth).sum(axis=0))
         return None

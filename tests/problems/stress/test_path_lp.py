@@ -33,9 +33,10 @@ def test_its_costs_are_the_least_and_its_duals_give_tangents(folder, seed):
 def test_dropped_paths_come_back_when_they_are_needed(folder):
     routing, rng = rw.load(folder(**grid_case(5)))._routing, np.random.default_rng(0)
     blocks, sizes = make_blocks(routing, None, None), []
-    by_paths, by_links = PathProgram(routing, blocks), FlowProgram(routing, blocks)
+    by_paths = PathProgram(routing, blocks)
     for scale in [0.3] * 5 + [1000] * 30 + [0.3] * 5:
         capacity = routing.links.capacity * scale * rng.uniform(0.2, 1, len(routing.links))
-        assert by_paths.solve(capacity).cost == pytest.approx(by_links.solve(capacity).cost)
+        by_links = FlowProgram(routing, blocks, capacity)
+        assert by_paths.solve(capacity).cost == pytest.approx(by_links.solve().cost)
         sizes.append(by_paths._program.size["variables"])
     assert sizes[4] > sizes[34] < sizes[-1]
