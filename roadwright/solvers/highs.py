@@ -23,6 +23,12 @@ _STOPPED = (_Status.kInterrupt, _Status.kTimeLimit, _Status.kSolutionLimit, _Sta
 _ANSWERS = (_Status.kOptimal, _Status.kObjectiveBound, *_STOPPED)
 # Past these, HiGHS drops a constraint or a coefficient and still reports an optimum.
 LARGEST, _SMALLEST = 1e12, 2e-9
+# Options with which it chooses primal or dual simplex at each solve, and prices by Devex.
+COLUMN_GENERATION = {
+    "presolve": "off",
+    "simplex_strategy": 0,
+    "simplex_dual_edge_weight_strategy": 1,
+}
 
 
 class Outcome(NamedTuple):

@@ -19,12 +19,10 @@ from roadwright.network import Flags, Floats, Routing, dot
 from roadwright.network.blocks import Blocks
 from roadwright.problems.assign.flow_lp import Flows
 from roadwright.solvers.choice import DEFAULT, Solver
-from roadwright.solvers.highs import Arrays
+from roadwright.solvers.highs import COLUMN_GENERATION, Arrays
 from roadwright.solvers.linear import linear_program
 from roadwright.stop import check_deadline, overdue
 
-# HiGHS chooses primal or dual simplex at each solve, and prices by Devex.
-_OPTIONS = {"presolve": "off", "simplex_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
 _IDLE = 12  # solves with no flow, after which a path may be dropped
 _CHEAPER = 1e-9  # the share of its pair's least cost so far that a new path must save
 
@@ -47,7 +45,7 @@ class PathProgram:
         # The first columns are the links' blocks, at what each costs more than the first.
         self._extra = blocks.price - self._price
         count, load = self._extra.size, link_flows(self._paths, links) / self.units.flow
-        self._program = linear_program(None, solver, **_OPTIONS)
+        self._program = linear_program(None, solver, **COLUMN_GENERATION)
         self._program.load(
             Arrays(
                 costs=self._extra.ravel() / self.units.time,

@@ -28,13 +28,11 @@ from roadwright.assignment.path_based.paths import Paths, link_flows, merge, no_
 from roadwright.errors import SolverError
 from roadwright.network import Flags, Floats, Integers
 from roadwright.problems.expand.problem import CapacityProblem
-from roadwright.solvers.highs import Highs
+from roadwright.solvers.highs import COLUMN_GENERATION, Highs
 
 # The price of breaking `equilibrium`. Its dual would otherwise grow without end in a small box.
 _MOST_STRICTNESS = 1000.0
 _STATES_KEPT = 12  # of each link, from one box to the next
-# HiGHS chooses primal or dual simplex at each solve, and prices by Devex.
-_OPTIONS = {"presolve": "off", "simplex_strategy": 0, "simplex_dual_edge_weight_strategy": 1}
 
 
 class States(NamedTuple):
@@ -88,7 +86,7 @@ class RestrictedMaster:
         self._states = States(np.empty(0, np.int64), *np.empty((4, 0)))
         self._state_column = np.empty(0, np.int64)
         self._reduced_cost = np.empty(0)  # of each state, at the last solve
-        self._highs = Highs(**_OPTIONS)
+        self._highs = Highs(**COLUMN_GENERATION)
 
         # The first row of each family. The rows of `no_shortcut` follow as the paths arrive.
         sizes = [links, links, links, pairs, 1]
