@@ -26,7 +26,7 @@ class FrozenArrays:
 
 def dot(left: Floats, right: Floats) -> float:
     """Sum of products. Unlike BLAS, it gives the same bits at any thread count."""
-    return float(np.add.reduce(left * right, None))
+    return float((left * right).sum())
 
 
 def distinct(keys: Integers) -> tuple[Integers, Integers]:
